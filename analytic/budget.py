@@ -1,0 +1,42 @@
+"""A time limit for symbolic searches, which have no useful bound of their own."""
+
+import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from analytic.errors import Unsupported
+
+
+@contextmanager
+def budget(seconds: float, task: str) -> Iterator[None]:
+    """Raise `Unsupported` if the block runs for more than `seconds`.
+
+    The interruption is sent to the calling thread, so it works off the main thread and on Windows, where signals
+    do not. It is no `Exception`, so that sympy's own handlers cannot take it for a failed simplification.
+    """
+
+    class Expired(BaseException):
+        """One class for each block, so that nested budgets catch only their own."""
+
+    thread = ctypes.c_ulong(threading.get_ident())
+    lock, finished = threading.Lock(), threading.Event()
+
+    def watch() -> None:
+        wait = seconds
+        while not finished.wait(wait):
+            with lock:
+                if not finished.is_set():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Expired))
+            wait = 1  # Again, in case it landed in a finaliser, which swallows exceptions.
+
+    try:
+        try:
+            threading.Thread(target=watch, daemon=True).start()
+            yield
+        finally:
+            with lock:
+                finished.set()
+    except Expired:
+        finished.set()
+        raise Unsupported(f"{task} did not finish within its budget of {seconds:g} s") from None

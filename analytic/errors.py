@@ -1,0 +1,37 @@
+"""The errors that edgeproof raises, and helpers for wording them."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class EdgeproofError(Exception):
+    """Base class of every error that edgeproof raises on purpose."""
+
+
+class InvalidInput(EdgeproofError, ValueError):
+    """An argument or file is wrong. The message gives its name, its value and a remedy."""
+
+
+class Unsupported(EdgeproofError):
+    """The question is well posed but out of reach. The message gives the reason."""
+
+
+class NoStationaryState(Unsupported):
+    """The quantity asked for does not exist, because the rule never settles."""
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """Return the remedy for a misspelt `name`: the nearest known name, and the full list."""
+    names = {option.lower(): option for option in sorted(known)}
+    nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1, cutoff=0.5)
+    listing = f"Known: {', '.join(names.values())}." if names else "There are none."
+    return f"Did you mean {names[nearest[0]]!r}? {listing}" if nearest else listing
+
+
+def brief(value: object, limit: int = 80) -> str:
+    """Return `value` as short text, safe to quote in a message."""
+    try:
+        text = repr(value) if isinstance(value, str) else str(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a number of thousands of digits"
+    return text if len(text) <= limit else text[: limit - 3] + "..."

@@ -1,0 +1,87 @@
+"""The theory of a rule whose preference is a straight line in the weight."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from analytic.growth import beta, clustering, finite_time
+from analytic.growth.base import GrowthTheory
+from analytic.growth.chain import Chain, Outcomes, averaged, chain_of
+from analytic.growth.master import Balance, closed_balance
+from analytic.growth.recursion import RecursiveLaw
+from analytic.laws.ladder import LadderLaw
+from analytic.laws.law import LETTERS, Law, variable
+from analytic.rules.distributions import atoms
+from analytic.rules.growth import Growth, linear_preference
+
+
+class LinearTheory(GrowthTheory):
+    """Births and jumps give the master equation, and its stationary form is a triangular recurrence."""
+
+    def __init__(self, model: Growth) -> None:
+        super().__init__(model)
+        self._line: Any = linear_preference(model)
+
+    def _preference_total(self, t: sp.Expr) -> sp.Expr:
+        """Return the mean total preference F after t steps."""
+        total = sp.expand(self._line[0] * self.total_weight(t) + self._line[1] * self.edges(t))
+        return total.xreplace({t: 0}) + sp.factor(total.coeff(t)) * t
+
+    def _preference_rate(self) -> sp.Expr:
+        return sp.expand(self._line[0] * self._rate("total_weight") + self._line[1] * self._rate("edges"))
+
+    def _chain(self, quantity: str, outcomes: Outcomes = atoms) -> Chain:
+        self._require_growth(quantity)
+        return chain_of(self._events(quantity, outcomes), quantity != "degree", self._line, self._preference_rate())
+
+    def _phase(self) -> str:
+        self._require_growth("degree")
+        self._preference_rate()
+        return "stationary"
+
+    def _growth(self, quantity: str) -> sp.Expr:
+        return self._chain(quantity, averaged).growth
+
+    def _law(self, quantity: str) -> Law:
+        exponent = self._once(self._exponent, quantity)
+        if quantity != "weight":
+            self._require_closed_vertices()
+        chain = self._once(self._chain, quantity)
+        if len(chain.jumps) > 1:
+            return RecursiveLaw(self._model, quantity, exponent, chain)
+        return LadderLaw(self._model, quantity, exponent, beta.ladders(chain), chain.moment)
+
+    def _balance(self, quantity: str) -> Balance:
+        if quantity != "weight":
+            self._require_closed_vertices()
+        variables = [variable(name, self._model) for name in ("kw" if quantity == "weight" else "ks")]
+        return closed_balance(self._events(quantity), self._line, quantity != "degree", variables)
+
+    def _master_equation(self, quantity: str) -> sp.Eq:
+        t = variable("t", self._model)
+        return self._balance(quantity).equation(t, self._preference_total(t), self.vertices(t))
+
+    def _recurrence(self, quantity: str) -> sp.Eq:
+        self._require_growth(quantity)
+        balance = self._balance(quantity)
+        law = sp.Function(LETTERS[quantity][0] if len(balance.variables) == 1 else "J")
+        return balance.recurrence(law, sp.factor(self._preference_rate()))
+
+    def _parts_of(self, quantity: str) -> Iterator[tuple[str, Callable[[], Any]]]:
+        yield from super()._parts_of(quantity)
+        yield f"{quantity} recurrence", partial(self._once, self._recurrence, quantity)
+
+    def _expected_counts(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
+        return finite_time.expected_counts(self._model, self._line, quantity, size)
+
+    def _clustering_terms(self) -> list[tuple[sp.Expr, beta.Climb, sp.Lambda]]:
+        self._require_growth("degree")
+        return clustering.clustering_terms(self._model, lambda: self._once(self._chain, "degree"))
+
+    def _mean_clustering(self) -> sp.Expr:
+        return clustering.mean_clustering(self._clustering_terms())
+
+    def _trusts(self) -> str:
+        return "convergence to the stationary state"

@@ -1,0 +1,49 @@
+"""A distribution that the user gave, seen as a law."""
+
+import math
+from functools import partial
+
+import sympy as sp
+from flint import arb, ctx
+
+from analytic.errors import Unsupported
+from analytic.laws.ladder import Ladder, LadderLaw
+from analytic.proof.balls import computed, enclose
+from analytic.rules.distributions import Distribution, Value, X, atoms, moment
+from analytic.rules.model import Model
+
+
+def _hurwitz(s: sp.Expr, start: sp.Expr) -> arb:
+    return enclose(s).zeta(enclose(start))
+
+
+def _poisson_tail(rate: sp.Expr, n: sp.Expr) -> arb:
+    with ctx.extraprec(math.ceil(rate) * 2):
+        return enclose(rate).gamma_lower(enclose(n + 1), regularized=1)
+
+
+_ZETA_TAIL = computed("hurwitz_zeta", _hurwitz, r"\zeta")
+_POISSON_TAIL = computed("poisson_tail", _poisson_tail, r"\operatorname{tail}")
+
+
+def given_law(value: Value, model: Model, quantity: str) -> LadderLaw:
+    """Return the law of a constant or of a discrete distribution."""
+    if not (isinstance(value, Distribution) and value.family):
+        ladders = [Ladder(probability, atom) for atom, probability in atoms(value)]
+        return LadderLaw(model, quantity, sp.oo, ladders, partial(moment, value))
+    if value.is_continuous:
+        raise Unsupported(f"{value} is continuous, so it has exponents and samples but no probabilities of values")
+    shape, family, argument = value.shape, value.family, value.arguments[0]
+
+    def mass(n: sp.Expr) -> sp.Expr:
+        return shape.density.xreplace({X: shape.low + n})
+
+    def beyond(n: sp.Expr) -> sp.Expr:
+        if family == "Geometric":
+            return (1 - argument) ** (n + 1)
+        if n.is_Integer and n < 50:
+            return 1 - sp.Add(*(mass(sp.Integer(j)) for j in range(n + 1)))
+        return _POISSON_TAIL(argument, n) if family == "Poisson" else _ZETA_TAIL(argument, n + 2) / sp.zeta(argument)
+
+    ladder = Ladder(sp.S.One, shape.low, sp.S.One, mass, beyond)
+    return LadderLaw(model, quantity, shape.exponent, [ladder], partial(moment, value))

@@ -1,0 +1,181 @@
+"""The interface of a law, and what all laws do alike."""
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import sympy as sp
+
+from analytic.budget import budget
+from analytic.errors import Unsupported
+from analytic.proof.balls import presentable
+from analytic.proof.prover import holds
+from analytic.proof.region import Condition, Region
+from analytic.rules.model import Model, region_of
+from analytic.rules.numbers import number
+from analytic.rules.spelling import key
+from analytic.rules.typeset import display, latex
+
+SECONDS = 30
+MAX_ORDER = 100
+LETTERS = {"weight": ("Q", "w"), "strength": ("R", "s"), "degree": ("P", "k")}
+
+
+class Law(ABC):
+    """The limiting distribution of weight, strength or degree. Values are exact sympy expressions.
+
+    With free parameters, a formula holds inside their range. On its boundary, as at Δ = 0 where all weights
+    coincide, derive the model at that value; `check` does so by itself.
+    """
+
+    def __init__(self, model: Model, quantity: str, exponent: sp.Expr) -> None:
+        self._model, self._quantity, self._exponent = model, quantity, exponent
+        self._region = interior(model)
+
+    @property
+    def exponent(self) -> sp.Expr:
+        """The γ with P(X > x) of order x^(1 − γ); oo for a tail lighter than any power."""
+        return presentable(self._exponent)
+
+    def pmf(self, x: object) -> sp.Expr:
+        """Return the probability of the value `x`. For a plain symbol, the formula that holds on the support."""
+        value = self._argument(x)
+        with budget(SECONDS, f"the probability of {x}"):
+            if value in (sp.oo, -sp.oo):
+                return sp.S.Zero
+            if value.is_Symbol and value not in self._model.parameters:
+                return self._formula(value)
+            return self._shown(self._generic_pmf(value))
+
+    def ccdf(self, x: object) -> sp.Expr:
+        """Return the probability of a value strictly above `x`."""
+        value = self._argument(x)
+        if value in (sp.oo, -sp.oo):
+            return sp.Integer(int(value == -sp.oo))
+        with budget(SECONDS, f"the tail above {x}"):
+            return self._shown(self._ccdf(value))
+
+    def cdf(self, x: object) -> sp.Expr:
+        """Return the probability of a value of at most `x`."""
+        return 1 - self.ccdf(x)
+
+    def moment(self, order: object) -> sp.Expr:
+        """Return E[X^order], which is oo where the sum diverges."""
+        n = self._argument(order)
+        with budget(SECONDS, f"the moment of order {order}"):
+            room = self._exponent - 1 - n
+            if self._diverges(room):
+                return sp.oo
+            if not (n.is_Integer and 0 <= n <= MAX_ORDER):
+                raise Unsupported(f"a finite moment is derived only for whole orders from 0 to {MAX_ORDER}, not {n}")
+            value = self._moment(int(n)) if n else sp.S.One
+            if room == sp.oo or not room.free_symbols or holds(room, ">", self._region):
+                return self._shown(value)
+            return sp.Piecewise((value, room > 0), (sp.oo, True))
+
+    def _diverges(self, room: sp.Expr) -> bool:
+        if not room.free_symbols and Condition(-room, ">=").truth() is None:
+            raise Unsupported("the order is too close to the one where moments start to diverge")
+        return holds(-room, ">=", self._region)
+
+    def _argument(self, x: object) -> sp.Expr:
+        if isinstance(x, float | sp.Expr) and x in (float("inf"), float("-inf")):
+            return sp.oo if x > 0 else -sp.oo
+        value = number(x, "x")
+        own = {key(symbol.name): symbol for symbol in self._model.parameters}
+        given = {key(s.name): v for s, v in self._model._origin.values if isinstance(v, sp.Expr)}
+        return value.xreplace({s: (given | own).get(key(s.name), s) for s in value.free_symbols if isinstance(x, str)})
+
+    def _shown(self, value: sp.Expr) -> sp.Expr:
+        return value
+
+    @abstractmethod
+    def _pmf(self, x: sp.Expr, region: Region) -> sp.Expr:
+        """Return a probability that is right at every point of `region`, which lies inside the model's range."""
+
+    def _generic_pmf(self, x: sp.Expr) -> sp.Expr:
+        return self._pmf(x, self._region)
+
+    @abstractmethod
+    def _ccdf(self, x: sp.Expr) -> sp.Expr: ...
+
+    @abstractmethod
+    def _moment(self, order: int) -> sp.Expr: ...
+
+    @abstractmethod
+    def _support(self) -> Iterator[sp.Expr]:
+        """Yield the values of a law without parameters, in increasing order."""
+
+    def _families(self, index: sp.Symbol) -> list[sp.Expr]:
+        """Return expressions that run through the support as `index` runs through 0, 1, 2, ..."""
+        raise Unsupported(f"the {self._quantity} law has exact values but no closed form; ask for it at a number")
+
+    def _formula(self, x: sp.Symbol) -> sp.Expr:
+        return self._families(x)[0]
+
+    def _first_values(self, count: int = 4) -> list[sp.Expr]:
+        return [] if self._model.parameters else list(itertools.islice(self._support(), count))
+
+    def _floats(self) -> Iterator[tuple[float, float]]:
+        """Yield (value, probability) in increasing order of value."""
+        return ((float(x), float(self._pmf(x, self._region))) for x in self._support())
+
+    def _summary(self) -> list[sp.Eq]:
+        """Return the closed form, or else the first values."""
+        letter, name = LETTERS[self._quantity]
+        function, x = sp.Function(letter), variable(name, self._model)
+        try:
+            return [sp.Eq(function(x), self._formula(x), evaluate=False)]
+        except Unsupported:
+            if not (values := self._first_values(3)):
+                raise
+        return [sp.Eq(function(value), self.pmf(value), evaluate=False) for value in values]
+
+    def _identity(self) -> tuple[Model, str]:
+        return self._model, self._quantity
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Law) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        return f"derive({self._model!r}).{self._quantity}"
+
+    def _rows(self) -> list[tuple[str, object]]:
+        try:
+            values: list[Any] = self._summary()
+        except Unsupported as reason:
+            values = [str(reason)]
+        return [*((f"{self._quantity} law", value) for value in values), ("exponent", self.exponent)]
+
+    def _repr_latex_(self) -> str:
+        return display((label, latex(value)) for label, value in self._rows())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text("\n".join(f"{label}: {as_text(value)}" for label, value in self._rows()))
+
+
+def interior(model: Model) -> Region:
+    """Return a model's range without the boundaries on which its rule changes kind."""
+    region = region_of(model)
+    conditions = [Condition(c.expression, ">") if is_boundary(c, region) else c for c in region.conditions]
+    return Region((), region.integers).where(*conditions)
+
+
+def is_boundary(condition: Condition, region: Region) -> bool:
+    """Say whether equality in `condition` needs a derivation of its own. One choice a step, m = 1, does not."""
+    e = condition.expression
+    return condition.sign == ">=" and not (e.as_coeff_Add()[0] == -1 and e + 1 in region.integers)
+
+
+def variable(name: str, model: Model) -> sp.Symbol:
+    """Return the symbol `name`, primed if the model has a parameter of that name."""
+    return sp.Symbol(name + "'" * any(symbol.name == name for symbol in model.parameters))
+
+
+def as_text(value: object) -> str:
+    """Return a formula as one line of text."""
+    return f"{value.lhs} = {value.rhs}" if isinstance(value, sp.Eq) else str(value)

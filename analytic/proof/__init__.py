@@ -1,0 +1,1 @@
+"""Exact decisions about expressions. Nothing here knows about networks."""

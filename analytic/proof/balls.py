@@ -1,0 +1,126 @@
+"""Certified numerics: every value is a ball (Arb, through python-flint) that contains the true number."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache, reduce
+from typing import Any
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from analytic.errors import Unsupported
+
+_UNARY = {sp.exp: "exp", sp.log: "log", sp.gamma: "gamma", sp.tanh: "tanh", sp.Abs: "__abs__"}
+_CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler}
+
+
+class Computed(sp.Function):
+    """A real number, or function, that has no closed form and is evaluated to any precision on demand."""
+
+    is_extended_real = True
+    is_finite = True
+    enclose: Callable[..., arb]
+    label: str
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if self.free_symbols:
+            return None
+        for extra in (8, 64, 512):
+            value = ball(self, prec + extra)
+            if value.rel_accuracy_bits() >= prec:
+                return sp.Float(midpoint(value), precision=prec)
+        raise Unsupported(f"{self} is certified only as {value.str(20)}; ask for fewer digits")
+
+    def _sympystr(self, printer: Any) -> str:
+        return type(self).__name__ + (f"({', '.join(map(printer._print, self.args))})" if self.args else "")
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = self.label + (rf"\left({', '.join(map(printer._print, self.args))}\right)" if self.args else "")
+        return f"{{{text}}}^{{{exp}}}" if exp else text
+
+
+def computed(name: str, enclose: Callable[..., arb], label: str | None = None) -> type[Computed]:
+    """Make a sympy function whose value at exact arguments lies in `enclose(*arguments)`, at the working precision."""
+
+    @cache
+    def at_precision(bits: int, *arguments: sp.Expr) -> arb:
+        with ctx.workprec(bits):
+            return enclose(*arguments)
+
+    def rounded(*arguments: sp.Expr) -> arb:
+        return at_precision(math.ceil(ctx.prec / 64) * 64, *arguments)
+
+    return type(name, (Computed,), {"enclose": staticmethod(rounded), "label": label or name})
+
+
+def ball(expression: sp.Expr, bits: int) -> arb:
+    """Enclose a constant. The ball is not finite where the constant is not a real number."""
+    with ctx.workprec(bits):
+        return enclose(expression)
+
+
+def enclose(e: sp.Expr, values: Mapping[sp.Expr, arb] | None = None) -> arb:
+    """Enclose an expression at the working precision, with `values` for its symbols."""
+    if values and e in values:
+        return values[e]
+    if e.is_Rational:
+        return arb(fmpq(e.p, e.q))
+    if e in _CONSTANTS:
+        return _CONSTANTS[e]()
+    if isinstance(e, Computed) and not e.free_symbols:
+        return e.enclose(*e.args)
+    if e.is_Pow and e.exp.is_Integer:
+        return enclose(e.base, values) ** int(e.exp)
+    if not e.args or not all(isinstance(argument, sp.Expr) for argument in e.args):
+        raise Unsupported(f"{e.func.__name__} has no certified numerical value")
+    x = [enclose(argument, values) for argument in e.args]
+    if e.is_Add or e.is_Mul:
+        return sum(x[1:], x[0]) if e.is_Add else math.prod(x)
+    if e.is_Pow:
+        return x[0] ** x[1]
+    if e.func in _UNARY:
+        return getattr(x[0], _UNARY[e.func])()
+    if e.func in (sp.Min, sp.Max):
+        return reduce(arb.min if e.func is sp.Min else arb.max, x)
+    if e.func is sp.beta:
+        return x[0].gamma() * x[1].gamma() * (x[0] + x[1]).rgamma()
+    if e.func is sp.zeta:
+        return x[0].zeta(*x[1:])
+    if e.func is sp.polygamma and e.args[0] == 0:
+        return x[1].digamma()
+    if e.func in (sp.factorial, sp.binomial):
+        return enclose(e.rewrite(sp.gamma), values)
+    raise Unsupported(f"{e.func.__name__} has no certified numerical value")
+
+
+def midpoint(value: arb) -> sp.Rational:
+    """Return the centre of a ball, exactly."""
+    mantissa, exponent = value.mid().man_exp()
+    if abs(int(exponent)) > 10**7:
+        raise Unsupported("a number is too large or too small to write out")
+    return sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
+
+
+def sign(constant: sp.Expr) -> int | None:
+    """Return the sign of a constant, or None if it cannot be told from zero."""
+    if constant.is_Rational or constant in (sp.oo, -sp.oo):
+        return int(sp.sign(constant))
+    for bits in (64, 256) if constant.has(Computed) else (64, 256, 2048, 8192):
+        try:
+            value = ball(constant, bits)
+        except Unsupported:
+            return None
+        if value > 0 or value < 0:
+            return 1 if value > 0 else -1
+    return None
+
+
+def presentable(value: sp.Expr) -> sp.Expr:
+    """Return `value`, or only its certified digits if it cannot be refined past what a float needs."""
+    if value.free_symbols or not value.has(Computed):
+        return value
+    enclosure = ball(value, 128)
+    bits = enclosure.rel_accuracy_bits()
+    if bits < 8:
+        raise Unsupported(f"the value is certified only as {enclosure.str(5)}")
+    return value if bits >= 100 else sp.Float(midpoint(enclosure), int(bits * math.log10(2)))

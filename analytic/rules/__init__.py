@@ -1,0 +1,1 @@
+"""Rules as data: text, distributions, moves and models."""

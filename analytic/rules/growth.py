@@ -1,0 +1,184 @@
+"""A stochastic growth rule."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from analytic.errors import InvalidInput, brief
+from analytic.proof.guarded import substitute
+from analytic.proof.polynomials import is_rational
+from analytic.proof.region import Condition, Point
+from analytic.rules.distributions import Distribution, Value, lowest, moment, replaced, value_or_distribution
+from analytic.rules.model import NAMED_GRAPHS, Graph, Model, call_text, initial_graph
+from analytic.rules.move import Move, move_at, requirements_of, values_of
+from analytic.rules.numbers import number
+from analytic.rules.requirements import Requirement, at_least_zero
+from analytic.rules.typeset import display, latex, move_row
+
+MAX_MOVES = 100
+MAX_CHOICES = 10_000
+W = sp.Symbol("w")
+_DEFAULTS = {"choices": 1, "preference": W, "fitness": None, "rewire": 0, "initial": NAMED_GRAPHS["triangle"]}
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Growth(Model):
+    """A network that grows one step at a time.
+
+    A step draws one of `moves`, chooses `choices` edges independently with probability proportional to `fitness`
+    times `preference`, and applies the move to each, with the new vertices shared. Then, with probability `rewire`,
+    one end of a uniformly random edge moves to a uniformly random vertex. Parallel edges and loops are kept.
+
+    Parameters
+    ----------
+    moves : Move or list of Move
+    choices : whole number or text
+    preference : expression in ``w``, positive at every weight
+    fitness : distribution, drawn by each edge at birth
+    rewire : probability
+    initial : ``"triangle"``, ``"edge"`` or a list of ``(i, j, weight)``
+
+    Examples
+    --------
+    >>> Growth(Move("u-x v-x", reinforce="Delta"), preference="w + a").parameters
+    (Delta, a)
+    """
+
+    moves: tuple[Move, ...]
+    choices: sp.Expr
+    preference: sp.Expr
+    fitness: Value | None
+    rewire: sp.Expr
+    initial: Graph
+
+    def __init__(
+        self,
+        moves: Move | Iterable[Move],
+        *,
+        choices: object = 1,
+        preference: object = "w",
+        fitness: object = None,
+        rewire: object = 0,
+        initial: object = "triangle",
+    ) -> None:
+        listed = tuple(moves) if isinstance(moves, Iterable) else (moves,)
+        if not 0 < len(listed) <= MAX_MOVES or not all(isinstance(move, Move) for move in listed):
+            raise InvalidInput(f"moves = {brief(moves)}: give a Move, or a list of up to {MAX_MOVES}")
+        f = number(preference, "preference")
+        self._finish(
+            moves=listed,
+            choices=number(choices, "choices"),
+            preference=f.xreplace({symbol: W for symbol in f.free_symbols if symbol.name == "w"}),
+            fitness=None if fitness is None else value_or_distribution(fitness, "fitness"),
+            rewire=number(rewire, "rewire"),
+            initial=initial_graph(initial),
+        )
+
+    def _symbols(self) -> set[sp.Symbol]:
+        parts = [self.choices, self.rewire, self.fitness or sp.S.One, *{weight for _, _, weight in self.initial}]
+        parts += [part for move in self.moves for part in (move.probability, *values_of(move))]
+        return {symbol for part in parts for symbol in part.free_symbols} | (self.preference.free_symbols - {W})
+
+    def _fields_at(self, point: Point) -> dict[str, Any]:
+        def fixed(value: sp.Expr, name: str) -> sp.Expr:
+            return number(replaced(value, point, name), name) if value.free_symbols else value
+
+        return {
+            "moves": tuple(move_at(move, point) for move in self.moves),
+            "choices": fixed(self.choices, "choices"),
+            "preference": fixed(self.preference, "preference"),
+            "fitness": None if self.fitness is None else replaced(self.fitness, point, "fitness"),
+            "rewire": fixed(self.rewire, "rewire"),
+            "initial": tuple((i, j, fixed(weight, "an initial weight")) for i, j, weight in self.initial),
+        }
+
+    def _requirements(self) -> list[Requirement]:
+        total = sp.cancel(sp.Add(*(move.probability for move in self.moves)))
+        if total != 1:
+            raise InvalidInput(
+                f"the probabilities of the moves sum to {brief(total)}; make them sum to 1, as '1/3' and '2/3' or "
+                "'p' and '1 - p' do"
+            )
+        if self.choices.is_number and self.choices > MAX_CHOICES:
+            raise InvalidInput(f"choices = {brief(self.choices)}: the limit is {MAX_CHOICES}")
+        found = [requirement for move in self.moves for requirement in requirements_of(move)]
+        found += [
+            Requirement("choices", self.choices, self.choices - 1, ">=", "a whole number of at least 1"),
+            Requirement("choices", self.choices, self.choices, "whole", "a whole number of at least 1"),
+            Requirement("rewire", self.rewire, self.rewire, ">=", "between 0 and 1"),
+            Requirement("rewire", self.rewire, 1 - self.rewire, ">=", "between 0 and 1"),
+        ]
+        if self.fitness is not None:
+            found += at_least_zero("fitness", self.fitness, strict=True)
+        for weight in dict.fromkeys(weight for _, _, weight in self.initial):
+            found += at_least_zero("an initial weight", weight, strict=True)
+        for requirement in found:
+            requirement.enforce()
+        return found + self._preference_requirements()
+
+    def _preference_requirements(self) -> list[Requirement]:
+        f, found = self.preference, []
+
+        def positive_at(weight: sp.Expr, sign: str = ">") -> None:
+            value = substitute(f, {W: weight})
+            if sign == ">" or not value.has(sp.nan, sp.zoo):
+                found.append(Requirement("preference", f, value, sign, f"above 0 at the weight w = {weight}"))
+
+        for value in birth_weights(self):
+            for low in lowest(value):
+                positive_at(low, ">=" if isinstance(value, Distribution) and value.is_continuous else ">")
+        jumps = [move.reinforce for move in used_moves(self) if move.reinforce != 0]
+        if (line := affine(f)) is not None:
+            endless = [v for v in birth_weights(self) if isinstance(v, Distribution) and v.family]
+            for value in endless:
+                reach = line[0] if value.shape.high == sp.oo else substitute(f, {W: value.shape.high})
+                found.append(Requirement("preference", f, reach, ">=", f"above 0 at every weight of {value}"))
+            if jumps and not line[0].is_nonnegative:
+                sizes = [1 if isinstance(jump, Distribution) and jump.family else moment(jump, 1) for jump in jumps]
+                found.append(Requirement("preference", f, line[0] * sum(sizes), ">=", "above 0 as weights grow"))
+        elif not self._symbols() and is_rational(f):
+            # A look ahead along the lattice; the sampler and the theory check every weight that they meet.
+            for jump in {jump for value in jumps for jump in lowest(value)}:
+                for count in (1, 2, 3, 10, 1000, 10**6):
+                    positive_at(self.initial[0][2] + count * jump)
+        return found
+
+    def __repr__(self) -> str:
+        return call_text(self, repr(self.moves[0] if len(self.moves) == 1 else list(self.moves)), _DEFAULTS)
+
+    def _repr_latex_(self) -> str:
+        names = [name for name in _DEFAULTS if name == "preference" or getattr(self, name) != _DEFAULTS[name]]
+        rows = [(n, latex(f"{len(self.initial)} edge(s)" if n == "initial" else getattr(self, n))) for n in names]
+        return display([*map(move_row, self.moves), *rows])
+
+
+def used_moves(model: Growth) -> list[Move]:
+    """Return the moves that can be drawn."""
+    return [move for move in model.moves if Condition(move.probability, "==").truth() is not True]
+
+
+def birth_weights(model: Growth) -> list[Value]:
+    """Return the distinct weights with which edges start, the initial ones included."""
+    added = [link.weight for move in used_moves(model) for link in move.links]
+    return list(dict.fromkeys([*added, *(weight for _, _, weight in model.initial)]))
+
+
+def affine(preference: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """Return (slope, intercept) if a preference is a straight line in w."""
+    if not preference.is_rational_function(W):
+        return None
+    f = sp.cancel(preference)
+    slope = sp.cancel(f.diff(W))
+    return None if slope.has(W) else (slope, sp.cancel(f - slope * W))
+
+
+def linear_preference(model: Growth) -> tuple[sp.Expr, sp.Expr] | None:
+    """Return (slope, intercept) if edges are chosen by a straight line in their weight alone."""
+    if isinstance(model.fitness, Distribution):
+        return None
+    weights = birth_weights(model)
+    if len(weights) == 1 and all(move.reinforce == 0 for move in used_moves(model)):
+        return sp.S.Zero, sp.S.One  # All edges are alike for good, so any preference is a uniform choice.
+    return affine(model.preference)

@@ -1,0 +1,215 @@
+"""What all models share: parameters, their admissible range, and setting them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import fields
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeVar
+
+import sympy as sp
+
+from analytic.budget import budget
+from analytic.errors import InvalidInput, Unsupported, brief, suggestion
+from analytic.proof.prover import is_empty
+from analytic.proof.region import Condition, Point, Region, assumed, ordered
+from analytic.proof.search import some_point
+from analytic.rules.distributions import Distribution, Value, value_or_distribution
+from analytic.rules.numbers import number, same_symbols
+from analytic.rules.requirements import Requirement
+from analytic.rules.spelling import key
+
+MAX_INITIAL_EDGES = 1_000_000
+RESERVED = ("w", "gamma_w", "gamma_s", "gamma_k", "mean_clustering")
+Graph = tuple[tuple[int, int, sp.Expr], ...]
+NAMED_GRAPHS: dict[str, Graph] = {
+    "triangle": ((0, 1, sp.S.One), (1, 2, sp.S.One), (0, 2, sp.S.One)),
+    "edge": ((0, 1, sp.S.One),),
+}
+
+
+class Origin(NamedTuple):
+    """Where a model came from. It has no part in equality."""
+
+    template: "Model | None" = None
+    values: tuple[tuple[sp.Symbol, Value], ...] = ()
+    claims: tuple[str, ...] = ()
+    name: str = ""
+    description: str = ""
+
+
+class Model(ABC):
+    """An immutable, validated and hashable rule."""
+
+    _origin = Origin()
+
+    @abstractmethod
+    def _symbols(self) -> set[sp.Symbol]: ...
+
+    @abstractmethod
+    def _requirements(self) -> list[Requirement]: ...
+
+    @abstractmethod
+    def _fields_at(self, point: Point) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _repr_latex_(self) -> str: ...
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The symbols that are still free."""
+        return tuple(ordered(self._symbols()))
+
+    @property
+    def claims(self) -> tuple[str, ...]:
+        """The statements that the model's file makes about it."""
+        return self._origin.claims
+
+    def _finish(self, **values: Any) -> Self:
+        """Store the fields, give each name one symbol, and validate."""
+        self.__dict__.update(values)
+        if renamed := same_symbols(self._symbols()):
+            self.__dict__.update(self._fields_at(renamed))
+        for symbol in self.parameters:
+            if key(symbol.name) in RESERVED:
+                raise InvalidInput(f"a parameter is named {symbol.name!r}, which statements use; choose another name")
+        for requirement in self._requirements():
+            requirement.enforce()
+        if self.parameters and _admits_nothing(self._region):
+            raise InvalidInput(f"no values of the parameters meet all of {self._region}; change the rule")
+        return self
+
+    @cached_property
+    def _region(self) -> Region:
+        region = assumed(self.parameters)
+        for r in self._requirements():
+            if r.sign != "whole":
+                region = region.where(Condition(r.expression, r.sign))
+            elif (variable := r.expression.as_coeff_Add())[1].is_Symbol and variable[0].is_Integer:
+                region = region.where(integers=[variable[1]])
+        return region
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+
+M = TypeVar("M", bound=Model)
+
+
+def _admits_nothing(region: Region) -> bool:
+    try:
+        with budget(2, "checking the range of the parameters"):
+            return some_point(region) is None and is_empty(region)
+    except Unsupported:
+        return False
+
+
+def require_model(model: object) -> Model:
+    """Return `model` if it is one."""
+    if not isinstance(model, Model):
+        hint = f"pass model({model!r})" if isinstance(model, str) else "pass a Growth, Pseudofractal or Configuration"
+        raise InvalidInput(f"model = {brief(model)}: {hint}")
+    return model
+
+
+def region_of(model: Model) -> Region:
+    """Return the values that a model admits for its free parameters."""
+    return model._region
+
+
+def origin_of(model: Model) -> Origin:
+    """Return the model before its parameters were set, the values set, and what its file says."""
+    return model._origin
+
+
+def with_origin(model: M, origin: Origin) -> M:
+    """Return an equal model that remembers `origin`."""
+    result = copy(model)
+    result.__dict__["_origin"] = origin
+    return result
+
+
+def model_at(model: M, point: Point) -> M:
+    """Substitute for parameters, without remembering the values."""
+    return object.__new__(type(model))._finish(**model._fields_at(point)) if point else model
+
+
+def with_parameters(model: M, given: Mapping[str, object]) -> M:
+    """Set parameters by name. The result remembers them, so that statements can still use the names."""
+    origin = origin_of(model)
+    template: Any = origin.template or model
+    known = {key(symbol.name): symbol for symbol in template.parameters}
+    values, seen = dict(origin.values), set()
+    for name, value in given.items():
+        if key(name) in seen:
+            raise InvalidInput(f"the parameter {name!r} is set twice; set it once")
+        seen.add(key(name))
+        if key(name) in known:
+            values[known[key(name)]] = value_or_distribution(value, name)
+        elif later := [symbol for symbol in model.parameters if key(symbol.name) == key(name)]:
+            point = {later[0]: number(value, name)}
+            values = {s: v if isinstance(v, Distribution) else v.xreplace(point) for s, v in values.items()}
+        else:
+            raise InvalidInput(f"unknown parameter {name!r}. {suggestion(name, known)}")
+    numeric = {symbol: value for symbol, value in values.items() if not isinstance(value, Distribution)}
+    for condition in region_of(template).conditions:
+        if condition.at(numeric).truth() is False:
+            shown = ", ".join(f"{s} = {brief(values[s])}" for s in ordered(condition.expression.free_symbols))
+            raise InvalidInput(f"{shown}: this model needs {condition}")
+    try:
+        result = model_at(template, values)
+    except InvalidInput as error:
+        raise InvalidInput(f"with {', '.join(f'{s} = {brief(v)}' for s, v in values.items())}: {error}") from None
+    return with_origin(result, origin._replace(template=template, values=tuple(values.items())))
+
+
+def require_numeric(model: Model, purpose: str) -> None:
+    """Refuse a model that still has free parameters."""
+    if model.parameters:
+        names = [symbol.name for symbol in model.parameters]
+        raise InvalidInput(
+            f"{', '.join(names)} unset: {purpose} needs numbers; pass {names[0]}=... to model(), or --set {names[0]}=..."
+        )
+
+
+def initial_graph(initial: object) -> Graph:
+    """Read a named graph or a list of (i, j, weight). Vertices are renumbered from 0, in order."""
+    if isinstance(initial, str):
+        if initial not in NAMED_GRAPHS:
+            raise InvalidInput(f"initial = {brief(initial)}: unknown graph. {suggestion(initial, NAMED_GRAPHS)}")
+        return NAMED_GRAPHS[initial]
+    rows = []
+    for row in initial if isinstance(initial, Iterable) else [initial]:
+        row = list(row) if isinstance(row, Iterable) and not isinstance(row, str | Mapping) else [row]
+        if len(row) not in (2, 3) or not all(isinstance(end, str) or hasattr(end, "__index__") for end in row[:2]):
+            raise InvalidInput(f"initial has the entry {brief(row)}: give (i, j, weight), with whole numbers i and j")
+        rows.append((row[0], row[1], number(row[2], "an initial weight") if row[2:] else sp.S.One))
+        if len(rows) > MAX_INITIAL_EDGES:
+            raise InvalidInput(f"initial has more than {MAX_INITIAL_EDGES} edges, which is the limit")
+    if not rows:
+        raise InvalidInput("initial = []: growth needs at least one edge to choose")
+    labels = sorted({end for row in rows for end in row[:2]}, key=lambda end: (isinstance(end, str), end))
+    index = {label: position for position, label in enumerate(labels)}
+    return tuple((index[i], index[j], weight) for i, j, weight in rows)
+
+
+def initial_vertices(graph: Graph) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Return (degree, strength) for each vertex of an initial graph."""
+    states = [(sp.S.Zero, sp.S.Zero)] * (1 + max(max(i, j) for i, j, _ in graph))
+    for i, j, weight in graph:
+        for end in (i, j):
+            states[end] = (states[end][0] + 1, states[end][1] + weight)
+    return states
+
+
+def call_text(model: Any, first: str, defaults: Mapping[str, object]) -> str:
+    """Return the call that builds a model, leaving out default arguments."""
+    parts = [first]
+    for name in (field.name for field in fields(model) if field.name in defaults):
+        value = getattr(model, name)
+        if value == defaults[name]:
+            continue
+        if name == "initial":
+            value = "edge" if value == NAMED_GRAPHS["edge"] else [(i, j, str(weight)) for i, j, weight in value]
+        parts.append(f"{name}={value if name == 'initial' else str(value)!r}")
+    return f"{type(model).__name__}({', '.join(parts)})"

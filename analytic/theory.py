@@ -1,0 +1,225 @@
+"""The interface of a theory. Each part is derived when first asked for, and can be out of reach on its own."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import sympy as sp
+
+from analytic.budget import budget
+from analytic.errors import InvalidInput, Unsupported, brief, suggestion
+from analytic.laws.law import LETTERS, SECONDS, Law, as_text, interior, variable
+from analytic.proof.balls import presentable
+from analytic.proof.region import Region
+from analytic.rules.model import Model
+from analytic.rules.numbers import number, whole
+from analytic.rules.typeset import display, latex
+
+T = TypeVar("T")
+QUANTITIES = ("weight", "strength", "degree")
+EXPONENTS = {"gamma_w": "weight", "gamma_s": "strength", "gamma_k": "degree"}
+TOTALS = {"N": "vertices", "L": "edges", "W": "total_weight"}
+
+
+class Step(NamedTuple):
+    """One line of a derivation: a sympy equation, or text. `derived` is false where the text is a reason instead."""
+
+    title: str
+    content: Any
+    derived: bool = True
+
+    def __repr__(self) -> str:
+        return f"{self.title}: {'' if self.derived else 'unsupported: '}{as_text(self.content)}"
+
+    def _repr_latex_(self) -> str:
+        return display([(self.title, latex(self.content))])
+
+
+class Reach(NamedTuple):
+    """Values of (k, s), or of w, that cover every vertex or edge at every time as the symbols of `region` vary.
+
+    `attained(point)` says whether some history really has that value; `complete` is false if others may exist.
+    """
+
+    values: dict[str, sp.Expr]
+    region: Region
+    added: bool
+    attained: Callable[[Any], bool] = lambda point: True
+    complete: bool = True
+
+
+class Theory(ABC):
+    """Everything that follows from a model. A part that is out of reach raises `Unsupported`, with the reason."""
+
+    def __init__(self, model: Model) -> None:
+        self._model: Any = model
+        self._region = interior(model)
+        self._known: dict[object, Any] = {}
+
+    def _once(self, method: Callable[..., T], *arguments: object) -> T:
+        name = (method.__name__, *arguments)
+        if name not in self._known:
+            with budget(SECONDS, f"deriving the {' '.join(map(str, name[::-1])).replace('_', ' ')}".replace("  ", " ")):
+                self._known[name] = method(*arguments)
+        return self._known[name]
+
+    @property
+    def gamma_w(self) -> sp.Expr:
+        """The exponent of the weight law; oo for a tail lighter than any power."""
+        return presentable(self._once(self._exponent, "weight"))
+
+    @property
+    def gamma_s(self) -> sp.Expr:
+        """The exponent of the strength law."""
+        return presentable(self._once(self._exponent, "strength"))
+
+    @property
+    def gamma_k(self) -> sp.Expr:
+        """The exponent of the degree law."""
+        return presentable(self._once(self._exponent, "degree"))
+
+    @property
+    def weight(self) -> Law:
+        """The limiting law Q(w) of the weight of an edge."""
+        return self._once(self._law, "weight")
+
+    @property
+    def strength(self) -> Law:
+        """The limiting law R(s) of the strength of a vertex."""
+        return self._once(self._law, "strength")
+
+    @property
+    def degree(self) -> Law:
+        """The limiting law P(k) of the degree of a vertex."""
+        return self._once(self._law, "degree")
+
+    @property
+    def phase(self) -> str:
+        """One of "stationary", "condensed" and "gelated"."""
+        return self._once(self._phase)
+
+    @property
+    def mean_clustering(self) -> sp.Expr:
+        """The limit of the mean local clustering coefficient, with 0 for a vertex of degree below 2."""
+        return self._once(self._mean_clustering)
+
+    def master_equation(self, quantity: str) -> sp.Eq:
+        """Return the evolution of the mean counts of "weight", "strength" or "degree"."""
+        return self._once(self._master_equation, require_quantity(quantity))
+
+    def expected_counts(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
+        """Return {value: exact mean count} after `size` steps or generations."""
+        with budget(2 * SECONDS, f"the exact counts at size {size}"):
+            return self._expected_counts(require_quantity(quantity), whole(size, "size"))
+
+    def vertices(self, n: object) -> sp.Expr:
+        """Return the number of vertices at size `n`, which may be a symbol; the mean, where it is random."""
+        return self._total("vertices", self._size(n))
+
+    def edges(self, n: object) -> sp.Expr:
+        """Return the number of edges at size `n`; the mean, where it is random."""
+        return self._total("edges", self._size(n))
+
+    def total_weight(self, n: object) -> sp.Expr:
+        """Return the total weight at size `n`; the mean, where it is random."""
+        return self._total("total_weight", self._size(n))
+
+    def steps(self) -> list[Step]:
+        """Return the derivation line by line, with the reason in place of each part that is out of reach."""
+        lines = []
+        for title, part in self._parts():
+            try:
+                result = part()
+                lines += [Step(title, content) for content in (result if isinstance(result, list) else [result])]
+            except Unsupported as reason:
+                lines.append(Step(title, str(reason), derived=False))
+        return lines
+
+    def _parts(self) -> Iterator[tuple[str, Callable[[], Any]]]:
+        n = variable("n", self._model)
+
+        def equation(left: sp.Expr, name: str, *arguments: sp.Expr) -> sp.Eq:
+            value = getattr(self, name)
+            return sp.Eq(left, value(*arguments) if arguments else value, evaluate=False)
+
+        yield "phase", lambda: self.phase
+        for letter, name in TOTALS.items():
+            yield name.replace("_", " "), partial(equation, sp.Function(letter)(n), name, n)
+        yield from self._own_parts()
+        for name, quantity in EXPONENTS.items():
+            yield from self._parts_of(quantity)
+            yield f"{quantity} law", partial(lambda q: getattr(self, q)._summary(), quantity)
+            yield f"{quantity} exponent", partial(equation, sp.Symbol(name), name)
+        yield "mean clustering", partial(equation, sp.Symbol("C"), "mean_clustering")
+        yield "caveat", lambda: list(dict.fromkeys(filter(None, map(self._caveat, QUANTITIES))))
+
+    def _own_parts(self) -> Iterator[tuple[str, Callable[[], Any]]]:
+        return iter(())
+
+    def _parts_of(self, quantity: str) -> Iterator[tuple[str, Callable[[], Any]]]:
+        yield f"{quantity} equation", partial(self.master_equation, quantity)
+
+    @staticmethod
+    def _size(n: object) -> sp.Expr:
+        size = number(n, "n")
+        return size if size.free_symbols else sp.Integer(whole(size, "n"))
+
+    def _caveat(self, quantity: str) -> str:
+        """Return why results about `quantity` rest on a mean-field argument, or nothing if they do not."""
+        return ""
+
+    def _trusts(self) -> str:
+        """Return the named theorems on which limiting results rest."""
+        return ""
+
+    def _phase(self) -> str:
+        return "stationary"
+
+    def _reach(self, of_edges: bool) -> list[Reach]:
+        raise Unsupported("statements about every vertex or edge need a model that grows")
+
+    @abstractmethod
+    def _exponent(self, quantity: str) -> sp.Expr: ...
+
+    @abstractmethod
+    def _law(self, quantity: str) -> Law: ...
+
+    @abstractmethod
+    def _mean_clustering(self) -> sp.Expr: ...
+
+    @abstractmethod
+    def _master_equation(self, quantity: str) -> sp.Eq: ...
+
+    @abstractmethod
+    def _expected_counts(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]: ...
+
+    @abstractmethod
+    def _total(self, name: str, n: sp.Expr) -> sp.Expr: ...
+
+    def _headlines(self) -> list[Step]:
+        return [step for step in self.steps() if step.title.endswith(("phase", "law", "exponent", "caveat"))]
+
+    def __repr__(self) -> str:
+        return f"derive({self._model!r})"
+
+    def __str__(self) -> str:
+        return "\n".join(map(repr, self._headlines()))
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_latex_(self) -> str:
+        return display((step.title, latex(step.content)) for step in self._headlines())
+
+
+def require_quantity(quantity: object) -> str:
+    """Return `quantity` if it is "weight", "strength" or "degree"."""
+    if not isinstance(quantity, str) or quantity not in LETTERS:
+        raise InvalidInput(f"quantity = {brief(quantity)}: unknown. {suggestion(quantity, QUANTITIES)}")
+    return quantity
+
+
+def tidy(expression: sp.Expr) -> sp.Expr:
+    """Write an exponent as the paper does: 2 plus a factored remainder."""
+    return expression if expression.is_number else 2 + sp.factor(expression - 2)
