@@ -2,10 +2,6 @@
 
 from functools import lru_cache
 
-from analytic.equilibrium import EquilibriumTheory
-from analytic.growth.linear import LinearTheory
-from analytic.growth.nonlinear import NonlinearTheory
-from analytic.pseudofractal import PseudofractalTheory
 from analytic.rules.growth import Growth, linear_preference
 from analytic.rules.model import Model, origin_of, require_model
 from analytic.rules.pseudofractal import Pseudofractal
@@ -28,6 +24,19 @@ def derive(model: Model) -> Theory:
 @lru_cache(maxsize=256)
 def _derive(model: Model, values: object) -> Theory:
     """`values` is part of the key because equal models can name their parameters differently."""
+    # Each kind is imported on demand: a program that only samples pays for none of them.
+    if isinstance(model, Growth) and linear_preference(model) is not None:
+        from analytic.growth.linear import LinearTheory
+
+        return LinearTheory(model)
     if isinstance(model, Growth):
-        return NonlinearTheory(model) if linear_preference(model) is None else LinearTheory(model)
-    return PseudofractalTheory(model) if isinstance(model, Pseudofractal) else EquilibriumTheory(model)
+        from analytic.growth.nonlinear import NonlinearTheory
+
+        return NonlinearTheory(model)
+    if isinstance(model, Pseudofractal):
+        from analytic.pseudofractal import PseudofractalTheory
+
+        return PseudofractalTheory(model)
+    from analytic.equilibrium import EquilibriumTheory
+
+    return EquilibriumTheory(model)

@@ -43,7 +43,11 @@ class GrowthTheory(Theory):
 
     def _total(self, name: str, n: sp.Expr) -> sp.Expr:
         graph = self._model.initial
-        start = {"vertices": len(initial_vertices(graph)), "edges": len(graph), "total_weight": sum(e[2] for e in graph)}
+        start = {
+            "vertices": len(initial_vertices(graph)),
+            "edges": len(graph),
+            "total_weight": sum(e[2] for e in graph),
+        }
         return start[name] + sp.factor(self._rate(name)) * n
 
     def _require_growth(self, quantity: str) -> None:
@@ -101,9 +105,13 @@ class GrowthTheory(Theory):
             def attained(point: Point) -> bool:
                 return free or all(point.get(n, 0) == 0 for n in times)
 
-            return Reach({"w": s} if of_edges else {"k": k, "s": s}, region, added, attained, of_edges or model.rewire == 0)
+            return Reach(
+                {"w": s} if of_edges else {"k": k, "s": s}, region, added, attained, of_edges or model.rewire == 0
+            )
 
-        return [reach(start, True) for start in events.births] + [reach(start, False) for start in dict.fromkeys(starts)]
+        return [reach(start, True) for start in events.births] + [
+            reach(start, False) for start in dict.fromkeys(starts)
+        ]
 
     def _coupling(self) -> list[sp.Eq]:
         if self._model.rewire != 0 or (tie := coupling(self._events("degree"), 0)) is None:
@@ -112,6 +120,8 @@ class GrowthTheory(Theory):
         return [sp.Eq(s, tie[0] * k + tie[1], evaluate=False)]
 
     def _own_parts(self) -> Iterator[tuple[str, Callable[[], Any]]]:
-        values = [value for move in used_moves(self._model) for value in (move.reinforce, *(x.weight for x in move.links))]
+        values = [
+            value for move in used_moves(self._model) for value in (move.reinforce, *(x.weight for x in move.links))
+        ]
         if not any(isinstance(value, Distribution) and value.family for value in values):
             yield "coupling on added vertices", partial(self._once, self._coupling)

@@ -56,7 +56,9 @@ def closed_balance(events: Events, line: Pair, column: int, variables: Sequence[
     def project(table: dict[Pair, sp.Expr], moving: bool = True) -> dict[tuple, sp.Expr]:
         return collect(((state[column],), rate) for state, rate in table.items() if not moving or state[column] != 0)
 
-    return Balance((x,), attraction, Events(project(events.births, False), project(events.attracted), project(events.uniform)))
+    return Balance(
+        (x,), attraction, Events(project(events.births, False), project(events.attracted), project(events.uniform))
+    )
 
 
 def coupling(events: Events, column: int) -> Pair | None:

@@ -49,7 +49,12 @@ class RecursiveLaw(Law):
         super().__init__(model, quantity, exponent)
         self._chain = chain
         self._endless = any(dx == 0 for dx, _ in chain.jumps)
-        numbers = [*sum(chain.births, ()), *chain.births.values(), *sum(chain.jumps, ()), *sum(chain.jumps.values(), ())]
+        numbers = [
+            *sum(chain.births, ()),
+            *chain.births.values(),
+            *sum(chain.jumps, ()),
+            *sum(chain.jumps.values(), ()),
+        ]
         self._rational = all(value.is_Rational for value in numbers)
         self._scale = math.lcm(*(value.q for value in sum([*chain.births, *chain.jumps], ()))) if self._rational else 1
         self._tables: dict[int, tuple[Iterator[Any], list[Any]]] = {}

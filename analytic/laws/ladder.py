@@ -60,7 +60,12 @@ class LadderLaw(Law):
     """A law that is a finite mixture of ladders."""
 
     def __init__(
-        self, model: Model, quantity: str, exponent: sp.Expr, ladders: Sequence[Ladder], moment: Callable[[int], sp.Expr]
+        self,
+        model: Model,
+        quantity: str,
+        exponent: sp.Expr,
+        ladders: Sequence[Ladder],
+        moment: Callable[[int], sp.Expr],
     ) -> None:
         super().__init__(model, quantity, exponent)
         self._ladders, self._moments = ladders, moment

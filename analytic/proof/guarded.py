@@ -20,7 +20,9 @@ def build(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
         nested = max((_magnitude(power.exp) for power in base.atoms(sp.Pow)), default=1)
         limit = MAX_BITS // bits if base.is_Rational else min(MAX_BITS // bits, MAX_DEGREE // max(nested, 1))
         if base not in (0, 1, -1) and (size > limit or (bits > 2000 and not exponent.is_Integer)):
-            raise InvalidInput(f"the power ({brief(base, 30)})**({brief(exponent, 30)}) is too large; use a smaller one")
+            raise InvalidInput(
+                f"the power ({brief(base, 30)})**({brief(exponent, 30)}) is too large; use a smaller one"
+            )
     elif function in (*_FACTORIALS, sp.exp):
         largest = max(map(_magnitude, arguments))
         if largest > (1000 if function is sp.zeta else MAX_DEGREE):

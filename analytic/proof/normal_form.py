@@ -79,4 +79,6 @@ def _freeze_power(base: sp.Expr, exponent: sp.Expr, atoms: dict[sp.Expr, sp.Expr
     else:
         factors = [(base, 1)]
     coefficient, rest = exponent.as_coeff_Mul(rational=True)
-    return sp.Mul(*(atoms.setdefault(b ** (rest / coefficient.q), sp.Dummy()) ** (p * coefficient.p) for b, p in factors))
+    return sp.Mul(
+        *(atoms.setdefault(b ** (rest / coefficient.q), sp.Dummy()) ** (p * coefficient.p) for b, p in factors)
+    )

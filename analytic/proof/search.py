@@ -65,12 +65,16 @@ def _rational_pieces(e: sp.Expr) -> Iterator[sp.Expr]:
     for node in sp.postorder_traversal(e):
         if isinstance(node, sp.Min | sp.Max | sp.Abs):
             values = (node.args[0], -node.args[0]) if isinstance(node, sp.Abs) else node.args
-            for piece in [e.xreplace({node: v}) for v in values] + [a - b for a, b in itertools.combinations(values, 2)]:
+            for piece in [e.xreplace({node: v}) for v in values] + [
+                a - b for a, b in itertools.combinations(values, 2)
+            ]:
                 yield from _rational_pieces(piece)
             return
     if not e.has(sp.oo, -sp.oo, sp.nan, sp.zoo, sp.Piecewise):
         e = normal_form(e)
-        constants = {c: sp.Rational(str(c.evalf(60))) for c in e.atoms(sp.NumberSymbol, sp.log, sp.Pow) if c.is_comparable}
+        constants = {
+            c: sp.Rational(str(c.evalf(60))) for c in e.atoms(sp.NumberSymbol, sp.log, sp.Pow) if c.is_comparable
+        }
         e = e.xreplace(constants)
     yield from (part for part in sp.preorder_traversal(e) if part.is_Add and part.free_symbols and is_rational(part))
 

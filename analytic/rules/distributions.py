@@ -148,14 +148,18 @@ def _table(pairs: list[tuple[sp.Expr, sp.Expr]], name: str) -> Value:
         raise InvalidInput(f"{name} has {len(pairs)} values; the limit is {MAX_ATOMS}")
     total = sp.cancel(sp.Add(*(p for _, p in pairs)))
     if total != 1:
-        raise InvalidInput(f"the probabilities of {name} sum to {brief(total)}; make them sum to 1 (use '1/3' for a third)")
+        raise InvalidInput(
+            f"the probabilities of {name} sum to {brief(total)}; make them sum to 1 (use '1/3' for a third)"
+        )
     merged: dict[sp.Expr, sp.Expr] = {}
     for value, probability in pairs:
         if Condition(probability, ">=").truth() is False:
             raise InvalidInput(f"a probability of {name} is {probability}; give one between 0 and 1")
         if probability != 0:
             merged[value] = merged.get(value, 0) + probability
-    atoms = sorted(merged.items(), key=lambda atom: (not atom[0].is_number, atom[0] if atom[0].is_number else str(atom)))
+    atoms = sorted(
+        merged.items(), key=lambda atom: (not atom[0].is_number, atom[0] if atom[0].is_number else str(atom))
+    )
     return atoms[0][0] if len(atoms) == 1 else Distribution(tuple(atoms))
 
 

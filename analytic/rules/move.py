@@ -86,7 +86,9 @@ def _parse(edges: object) -> tuple[Link, ...]:
             raise InvalidInput(f"edges = {brief(edges)}: cannot read {brief(item)}; write each edge as u-x or u-x:2")
         for name in match.group(1, 2):
             if name not in EXISTING and name.lower() in EXISTING:
-                raise InvalidInput(f"edges = {brief(edges)}: write {name.lower()!r}, or give the new vertex another name")
+                raise InvalidInput(
+                    f"edges = {brief(edges)}: write {name.lower()!r}, or give the new vertex another name"
+                )
         links.append(Link(match[1], match[2], value_or_distribution(match[3] or 1, f"the weight of {item}")))
     if len(links) > MAX_EDGES:
         raise InvalidInput(f"edges has {len(links)} edges; the limit is {MAX_EDGES}")
@@ -105,7 +107,10 @@ def requirements_of(move: Move) -> list[Requirement]:
 def move_at(move: Move, point: Point) -> Move:
     """Substitute for the parameters of a move."""
     links = tuple(link._replace(weight=replaced(link.weight, point, "a weight")) for link in move.links)
-    reinforce, probability = replaced(move.reinforce, point, "reinforce"), replaced(move.probability, point, "probability")
+    reinforce, probability = (
+        replaced(move.reinforce, point, "reinforce"),
+        replaced(move.probability, point, "probability"),
+    )
     return object.__new__(Move)._set(links, reinforce, number(probability, "probability"))
 
 
