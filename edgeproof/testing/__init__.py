@@ -1,0 +1,5 @@
+"""Tools for other people's test suites: Hypothesis strategies, and an assertion about a generator."""
+
+from edgeproof.testing.strategies import models, moves, networks
+
+__all__ = ["models", "moves", "networks"]
