@@ -1,0 +1,213 @@
+"""A weighted, undirected network held in numpy arrays."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from analytic.errors import InvalidInput, brief
+from analytic.rules.numbers import whole
+from simulate.limits import amount, require_memory
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Network:
+    """An undirected network with weighted edges. Parallel edges and loops are kept, and the arrays are read-only.
+
+    Two networks are equal if the same vertices are joined by the same weights, in whatever order the edges are listed.
+
+    Parameters
+    ----------
+    edges : array of shape (L, 2)
+        The ends of each edge, as whole numbers from 0.
+    weights : array of length L, optional
+        Finite numbers of at least 0. The default is 1 for every edge.
+    vertices : int, optional
+        The number of vertices, if the last ones have no edges.
+    labels : sequence, optional
+        A distinct name for each vertex.
+
+    Examples
+    --------
+    >>> Network([(0, 1), (1, 2)], [1, 2.5]).strengths
+    array([1. , 3.5, 2.5])
+    """
+
+    edges: np.ndarray
+    weights: np.ndarray
+    vertices: int
+    labels: tuple[Hashable, ...] | None
+
+    def __init__(
+        self, edges: Any, weights: Any = None, *, vertices: int | None = None, labels: Iterable[Hashable] | None = None
+    ) -> None:
+        ends = _edges(edges)
+        names = None if labels is None else _labels(labels)
+        least = int(ends.max(initial=-1)) + 1
+        count = whole(vertices, "vertices", least) if vertices is not None else max(least, len(names or ()))
+        if names is not None and len(names) != count:
+            raise InvalidInput(f"labels has {len(names)} names for {count} vertices; give one for each vertex")
+        require_memory(16 * count, f"a network of {amount(count)} vertices", "number the vertices from 0 without gaps")
+        values = np.ones(len(ends)) if weights is None else _weights(weights, len(ends))
+        self.__setstate__({"edges": ends, "weights": values, "vertices": count, "labels": names})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({name: _read_only(v) if isinstance(v, np.ndarray) else v for name, v in state.items()})
+
+    @cached_property
+    def degrees(self) -> np.ndarray:
+        """The number of edge ends at each vertex. A loop counts twice."""
+        return _read_only(sum_at_ends(self.edges, None, self.vertices))
+
+    @cached_property
+    def strengths(self) -> np.ndarray:
+        """The total weight of the edges at each vertex. A loop counts twice."""
+        return _read_only(sum_at_ends(self.edges, self.weights, self.vertices))
+
+    def to_networkx(self) -> Any:
+        """Return a networkx ``Graph``, or a ``MultiGraph`` if there are parallel edges, with a ``weight`` attribute."""
+        import networkx as nx
+
+        pairs = _canonical(self.edges, self.weights)[0]
+        graph = nx.MultiGraph() if (pairs[1:] == pairs[:-1]).all(axis=1).any() else nx.Graph()
+        names = self._names()
+        graph.add_nodes_from(names)
+        rows = zip(*self.edges.T.tolist(), self.weights.tolist(), strict=True)
+        graph.add_weighted_edges_from((names[i], names[j], weight) for i, j, weight in rows)
+        return graph
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, weight: str | None = "weight") -> "Network":
+        """Read an undirected networkx graph or multigraph. An edge without the attribute `weight` has weight 1.
+
+        Nodes 0, 1, ..., N - 1 keep their numbers. Any others are numbered in the graph's order and kept as `labels`.
+        """
+        import networkx as nx
+
+        if not isinstance(graph, nx.Graph):
+            raise InvalidInput(f"graph = {brief(graph)}: give a networkx Graph or MultiGraph")
+        if graph.is_directed():
+            raise InvalidInput(f"graph = {brief(graph)}: a Network is undirected; pass graph.to_undirected()")
+        numbered = all(isinstance(node, numbers.Integral) and 0 <= int(node) < len(graph) for node in graph)
+        index = {node: int(node) if numbered else position for position, node in enumerate(graph)}
+        rows = list(graph.edges(data=True))
+        edges, weights = [(index[i], index[j]) for i, j, _ in rows], [data.get(weight, 1) for _, _, data in rows]
+        return cls(edges, weights, vertices=len(index), labels=None if numbered else index)
+
+    def to_scipy(self) -> Any:
+        """Return the symmetric weight matrix as a ``scipy.sparse.csr_array``, whose rows sum to the strengths.
+
+        Parallel edges add up, and a loop puts twice its weight on the diagonal.
+        """
+        from scipy.sparse import csr_array
+
+        index = np.int32 if max(self.vertices, self.edges.size) < 2**31 else np.int64  # csgraph wants 32 bits.
+        rows, columns = self.edges.astype(index).ravel(), self.edges[:, ::-1].astype(index).ravel()
+        return csr_array((np.repeat(self.weights, 2), (rows, columns)), shape=(self.vertices, self.vertices))
+
+    def _names(self) -> Sequence[Hashable]:
+        return range(self.vertices) if self.labels is None else self.labels
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Network):
+            return NotImplemented
+        if (self.vertices, len(self.edges)) != (other.vertices, len(other.edges)):
+            return False
+        ends = other.edges
+        if self.labels != other.labels:
+            index = {name: position for position, name in enumerate(self._names())}
+            renumbered = np.array([index.get(name, -1) for name in other._names()], dtype=np.int64)
+            if (renumbered < 0).any():
+                return False
+            ends = renumbered[ends]
+        if np.array_equal(self.edges, ends) and np.array_equal(self.weights, other.weights):
+            return True
+        return all(map(np.array_equal, _canonical(self.edges, self.weights), _canonical(ends, other.weights)))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Network: {self.vertices:,} vertices, {len(self.edges):,} edges, total weight {self.weights.sum():,.12g}>"
+        )
+
+
+def trusted(edges: np.ndarray, weights: np.ndarray, vertices: int) -> Network:
+    """Wrap a sampler's own int64 and float64 arrays without checking or copying them."""
+    network = object.__new__(Network)
+    network.__setstate__({"edges": edges, "weights": weights, "vertices": int(vertices), "labels": None})
+    return network
+
+
+def require_network(network: object) -> Network:
+    """Return `network` if it is one."""
+    if not isinstance(network, Network):
+        raise InvalidInput(f"network = {brief(network)}: give a Network, such as Network(edges, weights)")
+    return network
+
+
+def sum_at_ends(edges: np.ndarray, weights: np.ndarray | None, vertices: int) -> np.ndarray:
+    """Return the degrees, or with `weights` the strengths. Unlike `bincount`, this copies no large array."""
+    totals = np.zeros(vertices, np.int64 if weights is None else np.float64)
+    for side in (0, 1):
+        np.add.at(totals, edges[:, side], 1 if weights is None else weights)
+    return totals
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
+
+
+def _canonical(edges: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    pairs = np.sort(edges, axis=1)
+    order = np.lexsort((weights, pairs[:, 1], pairs[:, 0]))
+    return pairs[order], weights[order]
+
+
+def _array(values: Any) -> np.ndarray:
+    listed = isinstance(values, Iterable) and not isinstance(values, str | bytes) and not hasattr(values, "__array__")
+    return np.asarray(list(values) if listed else values)
+
+
+def _edges(edges: Any) -> np.ndarray:
+    wanted = "give pairs of whole numbers from 0, with the weights apart; for named vertices use Network.from_networkx"
+    try:
+        given = _array(edges)
+        if given.shape == (0,):
+            given = np.empty((0, 2), np.int64)
+        if given.ndim != 2 or given.shape[1] != 2 or given.dtype.kind not in "iufO":
+            raise ValueError
+        with np.errstate(invalid="ignore"):
+            ends = given.astype(np.int64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InvalidInput(f"edges = {brief(edges)}: {wanted}") from None
+    if (wrong := np.flatnonzero((ends < 0) | (ends != given))).size:
+        raise InvalidInput(f"edges[{wrong[0] // 2}] = {brief(given[wrong[0] // 2].tolist())}: {wanted}")
+    return ends
+
+
+def _weights(weights: Any, count: int) -> np.ndarray:
+    try:
+        given = _array(weights)
+        if given.dtype.kind not in "biufO":
+            raise ValueError
+        values = given.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InvalidInput(f"weights = {brief(weights)}: give a real number for each edge") from None
+    if values.shape != (count,):
+        raise InvalidInput(f"weights has the shape {values.shape}; give one number for each of the {count} edges")
+    if (wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))).size:
+        raise InvalidInput(f"weights[{wrong[0]}] = {brief(given[wrong[0]])}: give a finite number of at least 0")
+    return values
+
+
+def _labels(labels: Iterable[Hashable]) -> tuple[Hashable, ...]:
+    try:
+        names = tuple(labels)
+        if len(set(names)) == len(names):
+            return names
+    except TypeError:
+        pass
+    raise InvalidInput(f"labels = {brief(labels)}: give a different, hashable name for each vertex")
