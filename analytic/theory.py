@@ -173,6 +173,10 @@ class Theory(ABC):
         """Return the named theorems on which limiting results rest."""
         return ""
 
+    def _totals_vary(self) -> bool:
+        """Say whether N, L and W may be random, so that only their means are derived."""
+        return False
+
     def _phase(self) -> str:
         return "stationary"
 

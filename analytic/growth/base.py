@@ -16,7 +16,7 @@ from analytic.proof.region import Condition, Point, Region
 from analytic.rules.distributions import Distribution, mean
 from analytic.rules.growth import Growth, used_moves
 from analytic.rules.model import initial_vertices
-from analytic.rules.move import joins_existing, new_vertices
+from analytic.rules.move import joins_existing, new_vertices, values_of
 from analytic.theory import Reach, Theory, tidy
 
 
@@ -49,6 +49,10 @@ class GrowthTheory(Theory):
             "total_weight": sum(e[2] for e in graph),
         }
         return start[name] + sp.factor(self._rate(name)) * n
+
+    def _totals_vary(self) -> bool:
+        moves = used_moves(self._model)
+        return len(moves) > 1 or any(isinstance(value, Distribution) for value in values_of(moves[0]))
 
     def _require_growth(self, quantity: str) -> None:
         if self._rate("edges") == 0:

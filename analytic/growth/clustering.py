@@ -8,7 +8,7 @@ from flint import arb, ctx
 
 from analytic.errors import Unsupported
 from analytic.growth.beta import Climb
-from analytic.growth.chain import Chain
+from analytic.growth.chain import Chain, per_step
 from analytic.proof.balls import computed, enclose
 from analytic.rules.growth import Growth, used_moves
 from analytic.rules.move import EXISTING, Move, ends_at, new_vertices
@@ -23,6 +23,11 @@ def triangles_at(move: Move, name: str) -> int:
     return sum(frozenset(pair) in pairs for pair in itertools.combinations(neighbours, 2))
 
 
+def triangles_per_step(model: Growth) -> sp.Expr:
+    """Return the mean number of triangles that the motifs add in a step."""
+    return per_step(model, lambda move: sum(triangles_at(move, name) for name in (*EXISTING, *new_vertices(move)))) / 3
+
+
 def clustering_terms(model: Growth, degree_chain: Callable[[], Chain]) -> list[tuple[sp.Expr, Climb, sp.Lambda]]:
     """Return (share, number of jumps, (degree, triangles) after n jumps) for each kind of new vertex.
 
@@ -33,7 +38,7 @@ def clustering_terms(model: Growth, degree_chain: Callable[[], Chain]) -> list[t
         raise Unsupported("rewiring breaks triangles in a way that degree and strength do not record")
     if model.choices != 1 and any(a not in EXISTING and b not in EXISTING for m in moves for a, b, _ in m.links):
         raise Unsupported("with several choices, an edge between two new vertices is added in parallel")
-    if sum(triangles_at(move, name) for move in moves for name in (*EXISTING, *new_vertices(move))) == 0:
+    if triangles_per_step(model) == 0:
         return []
     jumps = {(ends_at(m, name), triangles_at(m, name)) for m in moves for name in EXISTING if ends_at(m, name)}
     chain = degree_chain()
@@ -110,4 +115,7 @@ def _enclose_mean_reciprocal(*arguments: sp.Expr) -> arb:
         return total + reached * factor / (count + e) * arb(0, 1)
 
 
-_MEAN_RECIPROCAL = computed("mean_reciprocal", _enclose_mean_reciprocal, r"\operatorname{H}")
+# The sum exceeds its first term, and every 1/(n + e) after the first is below 1/e.
+_MEAN_RECIPROCAL = computed(
+    "mean_reciprocal", _enclose_mean_reciprocal, r"\operatorname{H}", lambda c, g, e: (g / ((c + g) * e), 1 / e)
+)

@@ -160,7 +160,11 @@ class Law(ABC):
 
 def interior(model: Model) -> Region:
     """Return a model's range without the boundaries on which its rule changes kind."""
-    region = region_of(model)
+    return without_boundaries(region_of(model))
+
+
+def without_boundaries(region: Region) -> Region:
+    """Make strict every condition whose equality needs a derivation of its own."""
     conditions = [Condition(c.expression, ">") if is_boundary(c, region) else c for c in region.conditions]
     return Region((), region.integers).where(*conditions)
 

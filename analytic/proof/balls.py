@@ -21,6 +21,7 @@ class Computed(sp.Function):
     is_finite = True
     enclose: Callable[..., arb]
     label: str
+    between: Callable[..., tuple[sp.Expr, sp.Expr]] | None
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
@@ -39,8 +40,13 @@ class Computed(sp.Function):
         return f"{{{text}}}^{{{exp}}}" if exp else text
 
 
-def computed(name: str, enclose: Callable[..., arb], label: str | None = None) -> type[Computed]:
-    """Make a sympy function whose value at exact arguments lies in `enclose(*arguments)`, at the working precision."""
+def computed(
+    name: str, enclose: Callable[..., arb], label: str | None = None, between: Callable[..., Any] | None = None
+) -> type[Computed]:
+    """Make a sympy function whose value at exact arguments lies in `enclose(*arguments)`, at the working precision.
+
+    `between(*arguments)` may give strict lower and upper bounds that hold for all positive arguments.
+    """
 
     @cache
     def at_precision(bits: int, *arguments: sp.Expr) -> arb:
@@ -50,7 +56,8 @@ def computed(name: str, enclose: Callable[..., arb], label: str | None = None) -
     def rounded(*arguments: sp.Expr) -> arb:
         return at_precision(math.ceil(ctx.prec / 64) * 64, *arguments)
 
-    return type(name, (Computed,), {"enclose": staticmethod(rounded), "label": label or name})
+    bounds = staticmethod(between) if between else None
+    return type(name, (Computed,), {"enclose": staticmethod(rounded), "label": label or name, "between": bounds})
 
 
 def ball(expression: sp.Expr, bits: int) -> arb:

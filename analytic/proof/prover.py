@@ -244,6 +244,9 @@ def _describe(
             if above((base - 1) * exponent):
                 return 1 + symbol, positive
             return (1 / (1 + symbol) if above((1 - base) * exponent) else symbol), positive
+    if isinstance(atom, Computed) and atom.between and all(map(above, atom.args)):
+        low, high = atom.between(*atom.args)
+        return (low + high * symbol) / (1 + symbol), positive
     if isinstance(atom, sp.tanh) and above(atom.args[0]):
         return symbol / (1 + symbol), positive
     return None

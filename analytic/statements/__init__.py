@@ -1,0 +1,1 @@
+"""Statements about a model: what their words mean, and whether they hold."""

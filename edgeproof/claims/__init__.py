@@ -1,0 +1,1 @@
+"""The paper's claims, one module for each family of models. Its formulas appear nowhere else."""
