@@ -102,7 +102,7 @@ def decode(data: bytes, name: object) -> tuple[str, str]:
         if encoding.startswith(("utf-16", "utf-32")):
             raise InvalidInput(f"{name} is not text, or is cut short. Save it again as UTF-8.") from None
         data = data.removeprefix(codecs.BOM_UTF8)
-        text, encoding = codecs.charmap_decode(data, "strict", _LEGACY_TABLE)[0], LEGACY  # type: ignore[arg-type]
+        text, encoding = codecs.charmap_decode(data, "strict", _LEGACY_TABLE)[0], LEGACY
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with control-Z.
     if "\0" in text:
         raise InvalidInput(f"{name} is not a text file. Save it as plain text in UTF-8.")

@@ -1,0 +1,27 @@
+"""The `attraction` command."""
+
+import sys
+
+import click
+
+from edgeproof import coauthors
+from edgeproof.cli.common import EXIT_CODES, console, json_option, print_json
+
+
+@click.command()
+@click.argument("file")
+@json_option
+def attraction(file: str, as_json: bool) -> None:
+    """Measure how heavy pairs of coauthors attract newcomers.
+
+    FILE is a table with a header and one paper a row: a year, time or date, and authors separated by semicolons.
+    The exit code is 3 if it holds too little to fit a preference.
+    """
+    measured = coauthors.attraction(file)
+    content = measured._to_dict()
+    if as_json:
+        print_json(**content)
+    else:
+        console().out(repr(measured))
+    if not content["fits"]:
+        sys.exit(EXIT_CODES["undecided"])

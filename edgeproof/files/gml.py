@@ -1,0 +1,71 @@
+"""GML. networkx.read_gml refuses repeated edges, repeated labels and accents, all of which published files have."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from analytic.errors import brief
+from edgeproof.files.listing import Listing, Records
+from edgeproof.files.tables import FileFault
+from edgeproof.files.weights import NAMES, Choice
+
+_TOKEN = re.compile(r'\n|#.*|"(?:[^"\\]|\\"(?![ \t]*(?:\]|\n|$))|\\)*+"|[\[\]"]|[^\s\[\]"]+')
+_KEY = re.compile(r"[^\W\d][\w.:-]*")
+
+Block = list[tuple[str, str]]
+
+
+def _blocks(text: str) -> Iterator[tuple[str, Block, int]]:
+    """Yield the kind, plain attributes and line of the graph and of each block directly in it, as each closes."""
+    stack: list[tuple[str, Block, int]] = [("", [], 1)]
+    key, line = "", 1
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token == "\n":
+            line += 1
+        elif token[0] == "#" and not key:
+            continue
+        elif not key and token == "]" and len(stack) > 1:
+            block = stack.pop()
+            if (len(stack) == 1 and block[0] == "graph") or (len(stack) == 2 and stack[1][0] == "graph"):
+                yield block
+        elif not key:
+            if not _KEY.fullmatch(token):
+                raise FileFault(f"expected a GML key and found {brief(token)}. Check the quotes and brackets.", line)
+            key = token
+        elif token == "[":
+            if len(stack) > 100:
+                raise FileFault("brackets are nested more than 100 deep. Check that each is closed.", line)
+            stack.append((key.lower(), [], line))
+            key = ""
+        elif token in ("]", '"'):
+            raise FileFault(f"the value of {brief(key)} is missing, or its quote is not closed.", line)
+        else:
+            if token[0] == '"':
+                line += token.count("\n")
+                token = html.unescape(token[1:-1]) if ";" in token else token[1:-1]
+            stack[-1][1].append((key, token))
+            key = ""
+    if len(stack) > 1:
+        raise FileFault(f"the {brief(stack[-1][0])} that opens here is never closed: is it cut short?", stack[-1][2])
+
+
+def read_gml(text: str, weight: Choice) -> Listing:
+    """Read the one graph of a GML file."""
+    records, graph = Records(), None
+    for kind, block, line in _blocks(text):
+        if graph is not None:
+            raise FileFault("a second graph begins. Keep each in a file of its own.", line)
+        values = {key.lower(): value for key, value in block}
+        if kind == "graph":
+            graph = values
+        elif kind == "node":
+            records.add_vertex(values.get("id"), values.get("label", values.get("name", "")), line)
+        elif kind == "edge":
+            records.add_edge(values.get("source"), values.get("target"), line)
+            for key, value in block:
+                if key.lower() not in ("source", "target"):
+                    records.set(key, value)
+    if graph is None:
+        raise FileFault("there is no 'graph [' in it. Check that it is a network in GML.")
+    return records.listing(weight, graph.get("directed") == "1", graph.get("multigraph") == "1", (*NAMES, "value"))

@@ -1,0 +1,139 @@
+"""Which column holds the weights, and what numbers it holds."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from analytic.errors import brief, suggestion
+from edgeproof.files.tables import FileFault, plain
+
+Choice = str | int | None  # A name, a column's number, False for no weights, or None to look for them.
+
+NAMES = ("weight", "weights", "edgeweight", "w")
+ABSENT = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?")
+HOW = "with weight= (--weight on the command line)"
+_LIKELY = {*NAMES, "value", "count", "counts", "frequency", "freq", "strength"}
+_UNLIKELY = re.compile(
+    r"(.*[\W_])?(id|ids|idx|index|key|label|name|type|kind|layer|time|timestamp|date|year|start|end|unixts)|t|ts|"
+    r"edgeid|eid|datetime|day|month|directed|book|season|episode|unnamed.*|#|_.*"
+)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’\u00a0\u202f]\d{3})+([.,]\d*)?")
+_DECIMAL_COMMA = re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][+-]?\d+)?")
+_DECIMAL_POINT = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?([eE][+-]?\d+)?")
+
+
+def _tidy(cell: str) -> str:
+    cell = cell.strip().replace("−", "-")
+    return re.sub(r"[ '’\u00a0\u202f]", "", cell) if _GROUPED.fullmatch(cell) else cell
+
+
+def _float(cell: str) -> float:
+    """Return the number in `cell`, or NaN."""
+    try:
+        return float.fromhex(cell) if "0x" in cell and "p" in cell else float(cell)  # graph-tool writes hexadecimal.
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+def is_number(cell: str) -> bool:
+    """Say whether `cell` is a number in any spelling that `parse_weights` knows."""
+    return not np.isnan(_float(_tidy(cell).replace(",", "")))
+
+
+def _is_numeric(sample: Sequence[str]) -> bool:
+    """Most cells decide, so that a column with a few faults is reported and not passed over."""
+    filled = [cell for cell in sample if cell.strip().lower() not in ABSENT]
+    return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+
+
+def _is_unix_time(sample: Sequence[str]) -> bool:
+    """Whole seconds or milliseconds between 1980 and 2040."""
+    values = [_float(cell) for cell in sample]
+    return any(all(3.2e8 * unit < value < 2.2e9 * unit for value in values) for unit in (1, 1000))
+
+
+def choose_weight(
+    columns: dict[int, tuple[str, Sequence[str]]], weight: Choice, notes: list[str], usual: Sequence[str] = NAMES
+) -> int | None:
+    """Return the key of the column that holds the weights, or None if there is none.
+
+    `columns` has the name (which may be empty) and some cells of each column that is not an end of the edge. The
+    keys are the columns' numbers, or are negative where the format has no order of columns.
+    """
+    title = {key: brief(name) if name else f"column {key}" for key, (name, _) in columns.items()}
+
+    def listed(keys: Sequence[int]) -> str:
+        return ", ".join(title[key] for key in keys[:12]) + (", ..." if len(keys) > 12 else "")
+
+    if weight is False:
+        return None
+    if weight is not None:
+        asked = str(weight).strip()
+        found = [key for key, (name, _) in columns.items() if name == asked]
+        found = found or [key for key, (name, _) in columns.items() if name.casefold() == asked.casefold()]
+        found = found or [key for key in columns if str(key) == asked and key > 0]
+        if len(found) > 1:
+            raise FileFault(f"{len(found)} columns are called {brief(asked)}. Give the number of one, {HOW}.")
+        if not found and asked.lower() != "none":
+            known = [name or str(key) for key, (name, _) in list(columns.items())[:50]]
+            raise FileFault(f"there is no weight {brief(weight)}. {suggestion(asked, known)}")
+        return found[0] if found else None
+
+    numeric = [key for key, (name, cells) in columns.items() if plain(name) in _LIKELY or _is_numeric(cells)]
+    likely = [
+        key
+        for key, (name, cells) in ((key, columns[key]) for key in numeric)
+        if not (_UNLIKELY.fullmatch(name.casefold()) if name else _is_unix_time(cells))
+    ]
+    named = [key for key, (name, _) in columns.items() if plain(name) in usual]
+    if len(candidates := named or likely) > 1:
+        raise FileFault(f"the weight could be any of {listed(candidates)}. Say which, or 'none', {HOW}.")
+    if not candidates:
+        if numeric:
+            notes.append(f"Not taken for weights: {listed(numeric)}. Every edge listed counts 1; choose one {HOW}.")
+        return None
+    if others := [key for key in (likely if named else numeric) if key != candidates[0]]:
+        notes.append(f"Weights are from {listed(candidates)}, not {listed(others)}; choose otherwise {HOW}.")
+    elif not named:
+        notes.append(f"Weights are from {listed(candidates)}.")
+    return candidates[0]
+
+
+def _with_points(cells: list[str], lines: Sequence[int], delimiter: str) -> list[str]:
+    """Return the cells with decimal points and no grouping. The column as a whole shows what a comma means."""
+    commas = [i for i, cell in enumerate(cells) if "," in cell and is_number(cell)]
+    if not commas:
+        return cells
+    numbers = [cell for cell in set(cells) if is_number(cell)]
+    decimal, grouping = (all(map(style.fullmatch, numbers)) for style in (_DECIMAL_COMMA, _DECIMAL_POINT))
+    if decimal and (not grouping or delimiter == ";"):
+        return [cell.replace(".", "").replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for cell in cells]
+    if grouping and not decimal:
+        return [cell.replace(",", "") for cell in cells]
+    raise FileFault(
+        f"the comma in the weight {brief(cells[commas[0]])} may mark decimals or thousands, and the column does not "
+        "settle which. Write all weights with a decimal point and no grouping.",
+        lines[commas[0]],
+    )
+
+
+def parse_weights(cells: Sequence[str], lines: Sequence[int], notes: list[str], delimiter: str = "") -> np.ndarray:
+    """Return the weights, or raise at the line of the first that is missing, negative or not a number."""
+    try:
+        weights = np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        tidy = _with_points([_tidy(cell) for cell in cells], lines, delimiter)
+        weights = np.fromiter(map(_float, tidy), float, len(cells))
+    else:
+        dotted = [cell.strip() for cell in cells if "." in cell] if delimiter == ";" else []
+        if dotted and all(map(_DECIMAL_COMMA.fullmatch, dotted)):
+            notes.append(f"The point in weights such as {dotted[0]} was read as a decimal point, not as thousands.")
+    if len(faults := np.flatnonzero(~np.isfinite(weights) | (weights < 0))):
+        cell, line = cells[faults[0]].strip(), lines[faults[0]]
+        remedy = f"Correct it, or choose another column or 'none' {HOW}."
+        if cell.lower() in ABSENT:
+            raise FileFault(f"the weight is missing{f' ({cell})' if cell else ''}. {remedy}", line)
+        fault = "negative" if weights[faults[0]] < 0 else "not a finite number"
+        raise FileFault(f"the weight {brief(cell)} is {fault}. {remedy}", line)
+    return weights
