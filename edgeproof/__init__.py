@@ -25,6 +25,8 @@ _HOMES = {
     "derive": "analytic",
     "Network": "simulate",
     "sample": "simulate",
+    "sample_generalized": "simulate",
+    "choose_edges": "simulate",
     "attraction": "edgeproof.coauthors",
     "read_network": "edgeproof.files.networks",
     "write_network": "edgeproof.files.writing",

@@ -1,0 +1,127 @@
+"""Draws from a derived `Law` that was put in a `Configuration`, with no cut-off in its tail.
+
+A law in closed form is inverted exactly, however far out a draw falls. A law that is known only value by value is
+tabulated; if it has a power tail, the table is continued by C (x + b)^(1 - γ), with C and b matched to its end.
+"""
+
+import itertools
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx
+
+from analytic.errors import Unsupported
+from analytic.laws.ladder import Ladder, LadderLaw
+from analytic.laws.law import Law
+from analytic.proof.balls import enclose
+from analytic.rules.configuration import Configuration
+from simulate.draws import Draw, common_scale, index_draw, value_draw
+
+POWER_TAIL = ((256, 1e-3), (1024, 1e-2), (4096, 1e-1))  # A table ends at so many values, if so little is left beyond.
+LIGHT_TAIL = 1e-12
+MAX_VALUES = 200_000
+
+
+@lru_cache(maxsize=16)
+def law_draw(law: Law) -> Draw:
+    """Return a function that draws from a law without free parameters."""
+    if isinstance(law._model, Configuration) and law._quantity != "strength":
+        given = getattr(law._model, law._quantity)
+        return law_draw(given) if isinstance(given, Law) else value_draw(given, law._quantity)
+    if not isinstance(law, LadderLaw):
+        return _table_draw(law)
+    which, parts = index_draw(a.share for a in law._ladders), [_ladder_draw(a) for a in law._ladders]
+
+    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
+        index, values = which(rng, count), np.empty(count)
+        for position, part in enumerate(parts):
+            values[index == position] = part(rng, np.count_nonzero(index == position))
+        return values
+
+    return draw
+
+
+def _ladder_draw(ladder: Ladder) -> Draw:
+    if ladder.is_single:
+        return value_draw(ladder.first, "a value")
+    n, scale = sp.Dummy("n", integer=True, nonnegative=True), common_scale([ladder.first, ladder.step])
+    formula = ladder.beyond(n)
+
+    @cache
+    def beyond(rung: int) -> float:
+        with ctx.workprec(128 + 2 * rung.bit_length()):
+            try:
+                return float(enclose(formula, {n: arb(rung)}))
+            except Unsupported:
+                return float(ladder.beyond(sp.Integer(rung)))
+
+    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
+        rungs = invert(beyond, 1 - rng.random(count))
+        if ladder.ratio == 1:
+            return (float(ladder.first * scale) + rungs * float(ladder.step * scale)) / scale
+        return np.array([float(ladder.value(sp.Integer(j))) for j in range(int(rungs.max(initial=0)) + 1)])[rungs]
+
+    return draw
+
+
+def invert(beyond: Callable[[int], float], points: np.ndarray) -> np.ndarray:
+    """Return the least n with beyond(n) < point, for points in (0, 1]. All points share one bisection."""
+    ordered, top = np.sort(points), 1
+    while len(points) and beyond(top) >= ordered[0]:
+        if (top := 2 * top) >= 2**62:
+            raise Unsupported("a draw from the law lies beyond its 2^62nd value; choose a lighter tail")
+    rungs, floors, waiting = [], [], [(0, top, 0, len(points))]
+    while waiting:  # The points from `first` to `stop` have their answers between `low` and `high`.
+        low, high, first, stop = waiting.pop()
+        if first < stop and low == high:
+            rungs.append(low)
+            floors.append(ordered[first])
+        elif first < stop:
+            middle = (low + high) // 2
+            split = int(ordered.searchsorted(beyond(middle), side="right"))
+            waiting += [(low, middle, max(split, first), stop), (middle + 1, high, first, min(split, stop))]
+    return np.array(rungs, np.int64)[np.searchsorted(floors, points, side="right") - 1]
+
+
+def _table_draw(law: Law) -> Draw:
+    exponent, rows, left = float(law.exponent), [], 1.0
+    for value, probability in itertools.islice(law._floats(), MAX_VALUES):
+        left -= probability
+        rows.append((value, probability, left))
+        if left < LIGHT_TAIL or (exponent < np.inf and any(len(rows) >= n and left < most for n, most in POWER_TAIL)):
+            break
+    if len(rows) == MAX_VALUES:
+        raise Unsupported(f"{left:.2g} of {law!r} lies beyond its first {MAX_VALUES:,} values, too much to sample")
+    values, probabilities, tails = np.array(rows).T
+
+    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
+        points = 1 - rng.random(count)
+        drawn = values[np.searchsorted(-tails[:-1], -points, side="right")]
+        if exponent < np.inf and left >= LIGHT_TAIL and (far := points <= left).any():
+            drawn[far] = _continued(values, probabilities, tails, exponent, points[far], rng)
+        return drawn
+
+    return draw
+
+
+def _continued(
+    values: np.ndarray,
+    masses: np.ndarray,
+    tails: np.ndarray,
+    gamma: float,
+    points: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Return the values beyond a table at which the tail falls below `points`, on the table's own lattice."""
+    gaps = np.diff(values[len(values) // 2 :])
+    period = next((p for p in range(1, len(gaps) // 2) if np.allclose(gaps[p:], gaps[:-p], rtol=1e-9, atol=0)), 0)
+    if not period:
+        raise Unsupported("a draw lies beyond the tabulated values of the law, and these form no regular lattice")
+    back = len(gaps) // period
+    # The tail to the power 1 / (1 - γ) is linear in x, and so in the number of periods.
+    earlier, wanted = ((tail / tails[-1]) ** (1 / (1 - gamma)) for tail in (tails[-1 - back * period], points))
+    periods = 1 + np.floor((wanted - 1) / (1 - earlier) * back)
+    within = rng.choice(values[-period:], len(points), p=masses[-period:] / masses[-period:].sum())
+    return within + periods * (values[-1] - values[-1 - period])
