@@ -1,0 +1,203 @@
+"""The law of a sum of independent weights, whose number is the degree."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from flint import arb, ctx
+
+from analytic.equilibrium import series
+from analytic.equilibrium.parts import source, table_of
+from analytic.equilibrium.tails import Term, composed_tail
+from analytic.equilibrium.weights import Weights, grid, sums
+from analytic.errors import Unsupported
+from analytic.laws.law import Law, interior
+from analytic.proof.balls import ball, computed
+from analytic.proof.prover import holds
+from analytic.proof.region import Region
+from analytic.rules.model import Model
+
+if TYPE_CHECKING:
+    from analytic.equilibrium.floats import Probabilities
+
+MAX_EXACT = 420
+MAX_CERTIFIED = 4096
+MAX_FLOATS = 2**21
+MAX_DEGREES = 20_000_000
+SHORT_WORK, LONG_WORK = 300, 100_000
+
+
+def tail_of(law: Law) -> Term:
+    """Return the order of P(X > x)."""
+    return law._tail if isinstance(law, StrengthLaw) else Term(law._exponent - 1)
+
+
+def _presence(law: Law) -> sp.Expr:
+    """Return an expression that is 0 where a law is all at 0, and positive elsewhere."""
+    if isinstance(law, StrengthLaw):
+        return _presence(law._degree) * _presence(law._weight)
+    return sp.S.One if source(law) is law or law._exponent != sp.oo else law._moment(1)
+
+
+class StrengthLaw(Law):
+    """Exact values where they stay short enough to write, and certified ones to any precision beyond."""
+
+    def __init__(self, model: Model, degree: Law, weight: Law) -> None:
+        self._degree, self._weight = degree, weight
+        self._present, region = _presence(degree) * _presence(weight), interior(model)
+        self._tail = Term(sp.oo) if self._present == 0 else composed_tail(tail_of(degree), tail_of(weight), region)
+        exponent = 1 + self._tail.order
+        if exponent != sp.oo and not holds(self._present, ">", region):
+            exponent = sp.Piecewise((exponent, self._present > 0), (sp.oo, True))
+        super().__init__(model, "strength", exponent)
+        table = table_of(weight) or []
+        self._only = table[0][0] if len(table) == 1 and holds(table[0][0], ">", region) else None
+        self._weights = Weights(weight, region)
+        self._dense: dict[sp.Expr, Any] = {}
+        self._balls: dict[tuple[sp.Expr, int], list[arb]] = {}
+        self._too_long = sp.oo
+        self._ball = {
+            False: computed("strength_pmf", lambda x: self._enclose(x, False), r"\operatorname{pmf}"),
+            True: computed("strength_cdf", lambda x: self._enclose(x, True), r"\operatorname{cdf}"),
+        }
+
+    def _pmf(self, x: sp.Expr, region: Region) -> sp.Expr:
+        return self._degree._pmf(x / self._only, region) if self._only else self._sum(x, region, cumulative=False)
+
+    def _ccdf(self, x: sp.Expr) -> sp.Expr:
+        return self._degree._ccdf(x / self._only) if self._only else 1 - self._sum(x, self._region, cumulative=True)
+
+    def _families(self, index: sp.Symbol) -> list[sp.Expr]:
+        return [self._only * k for k in self._degree._families(index)] if self._only else super()._families(index)
+
+    def _formula(self, x: sp.Symbol) -> sp.Expr:
+        if self._only and not table_of(self._degree):
+            return self._degree._formula(x).xreplace({x: x / self._only})
+        return self._pmf(x, self._region) if self._only else super()._formula(x)
+
+    def _sum(self, x: sp.Expr, region: Region, *, cumulative: bool) -> sp.Expr:
+        """Return the probability of the strength x, or of all strengths up to it."""
+        if not x.free_symbols <= set(self._model.parameters):
+            self._families(x)
+        if not series.at_most(sp.S.Zero, x, region):
+            return sp.S.Zero
+        if self._present == 0:
+            return sp.Integer(cumulative or series.at_most(x, sp.S.Zero, region))
+        weights = self._weights.up_to(x, region)
+        if not weights:
+            if not (cumulative or series.at_most(x, sp.S.Zero, region)):
+                return sp.S.Zero
+            x = sp.S.Zero
+        unit, level = grid(x, weights) or (None, math.inf if weights else 0)
+        if unit and not cumulative and not series.at_most(x, unit * level, region):
+            return sp.S.Zero
+        if unit and level <= MAX_EXACT and (rows := self._exact(unit, level)):
+            return series.total(rows[: level + 1] if cumulative else [rows[level]])
+        certifiable = level <= MAX_CERTIFIED and not self._model.parameters
+        if not (certifiable and x >= self._too_long):
+            inner = [(w, self._weights.mass(w)) for w in weights]
+            try:
+                found = series.sparse(self._taylor(), inner, x, region, SHORT_WORK if certifiable else LONG_WORK)
+                return sp.Add(*(p for s, p in found if cumulative or series.at_most(x, s, region)))
+            except Unsupported:
+                if not certifiable:
+                    raise
+                self._too_long = x
+        value = self._ball[cumulative](x)
+        return sp.S.Zero if ball(value, 64).is_zero() else value
+
+    def _taylor(self) -> Iterator[sp.Expr]:
+        return series.taylor(self._degree, self._weights.mass(sp.S.Zero))
+
+    def _exact(self, unit: sp.Expr, level: int) -> Any:
+        rows = self._dense.get(unit, [])
+        if rows is not None and len(rows) <= level:
+            inner, count = self._weights.levels(unit, level, MAX_EXACT if level > MAX_EXACT // 2 else MAX_EXACT // 2)
+            try:
+                rows = series.dense(itertools.islice(self._taylor(), count), inner, count)
+            except Unsupported:
+                rows = None
+            self._dense[unit] = rows
+        return rows
+
+    def _enclose(self, x: sp.Expr, cumulative: bool) -> arb:
+        unit, level = grid(x, self._weights.up_to(x, self._region)) or (None, 0)
+        if len(self._balls.get((unit, ctx.prec), ())) <= level:
+            inner, count = self._weights.levels(unit, level, MAX_CERTIFIED) if unit else ({}, 1)
+            with ctx.extraprec(64):
+                found = series.balls(self._degree, self._weights.mass(sp.S.Zero), inner, count)
+            self._balls[unit, ctx.prec] = found
+        found = self._balls[unit, ctx.prec]
+        return sum(found[: level + 1]) if cumulative else found[level]
+
+    def _moment(self, order: int) -> sp.Expr:
+        """Use Faà di Bruno's formula: E[S^n] = Σ_j E[K (K − 1) ... (K − j + 1)] B_(n,j)(E[W], E[W²], ...)."""
+        if self._present == 0:
+            return sp.S.Zero
+        k, w = ([sp.S.One, *(law._moment(j) for j in range(1, order + 1))] for law in (self._degree, self._weight))
+
+        @cache
+        def bell(n: int, j: int) -> sp.Expr:
+            if j == 1:
+                return w[n]
+            terms = (math.comb(n - 1, i - 1) * w[i] * bell(n - i, j - 1) for i in range(1, n - j + 2))
+            return sp.Add(*map(sp.expand_mul, terms))
+
+        stirling = sp.functions.combinatorial.numbers.stirling
+        falling = [sum(stirling(j, i, kind=1, signed=True) * k[i] for i in range(j + 1)) for j in range(order + 1)]
+        value = sp.Add(*(falling[j] * bell(order, j) for j in range(1, order + 1)))
+        return sp.factor(value) if value.free_symbols and order <= 4 else value
+
+    def _support(self) -> Iterator[sp.Expr]:
+        """Walk through all sums of weights from the least strength on, and keep those that the degrees allow."""
+        if self._only or self._present == 0:
+            yield from (self._only * k for k in self._degree._support()) if self._only else [sp.S.Zero]
+            return
+        tables = [table_of(self._degree), table_of(self._weight)]
+        largest = math.prod(max(value for value, _ in table) if table else sp.oo for table in tables)
+        least = next(self._degree._support()) * next(self._weight._support())
+        candidates = itertools.takewhile(lambda value: value <= largest, sums(least, self._weight._support()))
+        yield from (value for value in candidates if self._pmf(value, self._region) != 0)
+
+    def _probabilities(self, count: int) -> "Probabilities":
+        import numpy as np
+
+        from analytic.equilibrium import floats  # scipy is slow to import.
+
+        def masses(law: Law, scale: int, size: int) -> Any:
+            if isinstance(law, StrengthLaw) and scale == floats.denominator(law._weight):
+                _, found, error = law._probabilities(size)
+                return found, error * size
+            return floats.masses(law, scale, size)
+
+        scale = floats.denominator(self._weight)
+        weight = masses(self._weight, scale, count)
+        size = 1 if self._present == 0 else floats.degrees_needed(count, max(1 - weight[0][0], 1e-300))
+        if table := table_of(self._degree):
+            size = min(size, 1 + int(max(k for k, _ in table)))
+        if size > MAX_DEGREES:
+            raise Unsupported(f"so many edges have weight 0 that the sum needs over {MAX_DEGREES:,} degrees")
+        degree = (np.ones(1), 0.0) if self._present == 0 else masses(self._degree, 1, size)
+        return floats.Probabilities(np.arange(count) / scale, *floats.compose(degree, weight))
+
+    def _floats(self) -> Iterator[tuple[float, float]]:
+        """Yield the values whose probability exceeds its error, in blocks that double, until no mass is left."""
+        if self._only:
+            yield from ((float(self._only) * k, p) for k, p in self._degree._floats())
+            return
+        if not all(w.is_Rational for w in self._weight._first_values(64)):
+            yield from super()._floats()
+            return
+        done, count = 0, 1024
+        while count <= MAX_FLOATS:
+            values, found, error = self._probabilities(count)
+            yield from (
+                row for row in zip(values[done:].tolist(), found[done:].tolist(), strict=True) if row[1] > error
+            )
+            if 1 - found.sum() < 100 * error:
+                return
+            done, count = count, 2 * count
+        raise Unsupported(f"the strength law is computed for at most {MAX_FLOATS:,} values")

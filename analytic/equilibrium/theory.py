@@ -1,0 +1,109 @@
+"""Laws, generating functions and exponents of a `Configuration`."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from analytic.budget import budget
+from analytic.equilibrium import tails
+from analytic.equilibrium.parts import law_of, table_of, transform
+from analytic.equilibrium.strength import MAX_FLOATS, StrengthLaw, tail_of
+from analytic.errors import InvalidInput, Unsupported
+from analytic.laws.law import SECONDS, Law, variable
+from analytic.proof.prover import holds
+from analytic.rules.configuration import Configuration
+from analytic.rules.model import require_numeric
+from analytic.rules.numbers import whole
+from analytic.theory import Theory, require_quantity
+
+if TYPE_CHECKING:
+    from analytic.equilibrium.floats import Probabilities
+
+TRANSFORMS = {"degree": "Phi", "weight": "Sigma", "strength": "Psi"}
+
+
+class EquilibriumTheory(Theory):
+    """A strength is a sum of independent weights, so its generating function is that of the degree, taken at Σ(z)."""
+
+    _model: Configuration
+
+    def generating_function(self, quantity: str = "strength") -> sp.Expr:
+        """Return E[z^X] in closed form, in the symbol z, for X the "strength", "degree" or "weight"."""
+        return self._once(self._generating_function, require_quantity(quantity))
+
+    def strength_probabilities(self, count: int) -> "Probabilities":
+        """Return the first `count` terms of the strength law in floating point.
+
+        Returns
+        -------
+        values : ndarray
+            0, 1, 2, ..., or the multiples of 1/q if q is the common denominator of the weights.
+        probabilities : ndarray
+        error : float
+            A bound on the absolute error of each probability. Smaller probabilities have no correct digit.
+        """
+        require_numeric(self._model, "a law in floating point")
+        if (size := whole(count, "count", 1)) > MAX_FLOATS:
+            raise InvalidInput(f"count = {size:,}: the limit is {MAX_FLOATS:,}")
+        with budget(SECONDS, f"{size:,} terms of the strength law"):
+            return self._once(self._strength)._probabilities(size)
+
+    def _generating_function(self, quantity: str) -> sp.Expr:
+        def at(law: Law, z: sp.Expr) -> sp.Expr:
+            return at(law._degree, at(law._weight, z)) if isinstance(law, StrengthLaw) else transform(law, z)
+
+        return at(getattr(self, quantity), variable("z", self._model))
+
+    def _strength(self) -> StrengthLaw:
+        return StrengthLaw(self._model, self.degree, self.weight)
+
+    def _law(self, quantity: str) -> Law:
+        return self._once(self._strength) if quantity == "strength" else law_of(self._model, quantity)
+
+    def _exponent(self, quantity: str) -> sp.Expr:
+        return getattr(self, quantity)._exponent
+
+    def _mean_clustering(self) -> sp.Expr:
+        """With a finite mean degree the neighbourhood of a random vertex is a tree in the limit."""
+        if self.degree._exponent == sp.oo or holds(self.degree._exponent - 2, ">", self._region):
+            return sp.S.Zero
+        raise Unsupported(
+            "the mean degree may be infinite, and then hubs are neighbours and clustering need not vanish"
+        )
+
+    def _master_equation(self, quantity: str) -> sp.Eq:
+        raise Unsupported("an equilibrium network does not evolve; see its generating function instead")
+
+    def _expected_counts(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
+        raise Unsupported("the laws of an equilibrium network are limits: loops and an odd degree sum alter the counts")
+
+    def _total(self, name: str, n: sp.Expr) -> sp.Expr:
+        if name == "vertices":
+            return n
+        if not all(k.is_even for k, _ in table_of(self.degree) or [(sp.S.One, 1)]):
+            raise Unsupported("the degree sum may be odd, so the mean is n E[k]/2 edges only up to a correction")
+        edges = n * self.degree.moment(1) / 2
+        return edges if name == "edges" or edges == 0 else edges * self.weight.moment(1)
+
+    def _trusts(self) -> str:
+        return tails.THEOREM
+
+    def _tail(self) -> list[sp.Eq]:
+        """Return the first singular term of Ψ and the order of the tail, with their logarithms."""
+        tail, z, s = tail_of(self.strength), variable("z", self._model), variable("s", self._model)
+        if tail.order == sp.oo or tail.logs is sp.nan:
+            return []
+        order, logs = tails.singular_term(tail)
+        return [
+            sp.Eq(sp.Function("singular")(z), (1 - z) ** order * sp.log(1 / (1 - z)) ** logs, evaluate=False),
+            sp.Eq(sp.Function("tail")(s), s**-tail.order * sp.log(s) ** tail.logs, evaluate=False),
+        ]
+
+    def _parts_of(self, quantity: str) -> Iterator[tuple[str, Callable[[], Any]]]:
+        left = sp.Function(TRANSFORMS[quantity])(variable("z", self._model))
+        closed = partial(self.generating_function, quantity)
+        yield f"{quantity} generating function", lambda: sp.Eq(left, closed(), evaluate=False)
+        if quantity == "strength":
+            yield "strength, up to a constant factor", self._tail
