@@ -33,6 +33,7 @@ _HOMES = {
     "ensemble": "edgeproof.sweeps",
     "sweep": "edgeproof.sweeps",
     "write_report": "edgeproof.report",
+    "audit": "edgeproof.auditing.auditor",
     "Finding": "edgeproof.findings",
     "check": "edgeproof.checking",
     "verify": "edgeproof.verification",

@@ -16,6 +16,8 @@ COMMANDS = {
     "check": ("theory", "Prove or refute a statement about a model."),
     "models": ("theory", "List the models of the catalogue."),
     "sample": ("sample", "Sample one network and write it to a file."),
+    "ensemble": ("ensembles", "Sample many networks, and print statistics with errors."),
+    "sweep": ("ensembles", "Run an ensemble at each point of a grid of parameters."),
     "audit": ("audit", "Say whether a model could have made a network."),
     "attraction": ("attraction", "Measure how heavy pairs of coauthors attract newcomers."),
 }

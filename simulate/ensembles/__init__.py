@@ -1,0 +1,1 @@
+"""Many replicas of a model, reduced to histograms and summaries on any executor."""

@@ -1,0 +1,139 @@
+"""A checked request, and its division into tasks.
+
+The division and the seed of each task follow from the request alone, never from the executor.
+"""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from analytic.errors import InvalidInput, brief
+from analytic.laws.law import Law
+from analytic.rules.configuration import Configuration
+from analytic.rules.distributions import Distribution, mean, value_or_distribution
+from analytic.rules.growth import Growth, used_moves
+from analytic.rules.model import Model, require_model, require_numeric, with_parameters
+from analytic.rules.move import values_of
+from analytic.rules.numbers import whole
+from analytic.rules.pseudofractal import Pseudofractal
+from simulate import pseudofractal
+from simulate.growth import plan_of
+from simulate.limits import generator
+
+TASK_EDGES = 2**19  # Enough to hide the cost of sending a task, and few enough to stay in the cache.
+MAX_REPLICAS = 10**12
+MAX_SNAPSHOTS = 1000
+MAX_POINTS = 10_000
+SEED_BITS = 53  # Readers of JSON that hold numbers as floats keep such a seed whole.
+
+
+class Task(NamedTuple):
+    """Some of the replicas of a plan, with their own stream of random numbers."""
+
+    replicas: int
+    seed: np.random.SeedSequence
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """One ensemble to run. `edges` is roughly the room that one replica takes at the last of `sizes`."""
+
+    model: Model
+    sizes: tuple[int, ...]
+    replicas: int
+    seed: int
+    edges: int
+    continuous: bool
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        """The name of this point of a grid."""
+        return self.key_of(self.parameters)
+
+    @staticmethod
+    def key_of(parameters: Mapping[str, Any]) -> str:
+        """Return the same text for the same values, in whatever order they are listed."""
+        return ", ".join(f"{name}={parameters[name]}" for name in sorted(parameters))
+
+    def tasks(self) -> Iterator[Task]:
+        """Yield tasks that together make up the replicas."""
+        step = max(1, TASK_EDGES // self.edges)
+        for index, first in enumerate(range(0, self.replicas, step)):
+            yield Task(min(step, self.replicas - first), np.random.SeedSequence(self.seed, spawn_key=(index,)))
+
+
+def seed_from(rng: object) -> int:
+    """Return `rng` if it is a seed, and else draw a seed from it."""
+    random = generator(rng)
+    return int(rng) if isinstance(rng, Integral) else int(random.integers(2**SEED_BITS))
+
+
+def plan(model: Model, size: object, replicas: object, snapshots: object, seed: int) -> Plan:
+    """Check the arguments of an ensemble."""
+    require_numeric(require_model(model), "sampling")
+    last, count = whole(size, "size"), whole(replicas, "replicas")
+    if not 2 <= count <= MAX_REPLICAS:
+        raise InvalidInput(f"replicas = {brief(replicas)}: give 2 to 10^12; a standard error needs at least two")
+    earlier = {whole(each, "a snapshot") for each in _listed(snapshots, "snapshots", MAX_SNAPSHOTS)} - {last}
+    if earlier and max(earlier) > last:
+        raise InvalidInput(f"a snapshot is at {brief(max(earlier))}, after size = {brief(last)}; give earlier sizes")
+    if earlier and isinstance(model, Configuration):
+        raise InvalidInput(f"snapshots = {brief(snapshots)}: a Configuration does not grow; leave them out")
+    return Plan(model, (*sorted(earlier), last), count, seed, max(8, _edges(model, last)), _is_continuous(model))
+
+
+def plans_over(model: Model, grid: object, size: object, replicas: object, snapshots: object, seed: int) -> list[Plan]:
+    """Check every point of a grid. The seed of a point comes from its values, so a grid can be extended later."""
+    require_model(model)
+    if not isinstance(grid, Mapping) or not grid:
+        raise InvalidInput(f"grid = {brief(grid)}: give a list of values for each name, as in {{'Delta': [1, 2]}}")
+    axes = {}
+    for name, given in grid.items():
+        values = [value_or_distribution(value, str(name)) for value in _listed(given, str(name), MAX_POINTS)]
+        if not values or len(set(values)) < len(values) or str(name) in axes:
+            raise InvalidInput(f"{name} = {brief(given)} in the grid: give one or more values, each once")
+        axes[str(name)] = values
+    if (points := math.prod(map(len, axes.values()))) > MAX_POINTS:
+        raise InvalidInput(f"the grid has {points:,} points; the limit is {MAX_POINTS:,}")
+    sizes, plans = _listed(snapshots, "snapshots", MAX_SNAPSHOTS), []
+    for point in itertools.product(*axes.values()):
+        parameters = dict(zip(axes, point, strict=True))
+        digest = hashlib.sha256(f"{seed}: {Plan.key_of(parameters)}".encode()).digest()
+        own = plan(with_parameters(model, parameters), size, replicas, sizes, int.from_bytes(digest) % 2**SEED_BITS)
+        plans.append(replace(own, parameters=parameters))
+    return plans
+
+
+def _listed(values: object, name: str, limit: int) -> list[object]:
+    if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
+        raise InvalidInput(f"{name} = {brief(values)}: give a list")
+    assert isinstance(values, Iterable)
+    listed = list(itertools.islice(values, limit + 1))
+    if len(listed) > limit:
+        raise InvalidInput(f"{name} has more than {limit:,} values, which is the limit")
+    return listed
+
+
+def _edges(model: Any, size: int) -> int:
+    if isinstance(model, Growth):  # A step that adds no edge still takes time, and room for its choices.
+        return max(plan_of(model).capacity(size), size * int(model.choices))
+    if isinstance(model, Pseudofractal):
+        return pseudofractal.totals(model, size)[0]
+    degree = model.degree
+    heavy = isinstance(degree, Law) or (isinstance(degree, Distribution) and degree.family == "Zeta")
+    return size * (4 if heavy else 1 + int(mean(degree) / 2))
+
+
+def _is_continuous(model: Any) -> bool:
+    if isinstance(model, Growth):
+        values = [value for move in used_moves(model) for value in values_of(move)]
+    else:
+        values = [model.weight] if isinstance(model, Configuration) else []
+    return any(isinstance(value, Distribution) and value.is_continuous for value in values)

@@ -1,0 +1,113 @@
+"""What an ensemble returns. Every error is one standard error, taken from the scatter between replicas."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytic.theory import QUANTITIES
+
+
+class Estimate(NamedTuple):
+    """A mean over replicas, with its standard error."""
+
+    mean: float
+    error: float
+
+    def __str__(self) -> str:
+        return f"{self.mean:.6g} +/- {self.error:.2g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """The values of weight, strength or degree that occurred, in increasing order. All fields are arrays.
+
+    Attributes
+    ----------
+    values, upper
+        Equal where values are discrete. Where they are continuous, a bin runs from `values` up to `upper`.
+    counts, count_errors
+        The mean number of edges or vertices in one network, as in `Theory.expected_counts`.
+    pmf, pmf_errors
+        The share of all edges or vertices, as in `Law.pmf`.
+    """
+
+    values: NDArray[np.float64]
+    upper: NDArray[np.float64]
+    counts: NDArray[np.float64]
+    count_errors: NDArray[np.float64]
+    pmf: NDArray[np.float64]
+    pmf_errors: NDArray[np.float64]
+
+    def __post_init__(self) -> None:
+        for part in fields(self):
+            array = np.array(getattr(self, part.name), dtype=float)
+            array.flags.writeable = False
+            object.__setattr__(self, part.name, array)
+
+    def to_dict(self) -> dict[str, list[float]]:
+        """Return the columns as lists, which `pandas.DataFrame` accepts."""
+        return {part.name: getattr(self, part.name).tolist() for part in fields(self)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Histogram) and self.to_dict() == other.to_dict()
+
+
+@dataclass(frozen=True, repr=False)
+class Ensemble:
+    """Statistics of independent networks of one size.
+
+    Attributes
+    ----------
+    size, replicas : int
+    seed : int
+        As `rng`, with the same model, size, replicas and snapshots, it gives this result again.
+    weight, strength, degree
+        Histograms, each with the arrays `values`, `upper`, `counts`, `count_errors`, `pmf` and `pmf_errors`.
+    summary : dict
+        (mean, error) of "vertices", "edges", "total_weight", and of "mean_" and "max_" of each quantity.
+    snapshots : dict
+        The same replicas earlier in their growth: an Ensemble for each size that was asked for.
+    parameters : dict
+        In a sweep, the values at this point of the grid.
+    """
+
+    size: int
+    replicas: int
+    seed: int
+    weight: Histogram
+    strength: Histogram
+    degree: Histogram
+    summary: Mapping[str, Estimate]
+    snapshots: Mapping[int, "Ensemble"] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain data, as `--json` prints it."""
+        return {
+            "parameters": {name: str(value) for name, value in self.parameters.items()},
+            "size": self.size,
+            "replicas": self.replicas,
+            "seed": self.seed,
+            "summary": {name: estimate._asdict() for name, estimate in self.summary.items()},
+            **{quantity: getattr(self, quantity).to_dict() for quantity in QUANTITIES},
+            "snapshots": [snapshot.to_dict() for snapshot in self.snapshots.values()],
+        }
+
+    def _heading(self) -> str:
+        point = "".join(f"{name} = {value}, " for name, value in self.parameters.items())
+        return f"{point}{self.replicas:,} replicas of size {self.size:,}, seed {self.seed}"
+
+    def __repr__(self) -> str:
+        return "\n".join([self._heading(), *(f"  {name}: {value}" for name, value in self.summary.items())])
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{escape(name)}</th><td>{mean:.6g}</td><td>{error:.2g}</td></tr>"
+            for name, (mean, error) in self.summary.items()
+        )
+        head = "<tr><th></th><th>mean</th><th>standard error</th></tr>"
+        return f"<table><caption>{escape(self._heading())}</caption>{head}{rows}</table>"

@@ -1,0 +1,138 @@
+"""From networks to sums, and from sums to estimates.
+
+The sums are integers and fractions. Their addition is exact, so the order in which tasks finish cannot show in a
+result, and a variance loses no digits to cancellation.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytic.errors import Unsupported
+from analytic.theory import QUANTITIES
+from simulate.ensembles.results import Ensemble, Estimate, Histogram
+
+Array = NDArray[Any]
+# The key (column, value, kind) holds, summed over replicas, x for kind 0, x^2 for kind 1 and x n for kind 2.
+# x is a replica's count of `value` in the quantity `column`, and n is its count of all values.
+# With the value None, x is the summary that `column` names.
+Tally = dict[tuple[str, float | None, int], Any]
+
+BINS_PER_DECADE = 20
+DIGITS = 10
+SUMMARIES = ("vertices", "edges", "total_weight", *(f"{kind}_{q}" for kind in ("mean", "max") for q in QUANTITIES))
+_ITEMS = {"weight": "edges", "strength": "vertices", "degree": "vertices"}
+
+
+def tally(values_of: Callable[[str], tuple[Array, Array]], replicas: int, continuous: bool) -> Tally:
+    """Reduce networks to sums. `values_of(quantity)` gives the replica and the value of each edge or vertex."""
+    sums: Tally = {}
+    for quantity in QUANTITIES:
+        owners, values = values_of(quantity)
+        binned = continuous and quantity != "degree"
+        counts = np.ones(len(values), np.int64) if binned else None
+        if counts is None:  # Equal values are many, so all that follows is done once for each.
+            owners, values, counts = _count(owners, values, replicas)
+        items = np.bincount(owners, counts, replicas).astype(np.int64)
+        total, largest = np.bincount(owners, counts * values, replicas), np.zeros(replicas)
+        np.maximum.at(largest, owners, values)
+        summaries = {_ITEMS[quantity]: items, f"mean_{quantity}": total / np.maximum(items, 1)}
+        summaries |= {f"max_{quantity}": largest} | ({"total_weight": total} if quantity == "weight" else {})
+        for name, column in summaries.items():
+            sums[name, None, 0], sums[name, None, 1] = _power_sums(column)
+
+        labels = _bin_start(values) if binned else _rounded(values)
+        if binned or not np.array_equal(labels, values):
+            owners, values, counts = _count(owners, labels, replicas, counts)
+        distinct = np.unique(values)
+        codes = np.searchsorted(distinct, values)
+        for kind, terms in enumerate((counts, counts * counts, counts * items[owners])):
+            column = np.zeros(len(distinct), np.int64)
+            np.add.at(column, codes, terms)
+            sums.update(((quantity, v, kind), x) for v, x in zip(distinct.tolist(), column.tolist(), strict=True))
+    return sums
+
+
+def _count(owners: Array, values: Array, replicas: int, repeats: Array | None = None) -> tuple[Array, Array, Array]:
+    """Return each distinct pair of replica and value, and how often it occurs."""
+    if not len(values):
+        return np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64)
+    room, top = 4 * len(values) // replicas + 64, values.max()
+    if top < room and (values.dtype.kind in "iu" or np.array_equal(values, np.rint(values))):
+        distinct, keys = np.arange(int(top) + 1), values.astype(np.int64)
+    else:
+        distinct = np.unique(values)
+        keys = np.searchsorted(distinct, values)
+    keys += owners * np.int64(len(distinct))
+    if len(distinct) <= room:
+        table = np.bincount(keys, repeats)
+        counts = table[keys := np.flatnonzero(table)]
+    elif repeats is None:
+        keys, counts = np.unique(keys, return_counts=True)
+    else:
+        keys, places = np.unique(keys, return_inverse=True)
+        counts = np.bincount(places, repeats)
+    return keys // len(distinct), distinct[keys % len(distinct)].astype(float), counts.astype(np.int64)
+
+
+def _rounded(values: Array) -> Array:
+    """Round away the last digits, in which sums such as 0.1 + 0.2 and 0.3 differ."""
+    if np.array_equal(values, np.rint(values)):
+        return values
+    distinct = np.unique(values)
+    rounded = np.array([x if x.is_integer() else float(f"{x:.{DIGITS}g}") for x in distinct.tolist()])
+    return rounded[np.searchsorted(distinct, values)]
+
+
+def _bin_edge(index: int) -> float:
+    return float(f"{10 ** (index / BINS_PER_DECADE):.3g}")
+
+
+def _bin_start(values: Array) -> Array:
+    """Return the lower edge of the bin of each value. Zero has a bin to itself."""
+    ends = BINS_PER_DECADE * np.log10([values.min(initial=1, where=values > 0), values.max(initial=1)])
+    edges = np.array([0, *map(_bin_edge, range(math.floor(ends[0]) - 1, math.ceil(ends[1]) + 1))])
+    return edges[np.searchsorted(edges, values, side="right") - 1]
+
+
+def _bin_end(start: float) -> float:
+    return start and _bin_edge(round(BINS_PER_DECADE * math.log10(start)) + 1)
+
+
+def _power_sums(column: Array) -> tuple[Fraction, Fraction]:
+    """Return the sums of x and x^2, by way of differences from the first x, which are small."""
+    first = column[0].item()
+    if not abs(column).max() < 1e150:
+        raise Unsupported("weights above 10^150 overflow in a standard error; scale the weights down")
+    steps = (column - first).astype(float)
+    origin, linear, square = Fraction(first), Fraction(steps.sum()), Fraction((steps * steps).sum())
+    return len(column) * origin + linear, len(column) * origin**2 + 2 * origin * linear + square
+
+
+def _estimate(linear: Any, square: Any, replicas: int) -> Estimate:
+    variance_of_mean = max(replicas * square - linear**2, 0) / (replicas**2 * (replicas - 1))
+    return Estimate(float(linear / replicas), math.sqrt(variance_of_mean))
+
+
+def _histogram(sums: Mapping[Any, Any], quantity: str, replicas: int, binned: bool) -> Histogram:
+    values = sorted(v for column, v, kind in sums if column == quantity and kind == 0 and v is not None)
+    n, nn = (sums[_ITEMS[quantity], None, kind] for kind in (0, 1))
+    rows = []
+    for value in values:
+        x, xx, xn = (sums[quantity, value, kind] for kind in range(3))
+        # The share p is a ratio of two means. To first order its error is that of x - p n, over the mean of n.
+        p = Fraction(x, n)
+        share_error = _estimate(0, xx - 2 * p * xn + p * p * nn, replicas).error * replicas / n
+        rows.append((value, _bin_end(value) if binned else value, *_estimate(x, xx, replicas), float(p), share_error))
+    return Histogram(*np.reshape(rows, (-1, 6)).T)
+
+
+def finished(sums: Mapping[Any, Any], size: int, replicas: int, seed: int, continuous: bool) -> Ensemble:
+    """Turn the sums over all replicas into estimates."""
+    weight, strength, degree = (_histogram(sums, q, replicas, continuous and q != "degree") for q in QUANTITIES)
+    summary = {name: _estimate(sums[name, None, 0], sums[name, None, 1], replicas) for name in SUMMARIES}
+    return Ensemble(size, replicas, seed, weight, strength, degree, summary)
