@@ -55,9 +55,9 @@ def test_results_are_the_same_on_a_cluster_that_loses_a_worker(tmp_path):
 
 
 def test_a_scheduler_that_goes_away_is_reported(tmp_path):
-    with local_cluster(0, tmp_path) as cluster, connected(cluster.scheduler_address) as client:
-        with pytest.raises(ep.Unsupported, match="stopped before the work was done"):
-            run([plan(MODEL, 10, 10, (), 1)], client, print, lambda done, total: cluster.close())
+    stopped = pytest.raises(ep.Unsupported, match="stopped before the work was done")
+    with local_cluster(0, tmp_path) as cluster, connected(cluster.scheduler_address) as client, stopped:
+        run([plan(MODEL, 10, 10, (), 1)], client, print, lambda done, total: cluster.close())
 
 
 def test_an_unreachable_scheduler_gets_one_clear_line():

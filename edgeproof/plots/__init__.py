@@ -1,0 +1,6 @@
+"""Plots on matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from edgeproof.plots.graphs import move, network
+from edgeproof.plots.laws import distribution, exponents
+
+__all__ = ["distribution", "exponents", "move", "network"]

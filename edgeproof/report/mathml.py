@@ -1,0 +1,39 @@
+"""LaTeX as MathML, which browsers typeset without a script."""
+
+import html
+import re
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+from markupsafe import Markup
+
+# The converter passes \href, \style and the characters of \text through, so the page gets only what is listed here.
+_TAGS = {
+    "math", "mrow", "mi", "mn", "mo", "mtext", "mspace", "mfrac", "msqrt", "mroot", "msub", "msup", "msubsup",
+    "munder", "mover", "munderover", "mstyle", "mpadded", "mphantom", "mtable", "mtr", "mtd",
+}  # fmt: skip
+_ATTRIBUTES = {
+    "accent", "columnalign", "display", "displaystyle", "fence", "form", "largeop", "linethickness", "lspace",
+    "mathvariant", "maxsize", "minsize", "movablelimits", "rspace", "scriptlevel", "stretchy", "width",
+}  # fmt: skip
+
+
+def mathml(latex: str) -> Markup:
+    """Return a displayed formula, or nothing if it cannot be typeset faithfully."""
+    try:
+        return _written(convert_to_element(latex, display="block")) if latex.strip() else Markup()
+    except Exception:  # The converter's errors have no common base, and the statement is also shown as text.
+        return Markup()
+
+
+def _written(element: Element) -> Markup:
+    text = re.sub(r"&#x[0-9A-Fa-f]+;", lambda match: html.unescape(match[0]), element.text or "")
+    if element.tag == "mtext":
+        text = re.sub(r"\\([&%$#_{}])", r"\1", text)
+    if element.tag not in _TAGS or re.search(r"\\[A-Za-z]", text):
+        raise ValueError(f"{element.tag} {text} is not understood")
+    attributes = {name: value for name, value in element.items() if name in _ATTRIBUTES}
+    if element.tag == "mo" and text in ("(", ")", "[", "]") and attributes.get("fence"):
+        attributes |= {"lspace": "0", "rspace": "0"}
+    listed = Markup().join(Markup(' {}="{}"').format(*pair) for pair in attributes.items())
+    return Markup("<{0}{1}>{2}{3}</{0}>").format(element.tag, listed, text, Markup().join(map(_written, element)))

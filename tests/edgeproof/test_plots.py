@@ -1,0 +1,118 @@
+"""The plots show the numbers that they claim to."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+
+import edgeproof as ep
+from edgeproof import plots
+from edgeproof.plots.laws import draw_comparison
+from simulate.agreement import compare_laws
+
+TWO_END = ep.model("two-end", Delta=1)
+
+
+@pytest.fixture
+def ax():
+    """Axes that must render, and be drawn on without pyplot's help."""
+    figure = Figure(layout="constrained")
+    yield figure.add_subplot()
+    figure.savefig(io.BytesIO(), format="svg")
+    assert not pyplot.get_fignums()
+
+
+def labels(ax):
+    return sorted(text.get_text() for text in ax.texts)
+
+
+def residuals(ax):
+    return ax.figure.axes[1].lines[-1].get_ydata()
+
+
+def test_a_distribution_has_the_exact_law_the_samples_and_residuals(ax):
+    assert plots.distribution(TWO_END, "degree", size=2000, rng=1, ax=ax) is ax
+    exact, sampled = (line.get_xydata() for line in ax.lines)
+    assert exact[0] == pytest.approx([2, 3 / 5])
+    assert sampled[0] == pytest.approx([2, 3 / 5], abs=0.01)
+    law = ep.derive(TWO_END).degree
+    assert float(law.pmf(int(exact[-1, 0]) + 2)) < exact[-1, 1] < float(law.pmf(int(exact[-1, 0]) - 2))
+    assert (ax.get_xscale(), ax.get_yscale(), len(ax.collections)) == ("log", "log", 1)
+    assert 0.3 < np.sqrt(np.mean(residuals(ax) ** 2)) < 2
+
+
+def test_a_wrong_law_and_an_empty_bin_show_in_the_residuals(ax):
+    wrong = ep.derive(ep.model("two-end", Delta=2)).degree
+    comparison = compare_laws(TWO_END, {"degree": wrong}, size=2000, rng=1)["degree"]
+    kept = np.arange(len(comparison.exact)) != 3
+    draw_comparison(replace(comparison, sampled=comparison.sampled * kept, error=comparison.error * kept), ax)
+    assert residuals(ax)[[0, 3]].max() < -10
+    assert ax.figure.axes[1].get_ylim()[0] < residuals(ax).min()
+
+
+@pytest.mark.parametrize(
+    ("model", "quantity", "first"),
+    [(ep.Configuration("Poisson(2)", 1), "degree", 0), (ep.model("two-end", Delta=0), "weight", 1)],
+    ids=["the value 0", "a single value"],
+)
+def test_awkward_laws_stay_on_the_axes(model, quantity, first, ax):
+    plots.distribution(model, quantity, size=500, rng=1, ax=ax)
+    assert ax.get_xlim()[0] < first == ax.lines[1].get_xdata()[0] < ax.get_xlim()[1]
+
+
+def test_a_pseudofractal_is_drawn_by_its_counts(ax):
+    plots.distribution(ep.model("pseudofractal", Delta=1), "weight", size=3, ax=ax)
+    assert [sorted(line.get_xydata().tolist()) for line in ax.lines] == [[[1, 96], [2, 24], [4, 6], [8, 3]]] * 2
+
+
+def test_exponents_leave_a_named_gap_at_infinity(ax):
+    assert plots.exponents(ep.model("two-end"), "Delta", [2, 0, "1"], ax=ax) is ax
+    weight, _, degree = ax.lines
+    np.testing.assert_equal(weight.get_xydata(), [[0, np.nan], [1, 4], [2, 3]])
+    assert degree.get_ydata()[:2].tolist() == [3, 2.5]
+    assert "infinite" in weight.get_label()
+    assert "infinite" not in degree.get_label()
+
+
+def test_a_network_shows_each_parallel_edge_and_loop(ax):
+    assert plots.network(ep.Network([[0, 0], [0, 1], [1, 0], [2, 3]], [7, 2, 0.5, 1]), ax=ax) is ax
+    edges, vertices = ax.collections
+    assert labels(ax) == ["0.5", "2", "7"]
+    assert len({text.get_position() for text in ax.texts}) == 3
+    assert np.argsort(edges.get_linewidths()).tolist() == [2, 3, 1, 0]
+    assert len(vertices.get_offsets()) == 4
+
+
+def test_a_move_is_drawn_before_and_after(ax):
+    assert plots.move(ep.Move("u-x:2 x-strong", reinforce="Delta"), ax=ax) is ax
+    vertices = ["u", "v", "strong"] * 2 + ["x"]
+    assert labels(ax) == sorted([*vertices, "w", "w + Δ", "2", "1", "before", "→", "after"])
+
+
+def test_without_axes_there_is_a_new_figure():
+    first, second = plots.move(ep.Move("", 1)), plots.network(ep.sample(ep.Configuration(0, 1), 3))
+    assert first.figure is not second.figure
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: plots.distribution(TWO_END, "degrees"),
+        lambda: plots.distribution(ep.model("two-end"), "degree"),
+        lambda: plots.exponents(ep.model("two-end"), "Delta", 3),
+        lambda: plots.exponents(ep.model("two-end"), "Delta", range(10**9)),
+        lambda: plots.exponents(ep.model("several-edges"), "Delta", [1]),
+        lambda: plots.network(ep.sample(TWO_END, 1000, rng=1)),
+        lambda: plots.network(TWO_END),
+        lambda: plots.move(TWO_END),
+        lambda: plots.move(ep.Move("u-x"), ax="left"),
+    ],
+)
+def test_bad_input_opens_no_figure(call):
+    with pytest.raises(ep.InvalidInput):
+        call()
+    assert not pyplot.get_fignums()
