@@ -66,7 +66,7 @@ def draw_comparison(comparison: Comparison, ax: Axes) -> Axes:
     below = _axes_below(ax)
 
     band = [(exact + sign * 2 * error) / width for sign in (-1, 1)]
-    ax.plot(x, exact / width, color=RED, marker="_" if len(x) < 3 else "", markersize=20, label="exact")
+    ax.plot(x, exact / width, color=RED, marker="_" if len(x) < 3 else "", markersize=20, label="derived")
     ax.fill_between(x, *band, color=RED, alpha=0.2, linewidth=0, label="± 2 standard errors")
     label = f"{c.replicas} samples of size {c.size:,}"
     ax.plot(x[sampled > 0], (sampled / width)[sampled > 0], "o", color=BLUE, markersize=3.5, label=label)
@@ -118,7 +118,7 @@ def _counts(model: Pseudofractal, quantity: str, size: int, ax: Axes | None) -> 
     built = np.unique(getattr(sample(model, size), quantity + "s"), return_counts=True)
     values, counts = np.array(list(derive(model).expected_counts(quantity, size).items()), dtype=float).T
     ax = axes(ax)
-    ax.plot(values, counts, "o", color=RED, markerfacecolor="none", markersize=9, label="exact")
+    ax.plot(values, counts, "o", color=RED, markerfacecolor="none", markersize=9, label="derived")
     ax.plot(*built, "o", color=BLUE, markersize=3.5, label=f"built, generation {size}")
     items = "edges" if quantity == "weight" else "vertices"
     ax.set(yscale="log", xlabel=f"{quantity} ${LETTERS[quantity][1]}$", ylabel=f"number of {items}")
