@@ -16,7 +16,7 @@ import numpy as np
 
 from analytic.rules.distributions import Distribution
 from analytic.rules.growth import Growth, birth_weights, used_moves
-from analytic.rules.move import EXISTING, Move, new_vertices, values_of
+from analytic.rules.move import Move, is_mirrored, new_vertices, values_of
 from simulate.draws import Draw, as_float, common_scale, index_draw, value_draw
 
 CHOSEN = ("u", "v", "strong")
@@ -24,12 +24,16 @@ CHOSEN = ("u", "v", "strong")
 
 @dataclass(frozen=True)
 class Recipe:
-    """A move in the form that the samplers use. `ends` gives, for each vertex name, its slots among the added edges."""
+    """A move in the form that the samplers use.
+
+    `ends` gives, for each vertex name, its slots among the added edges. `sided` says whether u differs from v.
+    """
 
     ends: dict[str, list[int]]
     new: list[str]
     reinforce: Draw
     weights: list[Draw]
+    sided: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +95,40 @@ def recipe_of(move: Move, scale: int) -> Recipe:
     names = [name for link in move.links for name in link[:2]]
     ends = {name: [slot for slot, other in enumerate(names) if other == name] for name in dict.fromkeys(names)}
     weights = [value_draw(link.weight, f"the weight of {link.a}-{link.b}", scale) for link in move.links]
-    return Recipe(ends, new_vertices(move), value_draw(move.reinforce, "reinforce", scale), weights)
+    return Recipe(
+        ends, new_vertices(move), value_draw(move.reinforce, "reinforce", scale), weights, not is_mirrored(move)
+    )
+
+
+@dataclass(frozen=True)
+class Group:
+    """The `choices` of a block that use one move, and where the edges that each of them adds are to go.
+
+    Under a mixture of moves, `firsts` has the first edge of each choice. Otherwise the edges follow each other at a fixed
+    stride, which is faster to write, and `firsts` has the first edge of each replica.
+    """
+
+    recipe: Recipe
+    choices: np.ndarray | slice
+    firsts: np.ndarray
+    count: int
+
+    def write(self, array: np.ndarray, place: int, values: np.ndarray | int) -> None:
+        """Set one of the ends that each choice adds to `array`, or one of the weights."""
+        per_edge = array[0, 0].size
+        if isinstance(self.choices, np.ndarray):
+            array.reshape(-1)[place:][per_edge * self.firsts] = values
+            return
+        (row, first), rows, width = divmod(self.firsts[0], array.shape[1]), len(self.firsts), len(self.recipe.weights)
+        part = array[row : row + rows, first : first + self.count // rows * width].reshape(rows, -1)
+        part[:, place :: width * per_edge] = np.reshape(values, (rows, -1)) if np.ndim(values) else values
+
+    def first_edges(self, members: np.ndarray) -> np.ndarray:
+        """Return the first edge that each of some members of the group adds."""
+        if isinstance(self.choices, np.ndarray):
+            return self.firsts[members]
+        row, position = np.divmod(members, self.count // len(self.firsts))
+        return self.firsts[row] + position * len(self.recipe.weights)
 
 
 @dataclass(frozen=True)
@@ -99,8 +136,7 @@ class Block:
     """Steps `start` to `stop` of the replicas in `rows`. Its choices are numbered by replica, then step, then choice.
 
     `edges` and `vertices` hold the counts of each replica before each step, and after the last. `rises` has the
-    reinforcement of each choice, or one for all. `open_ends` lists, for u, v and strong in each move, the choices that
-    use it, the first slot that each of them adds, and the places after that slot where the vertex belongs.
+    reinforcement of each choice, or one for all.
     """
 
     rows: slice
@@ -109,7 +145,7 @@ class Block:
     edges: np.ndarray
     vertices: np.ndarray
     rises: np.ndarray | float
-    open_ends: list[tuple[str, Any, np.ndarray, list[int]]]
+    groups: list[Group]
 
 
 class Replicas:
@@ -134,41 +170,37 @@ class Replicas:
         if edges[:, -1].max() > self.capacity:
             raise MemoryError("a replica outgrew its arrays, which has probability below 1e-30")
         if plan.born is not None:
-            self._fill(rows, edges, plan.born)
+            # Replicas with fewer edges than the others were filled ahead by earlier blocks.
+            self.weights[rows, edges[:, 0].max() : edges[:, -1].max()] = plan.born
         self.edge_counts[rows], self.vertex_counts[rows] = edges[:, -1], vertices[:, -1]
-        firsts = (edges[:, :-1] + row_starts(rows, self.capacity)).ravel()
-        rises = np.empty(firsts.size * m) if plan.rise is None else plan.rise
-        ends, weights, open_ends = self.edges.reshape(-1), self.weights.reshape(-1), []
-        for recipe, steps, choices in self._groups(moves):
-            first, old = firsts[steps], vertices[:, :-1].ravel()[steps]
-            if m > 1:
-                first, old = spread(first, len(recipe.weights), m), old.repeat(m)
+        rises = np.empty(math.prod(shape) * m) if plan.rise is None else plan.rise
+        groups = []
+        for group, old in self._groups(rows, moves, edges, vertices[:, :-1].ravel()):
+            recipe, old = group.recipe, old if m == 1 else old.repeat(m)
             if isinstance(rises, np.ndarray):
-                rises[choices] = recipe.reinforce(rng, len(first))
+                rises[group.choices] = recipe.reinforce(rng, group.count)
             for link, draw in enumerate(recipe.weights if plan.born is None else ()):
-                weights[link:][first] = draw(rng, len(first))
-            slots = 2 * first
-            for name, places in recipe.ends.items():
-                if name in CHOSEN:
-                    open_ends.append((name, choices, slots, places))
-                    continue
-                vertex = rng.integers(old) if name in EXISTING else old + recipe.new.index(name)
-                for place in places:
-                    ends[place:][slots] = vertex
-        return Block(rows, start, stop, edges, vertices, rises, open_ends)
+                group.write(self.weights, link, draw(rng, group.count))
+            for name in (name for name in recipe.ends if name not in CHOSEN):
+                vertex = rng.integers(old) if name == "random" else old + recipe.new.index(name)
+                for place in recipe.ends[name]:
+                    group.write(self.edges, place, vertex)
+            groups.append(group)
+        return Block(rows, start, stop, edges, vertices, rises, groups)
 
-    def _fill(self, rows: slice, edges: np.ndarray, weight: float) -> None:
-        low, high = edges[:, 0].max(), edges[:, -1].max()
-        self.weights[rows, low:high] = weight  # Replicas with fewer edges were filled ahead by the blocks before.
-
-    def _groups(self, moves: np.ndarray | None) -> Iterator[tuple[Recipe, Any, Any]]:
-        """Yield each move with the steps that drew it and their choices."""
-        for index, recipe in enumerate(self.plan.recipes):
-            if moves is None:
-                yield recipe, slice(None), slice(None)
-            elif recipe.weights or self.plan.rise is None:
-                steps, m = np.flatnonzero(moves == index), self.plan.choices
-                yield recipe, steps, steps if m == 1 else spread(steps * m, 1, m)
+    def _groups(
+        self, rows: slice, moves: np.ndarray | None, edges: np.ndarray, vertices: np.ndarray
+    ) -> Iterator[tuple[Group, np.ndarray]]:
+        """Yield the group of each move, with the number of vertices before each of its steps."""
+        plan, m, starts = self.plan, self.plan.choices, row_starts(rows, self.capacity)
+        if moves is None:
+            yield Group(plan.recipes[0], slice(None), edges[:, 0] + starts[:, 0], len(vertices) * m), vertices
+            return
+        firsts = (edges[:, :-1] + starts).ravel()
+        for index, recipe in enumerate(plan.recipes):
+            if (recipe.weights or plan.rise is None) and (steps := np.flatnonzero(moves == index)).size:
+                choices, first = _spread(steps * m, 1, m), _spread(firsts.take(steps), len(recipe.weights), m)
+                yield Group(recipe, choices, first, len(choices)), vertices.take(steps)
 
 
 def row_starts(rows: slice, width: int) -> np.ndarray:
@@ -176,12 +208,13 @@ def row_starts(rows: slice, width: int) -> np.ndarray:
     return np.arange(rows.start, rows.stop)[:, None] * width
 
 
-def spread(firsts: np.ndarray, stride: int, count: int) -> np.ndarray:
+def _spread(firsts: np.ndarray, stride: int, count: int) -> np.ndarray:
     """Follow each number by `count` - 1 more, `stride` apart."""
-    return (firsts + stride * np.arange(count)[:, None]).T.ravel()
+    return firsts if count == 1 else (firsts + stride * np.arange(count)[:, None]).T.ravel()
 
 
 def _running(before: np.ndarray, added: np.ndarray, moves: np.ndarray | None, steps: int) -> np.ndarray:
-    if moves is None:
-        return before[:, None] + np.arange(steps + 1) * added[0]
-    return np.cumsum(np.column_stack([before, added.take(moves)]), axis=1)
+    if moves is not None:
+        return np.cumsum(np.column_stack([before, added.take(moves)]), axis=1)
+    counts = np.arange(before[0], before[0] + (steps + 1) * added[0], added[0]) if added[0] else before[0]
+    return np.broadcast_to(counts, (len(before), steps + 1))

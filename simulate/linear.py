@@ -6,6 +6,8 @@ or on the mass of an earlier reinforcement, and chooses whatever was chosen then
 same block are repaired afterwards, so the law is exactly that of the process run one step at a time.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import sympy as sp
 
@@ -71,27 +73,37 @@ class LinearChooser:
 
     def complete(self, block: Block) -> None:
         """Choose the edges of a block, reinforce them, and attach the new edges to their ends."""
-        replicas, rng = self.replicas, self.replicas.rng
         self._record_masses(block)
         chosen = self._choose(block, remember=True)
-        slots = {"u": 2 * chosen + rng.integers(2, size=chosen.size, dtype=bool)}
-        slots["v"] = slots["u"] ^ 1
-        if any(name == "strong" for name, *_ in block.open_ends):
-            slots["strong"] = 2 * self._choose(block, remember=False) + rng.integers(2, size=chosen.size, dtype=bool)
-        ends, targets, sources = replicas.edges.reshape(-1), [], []
-        fresh = 2 * (block.edges[:, :1] + row_starts(block.rows, replicas.capacity))
-        for name, choices, firsts, places in block.open_ends:
-            source = slots[name][choices]
-            late = np.flatnonzero((slots[name].reshape(len(fresh), -1) >= fresh).ravel()[choices])
-            vertex = ends.take(source)
-            for place in places:
-                ends[place:][firsts] = vertex
-                targets.append(firsts[late] + place)
-                sources.append(source[late])
-        if targets:
-            _repair(ends, np.concatenate(targets), np.concatenate(sources))
-        if replicas.plan.rise != 0:
-            np.add.at(replicas.weights.reshape(-1), chosen, block.rises)
+        names = {name for group in block.groups for name in group.recipe.ends}
+        sided = any(group.recipe.sided for group in block.groups)
+        copies = list(self._attach(block, chosen, ("u", "v"), sided)) if names & {"u", "v"} else []
+        if "strong" in names:
+            copies += self._attach(block, self._choose(block, remember=False), ("strong",), True)
+        if copies:
+            _repair(self.replicas.edges.reshape(-1), *np.concatenate(copies, axis=1))
+        if self.replicas.plan.rise != 0:
+            np.add.at(self.replicas.weights.reshape(-1), chosen, block.rises)
+
+    def _attach(self, block: Block, chosen: np.ndarray, names: tuple[str, ...], flip: bool) -> Iterator[tuple]:
+        """Write the ends of the chosen edges in the places of `names`. Yield the (targets, sources) read too early."""
+        edges = self.replicas.edges
+        fresh = chosen.reshape(len(block.edges), -1) >= block.edges[:, :1] + row_starts(block.rows, edges.shape[1])
+        pairs = edges.reshape(-1, 2).take(chosen, axis=0, mode="wrap")
+        flips = np.zeros(len(chosen), bool)
+        if flip:
+            flips = self.replicas.rng.integers(2, size=len(chosen), dtype=bool)
+            difference = (pairs[:, 0] ^ pairs[:, 1]) * flips  # Exchanges the two ends without a branch.
+            pairs[:, 0] ^= difference
+            pairs[:, 1] ^= difference
+        for group in block.groups:
+            late = np.flatnonzero(fresh.ravel()[group.choices])
+            which = late if isinstance(group.choices, slice) else group.choices[late]
+            targets, sources = 2 * group.first_edges(late), 2 * chosen[which] + flips[which]
+            for side, name in enumerate(names):
+                for place in group.recipe.ends.get(name, ()):
+                    group.write(edges, place, pairs[:, side][group.choices])
+                    yield targets + place, sources ^ side
 
     def _masses(self, weights: np.ndarray) -> np.ndarray:
         return np.maximum(1 + self.slope * (weights - self.replicas.plan.initial_weights[0]), 0)

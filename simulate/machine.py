@@ -1,6 +1,7 @@
 """A preference as a program for a small stack machine, so that one compiled loop serves every rule."""
 
 import math
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -19,6 +20,15 @@ _FUNCTIONS = {
 }  # fmt: skip
 _POSITIVE = sp.Dummy("w", positive=True)
 Program = list[tuple[int, float]]
+
+
+def compiled(function: Any) -> Any:
+    """Compile a function that allocates nothing, so that it need not count references. Cache it if there is a place."""
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
+    try:
+        return njit(function, cache=True, **options)
+    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
+        return njit(function, **options)
 
 
 def program_of(preference: sp.Expr) -> tuple[np.ndarray, bool]:
@@ -76,7 +86,7 @@ def _logarithm(e: sp.Expr) -> Program:
     return [*_compile(e), (LOG, 0.0)]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def evaluate(program: np.ndarray, weight: float, stack: np.ndarray) -> float:
     """Run a program at one weight. A result that is not real comes out as NaN."""
     top = -1
@@ -97,7 +107,7 @@ def evaluate(program: np.ndarray, weight: float, stack: np.ndarray) -> float:
     return stack[0]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _binary(operation: int, x: float, y: float) -> float:
     if operation == ADD:
         return x + y
@@ -110,7 +120,7 @@ def _binary(operation: int, x: float, y: float) -> float:
     return np.minimum(x, y) if operation == MINIMUM else np.maximum(x, y)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _unary(operation: int, x: float) -> float:
     if operation == ROOT:
         return np.sqrt(x)
@@ -135,7 +145,7 @@ def _unary(operation: int, x: float) -> float:
     return math.erf(x) if operation == ERF else _zeta(x)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _zeta(s: float) -> float:
     """Sum 31 terms and add the Euler-Maclaurin remainder, which is good to 1e-14 for s >= 0."""
     n, total = 32.0, 0.0

@@ -1,22 +1,52 @@
-"""Choosing edges by any preference, with fitness and rewiring, in a compiled loop.
+"""Choosing edges by any preference, with fitness and rewiring, in a compiled loop over a sum tree.
 
-The attractions of the edges are the leaves of a tree in which each node holds the sum of its eight children, one cache
-line. A choice walks down and a change walks up, in O(log L). Sums are recomputed, never adjusted, so no error builds up.
+Walking down the tree is slow only because each level waits for memory. So the choices of several steps are drawn from
+the tree together, while the attraction that those steps add is kept in a short list. A choice is then replaced by one
+from the list with probability (list total) / (list total + tree total), which gives exactly the right law. An
+attraction that falls cannot go in the list, and ends the run of steps.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from numba import njit
 
 from analytic.errors import InvalidInput, brief
 from analytic.rules.distributions import Distribution
+from analytic.rules.growth import W
 from simulate.draws import value_draw
 from simulate.growth import CHOSEN, Block, Plan, Replicas
 from simulate.literal import not_positive
-from simulate.machine import evaluate, program_of
+from simulate.machine import compiled, evaluate, program_of
+from simulate.tree import descend, empty_trees, refresh, sum_from
 
-WIDTH = 8
+AHEAD = 32  # Choices drawn together.
 NEGLIGIBLE = 1e-20  # Below this weight, a preference of 0 is taken for an underflow.
+
+
+class Rule(NamedTuple):
+    """What all replicas share, with scratch arrays, since the compiled code allocates nothing."""
+
+    program: np.ndarray
+    logarithmic: bool
+    scale: float
+    levels: np.ndarray
+    stack: np.ndarray
+    points: np.ndarray
+    chosen: np.ndarray
+    changed: np.ndarray
+    gains: np.ndarray
+
+
+class Steps(NamedTuple):
+    """The numbers drawn for a block, by replica. Each choice has one of `points`, `others` and `flips`, two with strong."""
+
+    counts: np.ndarray
+    rises: np.ndarray
+    points: np.ndarray
+    others: np.ndarray
+    flips: np.ndarray
+    rewired: np.ndarray
 
 
 class TreeChooser:
@@ -24,15 +54,18 @@ class TreeChooser:
 
     def __init__(self, replicas: Replicas) -> None:
         self.replicas, plan, count = replicas, replicas.plan, len(replicas.edges)
-        self.program, self.logarithmic = program_of(plan.model.preference)
-        self.levels = _levels(replicas.capacity)
-        self.tree = _aligned(count, self.levels[-1])
-        self.tree.fill(-np.inf if self.logarithmic else 0)
+        program, logarithmic = program_of(plan.model.preference)
+        self.trees, levels = empty_trees(count, replicas.capacity, logarithmic)
         fitness = plan.model.fitness
         self.draw_fitness = value_draw(fitness, "fitness") if isinstance(fitness, Distribution) else None
         self.fitness = np.empty((count, replicas.capacity if self.draw_fitness else 0))
-        self.uses_strong = any("strong" in recipe.ends for recipe in plan.recipes)
-        self.rewire = float(plan.model.rewire)
+        self.draws = plan.choices * (1 + any("strong" in recipe.ends for recipe in plan.recipes))
+        ahead = max(1, AHEAD // self.draws)
+        changes = ahead * (plan.choices + plan.added_edges.max()) + len(plan.initial_edges)
+        scratch = (np.empty(n, kind) for n in (ahead * self.draws, changes) for kind in (float, np.int64))
+        points, chosen, gains, changed = scratch
+        stack = np.empty(len(program))
+        self.rule = Rule(program, logarithmic, float(plan.scale), levels, stack, points, chosen, changed, gains)
 
     @staticmethod
     def memory(plan: Plan, steps: int, count: int) -> int:
@@ -42,160 +75,110 @@ class TreeChooser:
     def complete(self, block: Block) -> None:
         """Run the steps of a block one after another."""
         replicas, plan, rng, rows = self.replicas, self.replicas.plan, self.replicas.rng, block.rows
-        ends = replicas.edges.reshape(-1)
-        for name, _, firsts, places in block.open_ends:
-            for place in places:
-                ends[place:][firsts] = -1 - CHOSEN.index(name)
-        planted = block.edges[:, 0] * (block.start > 0)
-        counts = block.edges[:, -1] - planted
-        fitness = self.draw_fitness(rng, counts.sum()) if self.draw_fitness else np.empty(0)
-        shape = (len(counts), block.stop - block.start, plan.choices, 1 + self.uses_strong)
-        rewired = np.full((*shape[:2], 2), -1)
-        if self.rewire:
-            now = rng.random(shape[:2]) < self.rewire
+        for group in block.groups:
+            for role, name in enumerate(CHOSEN):
+                for place in group.recipe.ends.get(name, ()):
+                    group.write(replicas.edges, place, -1 - role)
+        count, length = len(block.edges), block.stop - block.start
+        if self.draw_fitness:
+            low, high = block.edges[:, :1] * (block.start > 0), block.edges[:, -1:]
+            new = (low <= (index := np.arange(low.min(), high.max()))) & (index < high)
+            self.fitness[rows, low.min() : high.max()][new] = self.draw_fitness(rng, np.count_nonzero(new))
+        rewired = np.full((count, length, 2), -1)
+        if plan.model.rewire != 0:
+            now = rng.random((count, length)) < float(plan.model.rewire)
             rewired[now, 0] = rng.integers(2 * block.edges[:, 1:][now])
             rewired[now, 1] = rng.integers(block.vertices[:, 1:][now])
-        rises = np.full(np.prod(shape[:3]), block.rises).reshape(shape[:3])
-        points, flips = rng.random(shape), rng.integers(2, size=shape, dtype=np.uint8)
-        failed = _run(
-            replicas.edges[rows], replicas.weights[rows], self.fitness[rows], self.tree[rows], self.levels,
-            self.program, self.logarithmic, float(plan.scale), planted, block.edges, fitness, rises, points, flips, rewired,
-        )  # fmt: skip
-        if failed >= 0:
-            self._explain(failed / plan.scale)
+        rises, shape = np.full(count * length * plan.choices, block.rises), (count, length * self.draws)
+        flips = rng.integers(2, size=shape, dtype=bool)
+        steps = Steps(block.edges.copy(), rises.reshape(count, length, -1), *rng.random((2, *shape)), flips, rewired)
+        state = replicas.edges[rows].reshape(count, -1), replicas.weights[rows], self.fitness[rows], self.trees[rows]
+        if (failed := _run(*state, self.rule, steps, block.start == 0)) >= 0:
+            raise self._failure(failed / plan.scale)
 
-    def _explain(self, weight: float) -> None:
-        model = self.replicas.plan.model
-        value = model.preference.subs("w", sp.Float(weight)).evalf(6) if np.isfinite(weight) else sp.oo
-        if value.is_positive or weight == np.inf:
-            raise InvalidInput(
-                f"preference = {brief(model.preference)}: at the weight w = {weight:.12g}, which growth has reached, it "
-                "leaves the range of floating point; write it as a product of powers and exponentials, or grow less"
-            )
-        raise not_positive(model, f"{weight:.12g}", value)
-
-
-def _levels(leaves: int) -> np.ndarray:
-    """Return where each level starts, from the leaves up to the children of the root, and where the last one ends."""
-    sizes = [0]
-    while len(sizes) == 1 or leaves > 1:
-        leaves = -(-leaves // WIDTH)
-        sizes.append(leaves * WIDTH)
-    return np.cumsum(sizes)
+    def _failure(self, weight: float) -> InvalidInput:
+        model, where = self.replicas.plan.model, "summed over the edges"
+        if np.isfinite(weight):
+            value, where = model.preference.evalf(6, subs={W: sp.Float(weight)}), f"at the weight w = {weight:.12g}"
+            if not value.is_positive:
+                return not_positive(model, f"{weight:.12g}", value)
+        return InvalidInput(
+            f"preference = {brief(model.preference)}: {where} it leaves the range of floating point; write it as a "
+            "sum of positive products of powers and exponentials, or ask for a smaller size"
+        )
 
 
-def _aligned(rows: int, width: int) -> np.ndarray:
-    spare = np.empty(rows * width + WIDTH)
-    return spare[-spare.ctypes.data // 8 % WIDTH :][: rows * width].reshape(rows, width)
-
-
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
-def _sum(tree: np.ndarray, at: int, logarithmic: bool) -> float:
-    if logarithmic:
-        return _log_sum(tree, at)
-    a = np.uint64(at)  # An unsigned index spares the test for a negative one.
-    pair = tree[a] + tree[a + np.uint64(1)], tree[a + np.uint64(2)] + tree[a + np.uint64(3)]
-    rest = tree[a + np.uint64(4)] + tree[a + np.uint64(5)], tree[a + np.uint64(6)] + tree[a + np.uint64(7)]
-    return (pair[0] + pair[1]) + (rest[0] + rest[1])
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _log_sum(tree: np.ndarray, at: int) -> float:
-    top, total = tree[at : at + WIDTH].max(), 0.0
-    for child in range(WIDTH):
-        total += np.exp(tree[at + child] - top)
-    return top + np.log(total) if top > -np.inf else top
-
-
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
-def _update(tree: np.ndarray, levels: np.ndarray, logarithmic: bool, first: int, last: int) -> None:
-    """Recompute the sums above the leaves `first` to `last`."""
-    for level in range(len(levels) - 2):
-        first, last = first >> 3, last >> 3
-        for node in range(first, last + 1):
-            tree[levels[level + 1] + node] = _sum(tree, levels[level] + WIDTH * node, logarithmic)
-
-
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
-def _descend(tree: np.ndarray, levels: np.ndarray, point: float) -> int:
-    """Return the leaf on which `point` falls."""
-    node = 0
-    for level in range(len(levels) - 2, -1, -1):
-        at, child, total, passed = levels[level] + WIDTH * node, 0, 0.0, 0.0
-        for j in range(WIDTH - 1):
-            total += tree[np.uint64(at + j)]
-            child += total <= point
-            passed = total if total <= point else passed
-        while tree[at + child] == 0:  # Rounding can carry a point past the last leaf.
-            child -= 1
-        node, point = WIDTH * node + child, point - passed
-    return node
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _descend_logs(tree: np.ndarray, levels: np.ndarray, share: float) -> int:
-    """Return the leaf that lies at `share` of the total, in a tree of logarithms."""
-    node = 0
-    for level in range(len(levels) - 2, -1, -1):
-        children = tree[levels[level] + WIDTH * node :][:WIDTH]
-        top, total, child, mass = children.max(), 0.0, 0, 0.0
-        for j in range(WIDTH):
-            total += np.exp(children[j] - top)
-        share *= total
-        for j in range(WIDTH):
-            following = np.exp(children[j] - top)
-            if following > 0 and share >= mass:
-                child, share, mass = j, share - mass, following
-        node, share = WIDTH * node + child, share / mass
-    return node
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _run(
-    all_edges: np.ndarray, all_weights: np.ndarray, all_fitness: np.ndarray, trees: np.ndarray, levels: np.ndarray,
-    program: np.ndarray, logarithmic: bool, scale: float, planted: np.ndarray, counts: np.ndarray,
-    new_fitness: np.ndarray, rises: np.ndarray, points: np.ndarray, flips: np.ndarray, rewired: np.ndarray,
-) -> float:  # fmt: skip
-    """Run a block. Return -1, or the weight at which the preference failed."""
-    replicas, steps, choices, draws = points.shape
-    stack, roles, chosen = np.empty(len(program)), np.empty(3, np.int64), np.empty((choices, draws), np.int64)
-    zero, drawn = (-np.inf if logarithmic else 0.0), 0
-    for row in range(replicas):
-        ends, weights, fitness, tree = all_edges[row].reshape(-1), all_weights[row], all_fitness[row], trees[row]
-        for edge in range(planted[row], counts[row, -1] if len(new_fitness) else 0):
-            fitness[edge] = np.log(new_fitness[drawn]) if logarithmic else new_fitness[drawn]
-            drawn += 1
-        for step in range(-1, steps):  # Step -1 only puts the initial graph into the tree.
-            old, new, changed = counts[row, step] if step >= 0 else planted[row], counts[row, step + 1], 0
-            if step >= 0:
-                changed, each, total = choices, (new - old) // choices, _sum(tree, levels[-2], logarithmic)
+    ends: np.ndarray, weights: np.ndarray, fitness: np.ndarray, trees: np.ndarray, rule: Rule, steps: Steps, first: bool
+) -> float:
+    """Run a block. Return -1, or the weight at which the preference failed, or infinity if the total did."""
+    (count, length, choices), zero = steps.rises.shape, -np.inf if rule.logarithmic else 0.0
+    draws = steps.points.shape[1] // length
+    most = 1 if rule.logarithmic else len(rule.chosen) // draws
+    for row in range(count):
+        tree, weight, counts = trees[row], weights[row], steps.counts[row]
+        step, stop, ahead, listed, gain = -1 if first else 0, 0, most, 0, 0.0  # Step -1 plants the initial graph.
+        total, taken = 0.0, 0
+        while step < length:
+            if step == stop:
+                total, stop, taken = sum_from(tree, rule.levels[-2], rule.logarithmic), min(step + ahead, length), 0
                 if not zero < total < np.inf:
-                    return weights[:old].max()
+                    return np.inf
+                _draw_ahead(tree, ends[row], weight, rule, steps.points[row, step * draws : stop * draws])
+            old, new, chosen = counts[step] if step >= 0 else 0, counts[step + 1], rule.chosen[taken : taken + draws]
+            if step >= 0:
+                for k in range(draws if listed else 0):
+                    _reconsider(chosen, k, steps.others[row, step * draws + k] * (total + gain), rule, listed, gain)
+                _attach(ends[row], old, new, chosen, steps.flips[row, step * draws : (step + 1) * draws], choices)
+                if steps.rewired[row, step, 0] >= 0:
+                    ends[row, steps.rewired[row, step, 0]] = steps.rewired[row, step, 1]
                 for c in range(choices):
-                    for d in range(draws):
-                        x = points[row, step, c, d]
-                        chosen[c, d] = (
-                            _descend_logs(tree, levels, x) if logarithmic else _descend(tree, levels, x * total)
-                        )
-                for c in range(choices):
-                    u, strong = 2 * chosen[c, 0] + flips[row, step, c, 0], 2 * chosen[c, -1] + flips[row, step, c, -1]
-                    roles[0], roles[1], roles[2] = ends[u], ends[u ^ 1], ends[strong]
-                    for slot in range(2 * (old + c * each), 2 * (old + c * each + each)):
-                        if ends[slot] < 0:
-                            ends[slot] = roles[-1 - ends[slot]]
-                    weights[chosen[c, 0]] += rises[row, step, c]
-                if rewired[row, step, 0] >= 0:
-                    ends[rewired[row, step, 0]] = rewired[row, step, 1]
-            for k in range(-changed, new - old):
-                edge = chosen[k + changed, 0] if k < 0 else old + k
-                f = evaluate(program, weights[edge] / scale, stack)
-                if not (zero < f < np.inf or (f == zero and weights[edge] < NEGLIGIBLE * scale)):
-                    return weights[edge]
-                if len(fitness):
-                    f = f + fitness[edge] if logarithmic else f * fitness[edge]
-                tree[edge] = f
-                if k < 0:
-                    _update(tree, levels, logarithmic, edge, edge)
-            if new > old:
-                _update(tree, levels, logarithmic, old, new - 1)
+                    weight[chosen[c]] += steps.rises[row, step, c]
+            fell = False
+            for k in range(-choices if step >= 0 else 0, new - old):
+                edge = chosen[k + choices] if k < 0 else old + k
+                f = evaluate(rule.program, weight[edge] / rule.scale, rule.stack)
+                if not (zero < f < np.inf or (f == zero and weight[edge] < NEGLIGIBLE * rule.scale)):
+                    return weight[edge]
+                if fitness.shape[1]:
+                    f = f + np.log(fitness[row, edge]) if rule.logarithmic else f * fitness[row, edge]
+                if f != tree[edge]:
+                    gain, fell = gain + (f - tree[edge]), fell or f < tree[edge]
+                    tree[edge], rule.changed[listed], rule.gains[listed] = f, edge, gain
+                    listed += 1
+            step, taken = step + 1, taken + draws
+            if fell or step == stop or not total + gain < np.inf:
+                refresh(tree, rule.levels, rule.logarithmic, rule.changed[:listed])
+                stop, ahead, listed, gain = step, min(most, 2 * taken // draws), 0, 0.0
     return -1.0
+
+
+@compiled
+def _draw_ahead(tree: np.ndarray, ends: np.ndarray, weights: np.ndarray, rule: Rule, points: np.ndarray) -> None:
+    for k in range(len(points)):
+        rule.points[k] = points[k]
+    descend(tree, rule.levels, rule.logarithmic, rule.points[: len(points)], rule.chosen)
+    for k in range(len(points)):  # Only to bring the chosen edges into the cache, all at once.
+        rule.points[k] = ends[2 * rule.chosen[k]] + weights[rule.chosen[k]]
+
+
+@compiled
+def _reconsider(chosen: np.ndarray, k: int, point: float, rule: Rule, listed: int, gain: float) -> None:
+    """Replace a choice from the tree if `point` falls on the list of gains."""
+    for entry in range(listed if point < gain else 0):
+        if point < rule.gains[entry]:
+            chosen[k] = rule.changed[entry]
+            return
+
+
+@compiled
+def _attach(ends: np.ndarray, old: int, new: int, chosen: np.ndarray, flips: np.ndarray, choices: int) -> None:
+    """Put u, v and strong in place of their codes among the ends of the edges from `old` to `new`."""
+    each, later = 2 * (new - old) if choices == 1 else 2 * (new - old) // choices, len(chosen) - choices
+    for c in range(choices):
+        u, strong = 2 * chosen[c] + flips[c], 2 * chosen[c + later] + flips[c + later]
+        roles = ends[u], ends[u ^ 1], ends[strong]
+        for slot in range(2 * old + c * each, 2 * old + (c + 1) * each):
+            if ends[slot] < 0:
+                ends[slot] = roles[-1 - ends[slot]]

@@ -19,7 +19,7 @@ from simulate.limits import amount, generator, require_memory
 from simulate.linear import LinearChooser
 from simulate.network import Network, trusted
 
-BLOCK = 2**14  # Choices in a block: enough to hide the cost of numpy's calls, few enough to stay in the cache.
+BLOCK = 2**15  # Choices in a block: enough to hide the cost of numpy's calls, few enough to stay in the cache.
 ROWS = 2**10  # Replicas in a block.
 MAX_CHOICES = 2**40  # With more, 53 random bits would no longer give each edge its share to a part in 8000.
 Tick = Callable[[int], object]
@@ -94,9 +94,11 @@ def _grow(model: Growth, sizes: list[int], count: int, rng: np.random.Generator,
 
 def _snapshots(replicas: Replicas, chooser: Any, sizes: list[int], tick: Tick) -> Iterator[Batch]:
     plan, count = replicas.plan, len(replicas.edges)
+    height = max(1, min(ROWS, BLOCK // plan.choices))
+    np.empty(64 * BLOCK)  # Once glibc has seen this freed, it keeps the blocks' scratch memory instead of remapping it.
     for done, size in itertools.pairwise([0, *sizes]):
-        for first in range(0, count, ROWS):
-            rows, start = slice(first, min(first + ROWS, count)), done
+        for first in range(0, count, height):
+            rows, start = slice(first, min(first + height, count)), done
             while start < size:
                 # A block at most doubles the age of a network, which keeps chains of references within it short.
                 steps = min(max(16, start), BLOCK // (plan.choices * (rows.stop - first)))
