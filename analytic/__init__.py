@@ -7,6 +7,7 @@ from analytic.rules.configuration import Configuration
 from analytic.rules.growth import Growth
 from analytic.rules.move import Move
 from analytic.rules.pseudofractal import Pseudofractal
+from analytic.selection import selection_probabilities
 from analytic.theory import Theory
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "Theory",
     "Unsupported",
     "derive",
+    "selection_probabilities",
 ]

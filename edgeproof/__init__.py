@@ -23,6 +23,7 @@ _HOMES = {
     "Theory": "analytic",
     "Unsupported": "analytic",
     "derive": "analytic",
+    "selection_probabilities": "analytic",
     "Network": "simulate",
     "sample": "simulate",
     "sample_generalized": "simulate",

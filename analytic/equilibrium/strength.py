@@ -23,7 +23,7 @@ from analytic.rules.model import Model
 if TYPE_CHECKING:
     from analytic.equilibrium.floats import Probabilities
 
-MAX_EXACT = 420
+MAX_EXACT = 400
 MAX_CERTIFIED = 4096
 MAX_FLOATS = 2**21
 MAX_DEGREES = 20_000_000
@@ -115,7 +115,7 @@ class StrengthLaw(Law):
     def _exact(self, unit: sp.Expr, level: int) -> Any:
         rows = self._dense.get(unit, [])
         if rows is not None and len(rows) <= level:
-            inner, count = self._weights.levels(unit, level, MAX_EXACT if level > MAX_EXACT // 2 else MAX_EXACT // 2)
+            inner, count = self._weights.levels(unit, level, MAX_EXACT)
             try:
                 rows = series.dense(itertools.islice(self._taylor(), count), inner, count)
             except Unsupported:
@@ -188,7 +188,7 @@ class StrengthLaw(Law):
         if self._only:
             yield from ((float(self._only) * k, p) for k, p in self._degree._floats())
             return
-        if not all(w.is_Rational for w in self._weight._first_values(64)):
+        if self._present == 0 or not all(w.is_Rational for w in self._weight._first_values(64)):
             yield from super()._floats()
             return
         done, count = 0, 1024

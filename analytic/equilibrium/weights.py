@@ -55,7 +55,7 @@ class Weights:
 
     def levels(self, unit: sp.Expr, level: int, limit: int) -> tuple[dict[int, sp.Expr], int]:
         """Return Σ − Q(0) in powers of z^unit, and a number of terms past `level` up to which that is complete."""
-        count = min(limit, max(16, 4 * level)) + 1
+        count = min(limit, 16 if level <= 16 else 200 if level <= 200 else level + level // 4) + 1
         levels = {w: w / unit for w in self.up_to(unit * (count - 1), self._region)}
         count = min([count, *(int(j) + 1 for j in levels.values() if not j.is_Integer)])
         return {int(j): self.mass(w) for w, j in levels.items() if j.is_Integer and j < count}, count
