@@ -16,14 +16,14 @@ from scipy import special
 from analytic.errors import InvalidInput, Unsupported
 from analytic.laws.law import Law
 from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution, mean
+from analytic.rules.distributions import Distribution
 from analytic.rules.growth import Growth, used_moves
 from analytic.rules.model import Model, initial_vertices, require_model, require_numeric
 from analytic.rules.numbers import whole
 from analytic.theory import require_quantity
 from simulate.binning import Bins, Floats, bins_of
 from simulate.sampling import grow
-from simulate.settling import is_fast, obstacle
+from simulate.settling import is_fast, obstacle, typical
 
 REPLICAS = 32
 EDGES = 1_500_000
@@ -115,7 +115,8 @@ def _law_comparison(model: Model, quantity: str, size: int, bins: Bins, counts: 
     gap = np.abs(sampled - exact)
     if overall(near) >= level and np.all(gap - 4 * error < MAX_DRIFT * np.sqrt(exact) + slack):
         outcome = "agrees"
-        text = f"{basis} match the {quantity} law in {len(bins.mass)} bins, to within {max(gap.max(), slack / replicas):.1g}"
+        within = max(gap.max(), slack / replicas)
+        text = f"{basis} match the {quantity} law in {len(bins.mass)} bins, to within {within:.1g}"
     else:
         outcome = "disagrees" if overall(far) < level and not reason else "inconclusive"
         worst = int(np.argmax(gap * (far < level / len(far)) if outcome == "disagrees" else gap))
@@ -239,7 +240,7 @@ def _default_size(model: Growth | Configuration, replicas: int) -> int:
         degree = model.degree
         family = isinstance(degree, Distribution) and degree.family
         exponent = float(degree.exponent if isinstance(degree, Law) else degree.shape.exponent if family else math.inf)
-        usual = 8 if exponent < math.inf else float(degree.moment(1) if isinstance(degree, Law) else mean(degree))
+        usual = 8 if exponent < math.inf else float(degree.moment(1) if isinstance(degree, Law) else typical(degree))
         # Below γ = 2 the largest of n degrees, of order n^(1/(γ − 1)), sets the number of edges.
         size = (EDGES / max(usual, 4)) ** min(1, exponent - 1) / replicas
     return int(float(f"{size:.1g}"))

@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from analytic.rules.distributions import Distribution, Value, X, atoms, lowest
+from analytic.rules.distributions import Distribution, Value, X, Z, atoms
 from analytic.rules.growth import Growth, W, linear_preference, used_moves
 from analytic.rules.move import values_of
 
@@ -33,26 +33,29 @@ def _start_in_steps(model: Growth) -> float:
     """Return about how many steps add as much preference, or as many edges, as the initial graph has."""
     preference = sp.lambdify(W, model.preference, "mpmath")
 
-    def f(weight: sp.Expr) -> mpmath.mpf:
+    def f(weight: float) -> mpmath.mpf:
         return mpmath.mpmathify(preference(mpmath.mpf(float(weight))))
 
     first = min(weight for _, _, weight in model.initial)
     gain = edges = 0.0
     for move in used_moves(model):
         rate = float(move.probability * model.choices)
-        rise = max(f(first + _typical(move.reinforce)) - f(first), 0)
-        gain += rate * (rise + sum(f(_typical(link.weight)) for link in move.links))
+        rise = max(f(first + typical(move.reinforce)) - f(first), 0)
+        gain += rate * (rise + sum(f(typical(link.weight)) for link in move.links))
         edges += rate * len(move.links)
     if not edges:
         return np.inf
     return float(max(sum(f(weight) for _, _, weight in model.initial) / gain, len(model.initial) / edges))
 
 
-def _typical(value: Value) -> sp.Expr:
+def typical(value: Value) -> float:
+    """Return the mean of a constant or distribution; for a heavy tail, its least value."""
     if not (isinstance(value, Distribution) and value.family):
-        return sp.Add(*(v * p for v, p in atoms(value)))
+        return sum(float(v) * float(p) for v, p in atoms(value))
     shape = value.shape
-    return shape.moment(sp.S.One) if shape.moment and shape.exponent == sp.oo else lowest(value)[0]
+    if shape.exponent != sp.oo:
+        return float(shape.low)
+    return float(shape.moment(sp.S.One) if shape.moment else sp.diff(shape.transform, Z).xreplace({Z: 1}))
 
 
 def _rarest(value: Value) -> float:

@@ -1,0 +1,175 @@
+"""Real parameters, by the simulated method of moments: the replicas' mean profile is brought to the observed one."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from analytic.errors import InvalidInput, Unsupported
+from analytic.rules.model import model_at
+from edgeproof.auditing.profiles import Ruler, ruler_for
+from edgeproof.auditing.ranges import Cube
+from edgeproof.auditing.replicas import Random, Replicator, work
+
+PILOT_ITEMS = 5000
+MOMENTS = ("smooth", "totals")
+
+
+class Slopes(NamedTuple):
+    """The derivative of the mean profile along each axis, and its sampling variance in units of one network's."""
+
+    matrix: np.ndarray
+    noise: np.ndarray
+
+
+class Adjustment(NamedTuple):
+    """Profiles with the fitted directions taken out, the position that fits the first, and its covariance."""
+
+    profiles: np.ndarray
+    position: np.ndarray
+    covariance: np.ndarray
+    moved: float  # From the centre of the replicas, in standard errors.
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A model whose parameters range over `cube`."""
+
+    model: Random
+    cube: Cube
+    replicator: Replicator
+
+    def at(self, position: np.ndarray) -> Random:
+        """Return the model at a position."""
+        return model_at(self.model, self.cube.point(position))
+
+    def profiles(self, position: np.ndarray, ruler: Ruler, count: int, fraction: float) -> np.ndarray | None:
+        """Return the profiles of replicas, or None where there is no model or it makes far larger networks."""
+        network = self.replicator.observed.network
+        try:
+            model = self.at(position)
+            if work(model, self.replicator.size(model), 1) > 100 * (len(network.edges) + network.vertices) + 10**5:
+                return None
+            return self.replicator.profiles(model, ruler, count, fraction)
+        except (InvalidInput, Unsupported):
+            return None
+
+    def slopes(
+        self, position: np.ndarray, reach: np.ndarray, ruler: Ruler, centre: np.ndarray, count: int, fraction: float
+    ) -> Slopes:
+        """Take differences to both sides. The `centre` stands in for a side that cannot be sampled."""
+        columns, noise = [], []
+        for axis, shift in enumerate(np.diag(reach)):
+            sides = []
+            for moved in (np.clip(position - shift, 0, 1), np.clip(position + shift, 0, 1)):
+                found = self.profiles(moved, ruler, count, fraction)
+                sides.append((position[axis], centre) if found is None else (moved[axis], found.mean(axis=0)))
+            width = max(sides[1][0] - sides[0][0], 1e-12)
+            columns.append((sides[1][1] - sides[0][1]) / width)
+            noise.append(2 / count / width**2)
+        return Slopes(np.array(columns).T, np.array(noise))
+
+
+def reach_for(count: int) -> float:
+    """Return how many standard errors to each side a difference of `count` replicas needs to stand out from noise."""
+    return 15 / count**0.5
+
+
+def search(family: Family) -> tuple[np.ndarray, np.ndarray]:
+    """Return a position near the best, and its standard error along each axis. Small networks do most of the work."""
+    network = family.replicator.observed.network
+    ruler = ruler_for([network], family.replicator.blur)
+    target, own = ruler.profile(network), ruler.columns(*MOMENTS)
+    floor = ruler.floor[np.ix_(own, own)]
+    small = min(1.0, PILOT_ITEMS / max(len(network.edges), network.vertices))
+    position = previous = _scan(family, ruler, target, small)
+    covariance, error = floor, np.full(len(position), 0.015)
+    for fraction, count, rounds in [(small, 24, 20), (1.0, 6, 4)][: 1 + (small < 1)]:
+        for _ in range(rounds):  # Gauss–Newton steps, kept near the range over which the slopes were measured.
+            centre = family.profiles(position, ruler, 2 * count, fraction)
+            if centre is None:
+                position, error = (position + previous) / 2, error / 2
+                continue
+            if fraction == small:
+                # Stressing the diagonal keeps a small network's bias from being magnified.
+                spread = np.cov(centre[:, own].T)
+                covariance = small * (spread + 0.02 * np.diag(np.diag(spread))) + floor / small
+            whiten, mean, reach = _whitener(covariance / fraction), centre.mean(axis=0), reach_for(count) * error
+            slopes = whiten @ family.slopes(position, reach, ruler, mean, count, fraction).matrix[own]
+            step = _bounded(slopes, whiten @ (target - mean)[own], position, 3 * reach)
+            wanted = np.maximum(1 / (np.linalg.norm(slopes, axis=0) + 1e-12), np.abs(step) / reach_for(count))
+            wanted = np.clip(np.clip(wanted, error / 4, 4 * error), 1e-8, 0.2)
+            settled = np.linalg.norm(slopes @ step) < reach_for(count) / 3 and np.all(
+                np.abs(np.log(wanted / error)) < 0.7
+            )
+            previous, position, error = position, position + step, wanted
+            if settled:
+                break
+        error = error * fraction**0.5
+    return position, error
+
+
+def _scan(family: Family, ruler: Ruler, target: np.ndarray, fraction: float) -> np.ndarray:
+    """Return the best of some evenly spread positions: a Kronecker sequence in powers of a generalised golden ratio."""
+    dimension, own = len(family.cube.symbols), ruler.columns(*MOMENTS)
+    ratio = max(np.roots([1, *[0] * (dimension - 1), -1, -1]).real)
+    positions = 0.03 + 0.94 * ((0.5 + np.arange(16 * dimension)[:, None] / ratio ** np.arange(1, dimension + 1)) % 1)
+    tried = [(p, found[:, own]) for p in positions if (found := family.profiles(p, ruler, 3, fraction)) is not None]
+    if not tried:
+        raise Unsupported("no values of the parameters were found at which the model can be sampled; set them")
+    variance = np.median([found.var(axis=0) for _, found in tried], axis=0) + np.diag(ruler.floor)[own] / fraction**2
+    return min(tried, key=lambda pair: ((pair[1].mean(axis=0) - target[own]) ** 2 / variance).sum())[0]
+
+
+def adjusted(ruler: Ruler, profiles: np.ndarray, slopes: Slopes, position: np.ndarray) -> Adjustment:
+    """Fit every profile, the observed one in row 0 and each replica's, to first order, and keep the residuals.
+
+    The replicas thereby lose the same freedom as the observed network, which keeps the test calibrated.
+    """
+    own, n = ruler.columns(*MOMENTS), len(profiles)
+    centred = (profiles - profiles[1:].mean(axis=0))[:, own]
+    floor = ruler.floor[np.ix_(own, own)]
+    shifts = centred @ _whitener(np.cov(centred.T) + floor).T
+    shifts = shifts @ np.linalg.pinv(_whitener(np.cov(centred.T) + floor) @ slopes.matrix[own]).T
+    whiten = _whitener(np.cov(centred[1:].T) + floor)
+    design, rank = whiten @ slopes.matrix[own], float((centred[1:] @ whiten.T).var(axis=0).sum())
+    # A direction along which the slope is no more than its own noise is not determined at all.
+    scale = np.sqrt(slopes.noise)
+    strengths, directions = np.linalg.eigh((design / scale).T @ (design / scale))
+    flat = strengths < rank + 4 * np.sqrt(2 * rank) + 4
+    axes = directions / scale[:, None]
+    # Weights estimated from the same replicas make their fits look tighter than they are.
+    inflation = ((n - 2) / (n - 2 - max(rank - len(position), 0))) ** 2
+    covariance = inflation * (axes[:, ~flat] / strengths[~flat]) @ axes[:, ~flat].T
+    loose = axes[:, flat] / np.linalg.norm(axes[:, flat], axis=0)
+    step = _bounded(design, design @ shifts[0], position, np.ones(len(position)))
+    # A network that calls for inadmissible values is tested at the nearest admissible ones.
+    inside = np.linalg.norm(design @ (shifts[0] - step)) < 3.5
+    residuals = profiles - inside * shifts @ slopes.matrix.T
+    return Adjustment(residuals, position + step, covariance + loose @ loose.T, float(np.linalg.norm(design @ step)))
+
+
+def intervals(cube: Cube, fit: Adjustment, rng: np.random.Generator) -> dict[str, tuple[float, float, float]]:
+    """Return each parameter's estimate and 95% interval."""
+    draws = rng.multivariate_normal(fit.position, fit.covariance, 20_000, method="eigh", check_valid="ignore")
+    low, high = np.quantile(cube.values(draws), [0.025, 0.975], axis=0)
+    rows = zip(cube.symbols, cube.values(fit.position[None])[0], low, high, strict=True)
+    return {s.name: (_tidy(value), _tidy(min(a, value)), _tidy(max(b, value))) for s, value, a, b in rows}
+
+
+def _tidy(value: float) -> float:
+    """Round away the margin by which positions keep off the faces of the cube."""
+    return round(float(value), 6) + 0.0
+
+
+def _whitener(covariance: np.ndarray) -> np.ndarray:
+    scale = np.sqrt(np.diag(covariance))
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    return (vectors / np.sqrt(np.maximum(values, 1e-12))).T / scale
+
+
+def _bounded(design: np.ndarray, residual: np.ndarray, position: np.ndarray, limit: np.ndarray) -> np.ndarray:
+    """Return the least-squares step that stays in the cube and within `limit`."""
+    bounds = (np.maximum(-position, -limit), np.minimum(1 - position, limit))
+    return lsq_linear(design, residual, bounds, method="bvls").x

@@ -1,0 +1,170 @@
+"""What holds of every network that a rule can make. Each check is derived from the rule, and passes every sample."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from analytic.laws.law import Law
+from analytic.proof.region import Point
+from analytic.rules.configuration import Configuration
+from edgeproof.auditing.lattices import EXACT, lattice_text, reachable, snapped, span_of
+from edgeproof.auditing.observed import Breach, Observed, shown
+from edgeproof.auditing.outline import Outline, degree_spans, makes_parallel_edges
+from edgeproof.auditing.totals import Total, counted_totals, totals_breach, weight_total
+from simulate.network import sum_at_ends
+
+# Each check yields its name once it has passed, or a Breach. Later checks rely on the earlier ones.
+Checks = Iterator[str | Breach]
+
+
+def first_breach(checks: Checks) -> tuple[list[str], Breach | None]:
+    """Return the checks passed, and the first that failed."""
+    passed: list[str] = []
+    for result in checks:
+        if isinstance(result, Breach):
+            return passed, result
+        passed.append(result)
+    return passed, None
+
+
+def hides_edges(observed: Observed, rule: Outline) -> bool:
+    """Say whether the observed matrix may have added up parallel edges."""
+    return observed.merged and makes_parallel_edges(rule.model)
+
+
+def totals_of(observed: Observed, rule: Outline) -> list[Total]:
+    """Return the totals that can tell the number of steps."""
+    return counted_totals(observed, rule, edges=not hides_edges(observed, rule)) + weight_total(observed, rule)
+
+
+def wiring_checks(observed: Observed, rule: Outline) -> Checks:
+    """Check what does not depend on the weights."""
+    visible, wiring, start = not hides_edges(observed, rule), rule.wiring, rule.initial
+    if breach := totals_breach(counted_totals(observed, rule, edges=visible)):
+        yield breach
+    for applies, name, what in (
+        (wiring.no_new_loops, "loops", "is a loop"),
+        (wiring.no_new_repeats, "repeats", "is repeated"),
+    ):
+        if applies and len(found := getattr(observed, name)) > (allowed := len(getattr(start, name))):
+            kind = "loops" if name == "loops" else "parallel edges"
+            yield Breach(kind, f"edge {observed.edge(found[0])} {what}; {_counts(kind, len(found), allowed)}")
+        if applies:
+            yield "loops" if name == "loops" else "parallel edges"
+    if wiring.attached:
+        sizes, allowed = np.bincount(observed.components), int(start.components.max()) + 1
+        if len(sizes) > allowed:
+            apart = observed.vertex(int(np.argmin(sizes[observed.components])))
+            counts = _counts("components", len(sizes), allowed)
+            yield Breach("connectedness", f"vertex {apart} is cut off from the largest component; {counts}")
+        yield "connectedness"
+    if visible and rule.model.rewire == 0:
+        yield _degrees(observed, rule) or "the lattice of degrees"
+    if wiring.in_triangles:
+        lone, allowed = np.flatnonzero(observed.triangles == 0), int((start.triangles == 0).sum())
+        if len(lone) > allowed:
+            counts = _counts("such vertices", len(lone), allowed)
+            yield Breach("triangles", f"vertex {observed.vertex(lone[0])} is in no triangle; {counts}")
+    if wiring.in_triangles or wiring.triangles is not None:
+        yield totals_breach(counted_totals(observed, rule, edges=visible, triangles=True)) or "triangles"
+
+
+def weight_checks(observed: Observed, rule: Outline) -> Checks:
+    """Check the lattice of weights, the totals, and the coupling of strength to degree."""
+    if hides_edges(observed, rule):
+        yield totals_breach(totals_of(observed, rule)) or "totals"
+        return
+    yield _weights(observed, rule) or "the lattice of weights"
+    totals = totals_breach(totals_of(observed, rule))
+    # A wrong weight breaks the total too, but only the coupling can say where it is.
+    if rule.model.rewire == 0 and all(span.values for span in rule.initial_weights):
+        yield _coupling(observed, rule) or "the coupling of strength and degree"
+    yield totals or "totals"
+
+
+def configuration_checks(observed: Observed, model: Configuration, point: Point) -> Checks:
+    """Check that degrees and weights are among those that the model draws."""
+    if observed.merged:
+        return
+    network = observed.network
+    if not isinstance(model.degree, Law):
+        span, degrees = span_of(model.degree, point), network.degrees.astype(float)
+        wrong = np.flatnonzero(~reachable(degrees, [span], [], EXACT))
+        hopeless = wrong[~reachable(degrees[wrong] + 1, [span], [], EXACT)]  # An odd sum leaves one stub unmatched.
+        if len(hopeless) or len(wrong) > 1:
+            index = (hopeless if len(hopeless) else wrong)[0]
+            text = f"vertex {observed.vertex(index)} has degree {network.degrees[index]}, and the model draws {span}"
+            yield Breach("degrees", text)
+        yield "the possible degrees"
+    if not isinstance(model.weight, Law):
+        span, (distinct, position, _) = span_of(model.weight, point), observed.weights
+        if not (possible := reachable(distinct, [span], [])).all():
+            index = np.flatnonzero(~possible[position])[0]
+            text = f"edge {observed.edge(index)} has weight {shown(network.weights[index])}, and the model draws {span}"
+            yield Breach("weights", text)
+        yield "the possible weights"
+
+
+def _counts(kind: str, found: int, allowed: int) -> str:
+    return f"the network has {found:,} {kind}, and the model {f'at most {allowed:,}' if allowed else 'none'}"
+
+
+def _degrees(observed: Observed, rule: Outline) -> Breach | None:
+    degrees, initial = observed.network.degrees, rule.initial.network.degrees
+    births, jumps = degree_spans(rule.vertex_births()), degree_spans(rule.vertex_jumps())
+    odd = np.flatnonzero(~reachable(np.arange(degrees.max() + 1.0), births, jumps, EXACT)[degrees])
+    # An initial vertex that starts on the lattice stays on it.
+    allowed = int((~reachable(initial.astype(float), births, jumps, EXACT)).sum())
+    if len(odd) <= allowed and degrees.min() >= min([initial.min(), *(birth.low for birth in births)]):
+        return None
+    index = odd[np.argmin(degrees[odd])]
+    lattice = f"the degree of a new vertex {lattice_text(births, jumps)}" if births else "the model adds no vertex"
+    return Breach("degrees", f"vertex {observed.vertex(index)} has degree {degrees[index]}, but {lattice}")
+
+
+def _weights(observed: Observed, rule: Outline) -> Breach | None:
+    distinct, position, counts = observed.weights
+    starts = list(dict.fromkeys(rule.initial_weights))
+    odd = wrong = ~reachable(distinct, rule.births, rule.jumps)
+    if len(starts) <= 64:
+        wrong = odd & ~reachable(distinct, starts, rule.jumps)
+    if counts[odd].sum() <= len(rule.initial_weights) and (len(starts) > 64 or not wrong.any()):
+        return None
+    index = int(np.argmax(position == np.argmax(wrong if wrong.any() else odd)))
+    lattice = lattice_text(rule.births or starts, rule.jumps)
+    weight = shown(observed.network.weights[index])
+    return Breach("weights", f"edge {observed.edge(index)} has weight {weight}, but a weight {lattice}")
+
+
+def _coupling(observed: Observed, rule: Outline) -> Breach | None:
+    """If every jump of a vertex has Δs ≥ c Δk, then s − c k never falls below its value at birth; likewise above."""
+    network, start, jumps = observed.network, rule.initial.network, rule.vertex_jumps()
+    distinct, position, _ = observed.weights
+    values, errors = (part[position] for part in snapped(distinct, rule.unit))
+    strengths, slack = (sum_at_ends(network.edges, part, network.vertices) for part in (values, errors))
+    first = sum_at_ends(start.edges, np.array([span.low for span in rule.initial_weights]), start.vertices)
+    lowest = min((gain.low / gain.degree for gain in jumps if gain.degree), default=0.0)
+    highest = max((gain.high / gain.degree if gain.degree else math.inf for gain in jumps if gain.high), default=0.0)
+    born = rule.vertex_births()
+    floor = min((gain.low - lowest * gain.degree for gain in born), default=math.inf)
+    ceiling = max((gain.high - highest * gain.degree for gain in born if highest < math.inf), default=-math.inf)
+    for sign, slope, bound in ((1, lowest, floor), (-1, highest, ceiling)):
+        if slope == math.inf or sign * bound == -math.inf:
+            continue
+        # Summing k weights in floating point can lose k units in the last place.
+        margin = slack + (EXACT + 2.0**-52 * network.degrees) * (strengths + slope * network.degrees)
+        excess = sign * (strengths - slope * network.degrees) + margin
+        below = np.flatnonzero(excess < sign * bound)
+        below = below[np.argsort(excess[below])]
+        # Only initial vertices can lie below the bound, each no lower than it began.
+        initial = np.sort(sign * (first - slope * start.degrees))[: len(below)]
+        limits = np.append(initial, np.full(len(below) - len(initial), sign * bound))
+        if len(wrong := below[excess[below] < limits]):
+            i, equal = wrong[0], (lowest, floor) == (highest, ceiling)
+            text = f"vertex {observed.vertex(i)} has degree {network.degrees[i]} and strength {shown(strengths[i])}"
+            if born:
+                line = f"s {'=' if equal else '≥' if sign > 0 else '≤'} {shown(slope)} k {'+-'[bound < 0]} {shown(abs(bound))}"
+                text += f", but the model keeps {line}, which gives {shown(slope * network.degrees[i] + bound)}"
+            return Breach("coupling", text + ("" if born else ", which no initial vertex can reach"))
+    return None

@@ -1,0 +1,171 @@
+"""Parameters that the network fixes exactly: the number of choices, the weights at birth and the reinforcements.
+
+Each is read off the lattice of weights or the totals, which gives a few candidates for the invariants to sift.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from analytic.errors import Unsupported
+from analytic.laws.law import Law
+from analytic.proof.region import Point
+from analytic.rules.configuration import Configuration
+from analytic.rules.distributions import Distribution, Value, atoms
+from analytic.rules.growth import MAX_CHOICES, Growth, used_moves
+from analytic.rules.model import Model, region_of
+from analytic.rules.move import values_of
+from analytic.rules.pseudofractal import Pseudofractal
+from edgeproof.auditing.lattices import EXACT, ROUNDED, fraction_gcd, reachable
+from edgeproof.auditing.observed import Observed
+from edgeproof.auditing.outline import Outline
+from edgeproof.auditing.totals import counted_totals, exact_steps
+
+FEW = 4
+MAX_DIVISOR = 4
+
+
+class Slot(NamedTuple):
+    """A number in the rule that holds a parameter. Its `role` is "choices", "degree", "birth", "jump" or "initial"."""
+
+    role: str
+    expression: sp.Expr
+
+
+Pool = Callable[[Slot, Point], Iterable[Fraction]]
+
+
+def slots_of(model: Model) -> list[Slot]:
+    """Return the numbers that the network shows directly and that hold a parameter."""
+    parts: list[tuple[str, Value | Law]] = []
+    if isinstance(model, Configuration):
+        parts = [("degree", model.degree), ("birth", model.weight)]
+    elif isinstance(model, Growth | Pseudofractal):
+        moves = used_moves(model) if isinstance(model, Growth) else [model.move]
+        parts = [("choices", model.choices)] if isinstance(model, Growth) else []
+        parts += [("birth", link.weight) for move in moves for link in move.links]
+        parts += [("jump", move.reinforce) for move in moves]
+        parts += [("initial", weight) for weight in dict.fromkeys(weight for _, _, weight in model.initial)]
+    tables = [(role, v) for role, v in parts if not (isinstance(v, Law) or (isinstance(v, Distribution) and v.family))]
+    return list(dict.fromkeys(Slot(role, atom) for role, v in tables for atom, _ in atoms(v) if atom.free_symbols))
+
+
+def assignments(model: Model, slots: list[Slot], pool: Pool, point: Point) -> Iterator[Point]:
+    """Yield the admissible extensions of `point` that give each slot a value from its pool."""
+    waiting = [(slot, free) for slot in slots if (free := slot.expression.free_symbols - set(point))]
+    if not waiting:
+        yield point
+        return
+    slot, free = min(waiting, key=lambda pair: len(pair[1]))
+    if len(free) > 1:
+        raise Unsupported(f"the network shows only {slot.expression}, not each parameter in it; set all but one")
+    (symbol,), region = free, region_of(model)
+    for value in dict.fromkeys(pool(slot, point)):
+        for root in _roots(slot.expression.xreplace(point) - sp.Rational(value), symbol):
+            extended = {**point, symbol: root}
+            admitted = all(condition.at(extended).truth() is not False for condition in region.conditions)
+            if admitted and (root.is_integer or symbol not in region.integers):
+                yield from assignments(model, slots, pool, extended)
+
+
+def _roots(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
+    slope = expression.diff(symbol)
+    if slope.is_number:
+        return [sp.expand(symbol - expression / slope)] if slope != 0 else [sp.S.One]
+    try:
+        return [root for root in sp.solve(expression, symbol) if root.is_real]
+    except NotImplementedError:
+        raise Unsupported(f"cannot solve {expression} = 0 for {symbol}; set it") from None
+
+
+def simplest(value: float, tolerance: float) -> Fraction:
+    """Return a fraction with a small denominator, within `tolerance` of `value`."""
+    options = (Fraction(value).limit_denominator(10**digits) for digits in range(16))
+    return next((option for option in options if abs(option - value) <= tolerance), Fraction(value))
+
+
+def _telling(distinct: np.ndarray, counts: np.ndarray, few: int = FEW) -> list[float]:
+    """Return the commonest and the smallest values."""
+    return list(dict.fromkeys([*distinct[np.argsort(-counts, kind="stable")[:few]].tolist(), *distinct[:few].tolist()]))
+
+
+def choices_pool(observed: Observed, model: Growth) -> Pool:
+    """Every step adds a multiple of `choices` edges, so it divides their number."""
+    added = len(observed.network.edges) - len(model.initial)
+    divisors = [m for m in range(min(added, MAX_CHOICES), 1, -1) if added % m == 0]
+    return lambda slot, point: map(Fraction, [*divisors, 1])
+
+
+def is_solved_by_total(model: Growth) -> bool:
+    """Say whether the total weight leaves one candidate, so that its failure refutes the rule at every value."""
+    moves, slots = used_moves(model), [slot for slot in slots_of(model) if slot.role != "choices"]
+    symbols = {symbol for slot in slots for symbol in slot.expression.free_symbols}
+    fixed = len(moves) == 1 and not any(isinstance(value, Distribution) for value in values_of(moves[0]))
+    return fixed and len(symbols) == 1 and len(moves[0].links) > 0
+
+
+def growth_pool(observed: Observed, model: Growth, *, wide: bool) -> Pool:
+    """Return the candidates that the weights suggest. With `wide`, also finer lattices and rounded weights."""
+    distinct, _, counts = observed.weights
+    tolerances = (EXACT, ROUNDED) if wide else (EXACT,)
+
+    def pool(slot: Slot, point: Point) -> Iterator[Fraction]:
+        rule = Outline(model, point)
+        yield from _from_total(observed, rule, slot, tolerances)
+        births = [span for span in rule.births if span.values]
+        odd = ~reachable(distinct, births, [span for span in rule.jumps if span.values])
+        weights = list(dict.fromkeys([*distinct[odd][:2].tolist(), *_telling(distinct, counts)]))
+        if slot.role != "jump":
+            yield from (simplest(w, tolerance * w) for tolerance in tolerances for w in weights)
+            return
+        starts = {float(v) for span in births or rule.initial_weights[:FEW] for v in span.values[:FEW]}
+        rises = set()
+        for start, tolerance in ((start, tolerance) for start in starts for tolerance in tolerances):
+            own = [simplest(w - start, tolerance * w) for w in weights if w > start * (1 + tolerance)]
+            rises |= {*own, fraction_gcd(own)}
+        divisors = range(1, MAX_DIVISOR + 1 if wide else 2)
+        yield Fraction(0)
+        yield from sorted({rise / divisor for rise in rises for divisor in divisors}, reverse=True)
+
+    return pool
+
+
+def _from_total(observed: Observed, rule: Outline, slot: Slot, tolerances: Iterable[float]) -> Iterator[Fraction]:
+    """Yield the value of a slot that gives the observed total weight, if that is an equation in one unknown."""
+    values = values_of(rule.moves[0])
+    steps = exact_steps(counted_totals(observed, rule, edges=True))
+    if len(rule.moves) > 1 or steps is None or any(isinstance(value, Distribution) for value in values):
+        return
+    total = sp.Add(*(weight for _, _, weight in rule.model.initial)) + steps * rule.choices * sp.Add(*values)
+    total = sp.sympify(total.xreplace(rule.point))
+    if len(total.free_symbols) == 1 and total.free_symbols <= slot.expression.free_symbols:
+        (symbol,), weight = total.free_symbols, float(observed.weights[0] @ observed.weights[2])
+        for root in _roots(total - sp.Rational(weight), symbol):
+            value = float(slot.expression.xreplace({**rule.point, symbol: root}))
+            yield from (simplest(value, tolerance * weight / max(steps * rule.choices, 1)) for tolerance in tolerances)
+
+
+def configuration_pool(observed: Observed) -> Pool:
+    """A degree or weight that the model lists is one of the commonest."""
+    degrees = np.unique(observed.network.degrees, return_counts=True)
+    values = {"degree": _telling(*degrees), "birth": _telling(observed.weights[0], observed.weights[2])}
+    return lambda slot, point: (simplest(value, EXACT * value) for value in values[slot.role])
+
+
+def pseudofractal_pool(observed: Observed, model: Pseudofractal) -> Pool:
+    """The newest edges have their weights at birth, and each generation multiplies a weight by 1 + reinforce."""
+    weights = [Fraction(round(w)) for w in observed.weights[0][:64].tolist() if round(w)]
+
+    def pool(slot: Slot, point: Point) -> Iterable[Fraction]:
+        starts = [*weights[:FEW], *(Fraction(int(w)) for _, _, w in model.initial[:FEW] if w.is_Integer)]
+        if slot.role == "jump":
+            return [Fraction(0), *(w / start - 1 for start in starts for w in weights if w % start == 0)]
+        factor = 1 + model.move.reinforce.xreplace(point)
+        if slot.role == "birth" or not sp.sympify(factor).is_Integer:
+            return weights
+        return sorted({w / int(factor) ** n for w in weights for n in range(64) if w % int(factor) ** n == 0})
+
+    return pool

@@ -1,0 +1,145 @@
+"""The numbers by which networks are compared. None depends on the labels of vertices or the order of edges."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from edgeproof.auditing.observed import shown
+from simulate.network import Network
+
+QUANTITIES = ("weight", "strength", "degree")
+LEAST_IN_A_BIN = 8
+
+
+@dataclass(frozen=True)
+class Feature:
+    """One number of a profile. `sentence` words its value, and `scale` turns a difference into the same units."""
+
+    topic: str
+    group: str
+    sentence: str = ""
+    amount: Callable[[float], str] = "{:.4g}".format
+
+
+def _percent(share: float) -> str:
+    return f"{100 * max(share, 0):.4g}%"
+
+
+def _from_log(value: float, offset: float = 0.0) -> str:
+    return f"{max(np.exp(value) - offset, 0):,.6g}"
+
+
+_SCALARS = (
+    (Feature("totals", "totals", "there are {} edges for each vertex", _from_log), 1),
+    (Feature("totals", "totals", "the mean weight is {}", _from_log), 1),
+    (Feature("wiring", "wiring", "the covariance of log degree between the ends of an edge is {}"), 3),
+    (Feature("wiring", "wiring", "the covariance of an edge's log weight with its ends' log degrees is {}"), 3),
+    (Feature("wiring", "loops", "there are {} loops", partial(_from_log, offset=1)), None),
+    *((Feature(q, "largest", f"the largest {q} is {{}}", _from_log), None) for q in QUANTITIES),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Ruler:
+    """Bins for each quantity, and the features that are read from the counts in them.
+
+    `floor` is a covariance added to that of the replicas: the effect of one item more or less in each bin. Without
+    it, a count that happens not to vary among the replicas would make any departure infinitely significant.
+    """
+
+    cuts: tuple[np.ndarray, ...]
+    readings: tuple[np.ndarray, ...]
+    features: tuple[Feature, ...]
+    floor: np.ndarray
+    typical_weight: float
+
+    def columns(self, *groups: str) -> np.ndarray:
+        """Return the positions of the features in some groups."""
+        return np.flatnonzero([feature.group in groups for feature in self.features])
+
+    def profile(self, network: Network) -> np.ndarray:
+        """Return the features of one network."""
+        weights, degrees, strengths = values = _values(network)
+        parts, largest = [], []
+        for own, cuts, reading in zip((weights, strengths, degrees), self.cuts, self.readings, strict=True):
+            ordered = np.sort(own)
+            counts = np.diff(np.searchsorted(ordered, cuts, "right"), prepend=0, append=len(own))
+            parts.append(counts @ reading / max(len(own), 1))
+            largest.append(ordered[-1] if len(own) else 0)
+        edges, small = max(len(weights), 1), 1e-9 * self.typical_weight
+        logs = np.log1p(values[1])
+        a, b = logs[network.edges[:, 0]], logs[network.edges[:, 1]]
+        heavy, level = np.log1p(weights / self.typical_weight), (a.sum() + b.sum()) / (2 * edges)
+        scalars = [
+            np.log(edges / max(len(degrees), 1)),
+            np.log(weights.sum() / edges + small),
+            (a * b).sum() / edges - level**2,
+            (heavy * (a + b)).sum() / (2 * edges) - level * heavy.sum() / edges,
+            np.log1p(np.count_nonzero(network.edges[:, 0] == network.edges[:, 1])),
+            *np.log(np.maximum(largest, [small, small, 0.5])),
+        ]
+        return np.round(np.concatenate([*parts, scalars]), 11)  # Drops the digits that depend on the order of a sum.
+
+
+def _values(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    ends, count = network.edges.ravel(), network.vertices
+    return network.weights, np.bincount(ends, minlength=count), np.bincount(ends, network.weights.repeat(2), count)
+
+
+def ruler_for(networks: Sequence[Network], blur: float) -> Ruler:
+    """Fit bins to some networks. Values within the relative distance `blur` above a cut count as lying at it."""
+    from scipy.linalg import block_diag
+
+    weights, degrees, strengths = (np.concatenate(part) for part in zip(*map(_values, networks), strict=True))
+    cuts, readings, features, floors = [], [], [], []
+    for quantity, values in zip(QUANTITIES, (weights, strengths, degrees), strict=True):
+        ordered, items = np.sort(values if len(values) else [0.0]), max(len(values) / len(networks), 1)
+        # Even steps of probability in the head, then steps of √2 in the tail, as far as the second largest item.
+        tails = np.concatenate(
+            [[63 / 64], np.arange(15, 8, -1) / 16, 2 ** -np.arange(1, max(np.log2(items / 2), 1.5), 0.5)]
+        )
+        tops = np.unique(ordered[((1 - tails) * len(ordered)).astype(int)])
+        tops = tops[np.append(tops[1:] > tops[:-1] * (1 + blur), True)]
+        own = tops * (1 + blur) if quantity != "degree" else tops
+        mass = np.diff(np.searchsorted(ordered, own, "right"), prepend=0, append=len(ordered)) / len(ordered)
+        rarity = -np.log(np.maximum(1 - np.cumsum(mass) + mass / 2, 0.5 / items))
+        ends = _coarse_ends(mass * items)
+        members = np.searchsorted(ends, np.arange(len(mass)))[:, None] == np.arange(len(ends))
+        # Three smooth scores gather a small, even shift that no single bin would show.
+        reading = np.column_stack([np.exp(-rarity), rarity, rarity**2, members])
+        features += [Feature(quantity, "smooth")] * 3
+        for low, high in zip([-1, *ends], ends, strict=False):
+            items_name = "edges" if quantity == "weight" else "vertices"
+            sentence = f"{{}} of the {items_name} have {_range(quantity, ordered, own, tops, low, high)}"
+            features.append(Feature(quantity, "bins", sentence, _percent))
+        cuts.append(own)
+        readings.append(reading)
+        floors.append(reading.T @ reading / items**2 + np.diag(np.full(reading.shape[1], 1e-2 / items**2)))
+    edges = max(len(weights) / len(networks), 1)
+    spreads = [size / edges if size else 0.5 if f.group == "loops" else 0.1 for f, size in _SCALARS]
+    typical = float(np.median(weights[weights > 0])) if weights.any() else 1.0
+    floor = block_diag(*floors, np.diag(np.square(spreads)))
+    return Ruler(tuple(cuts), tuple(readings), (*features, *(f for f, _ in _SCALARS)), floor, typical)
+
+
+def _coarse_ends(counts: np.ndarray) -> list[int]:
+    """Return the last fine bin of each coarse one, which holds a tenth of the items or half of those that remain."""
+    ends, held, remaining = [], 0.0, counts.sum()
+    for index, count in enumerate(counts[:-1]):
+        held, remaining = held + count, remaining - count
+        if min(held, remaining) >= LEAST_IN_A_BIN and (held >= 0.8 * remaining or held >= 0.1 * counts.sum()):
+            ends.append(index)
+            held = 0.0
+    return [*(ends or [len(counts) - 2]), len(counts) - 1]
+
+
+def _range(quantity: str, ordered: np.ndarray, cuts: np.ndarray, tops: np.ndarray, low: int, high: int) -> str:
+    """Word the range from above cut `low` to cut `high`."""
+    if high == len(cuts):
+        return f"{quantity} above {shown(tops[low])}"
+    first = ordered[np.searchsorted(ordered, cuts[low], "right") if low >= 0 else 0]
+    if np.isclose(first, tops[high], 1e-9, 0):
+        return f"{quantity} {shown(tops[high])}" + (" or less" if low < 0 < first and first != 1 else "")
+    return f"{quantity} {f'{first:,.6g}' if low >= 0 else 'up'} to {tops[high]:,.6g}"

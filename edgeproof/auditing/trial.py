@@ -1,0 +1,99 @@
+"""The statistical part of an audit: fit what is unset, sample the null, and compare."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analytic.errors import InvalidInput, Unsupported
+from edgeproof.auditing.fitting import Family, adjusted, intervals, reach_for, search
+from edgeproof.auditing.ranges import cube_of
+from edgeproof.auditing.replicas import Random, Replicator, unseen_chance, work
+from edgeproof.auditing.significance import Departure, departures
+
+FEW_REPLICAS, USUAL_REPLICAS, MANY_REPLICAS = 99, 199, 2499
+USUAL_EDGES, MANY_EDGES = 2_000_000, 6_000_000
+LEAST_SIZE = 20
+MAX_REFITS = 3
+Estimates = dict[str, tuple[float, float, float]]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The outcome of comparing a network with `replicas` others of `size` steps or vertices."""
+
+    size: int
+    replicas: int
+    departures: list[Departure]
+    estimates: Estimates = field(default_factory=dict)
+
+    @property
+    def p_value(self) -> float:
+        """The probability under the model of so large a departure on any topic."""
+        return min(departure.p_value for departure in self.departures)
+
+
+def run_trial(model: Random, replicator: Replicator) -> Trial:
+    """Test the observed network against a model that has only real parameters left, or none."""
+    try:
+        return _fitted_trial(model, replicator) if model.parameters else _fixed_trial(model, replicator)
+    except InvalidInput as error:  # The request is sound; it is the replicas that cannot be made.
+        raise Unsupported(f"the model cannot be sampled at this size: {error}") from None
+
+
+def _fixed_trial(model: Random, replicator: Replicator) -> Trial:
+    size = _require_size(model, replicator)
+    ruler, tie_break = replicator.ruler(model), replicator.rng.random()
+    profiles = ruler.profile(replicator.observed.network)[None]
+    for count in _stages(model, size):
+        profiles = np.vstack([profiles, replicator.profiles(model, ruler, count + 1 - len(profiles))])
+        trial = _trial(model, size, count, departures(ruler, profiles, profiles, tie_break))
+        if trial.p_value >= 1 / (count + 1):
+            break
+    return trial
+
+
+def _fitted_trial(model: Random, replicator: Replicator) -> Trial:
+    network = replicator.observed.network
+    if max(len(network.edges), network.vertices) < 2 * LEAST_SIZE:
+        raise Unsupported("the network is too small to estimate parameters from")
+    family, tie_break = Family(model, cube_of(model), replicator), replicator.rng.random()
+    position, error = search(family)
+    for _ in range(MAX_REFITS):
+        centre, best = position, family.at(position)
+        size = _require_size(best, replicator)
+        ruler, stages = replicator.ruler(best), _stages(best, size)
+        profiles = np.vstack([ruler.profile(network), replicator.profiles(best, ruler, stages[0])])
+        side = int(np.clip(USUAL_EDGES / 2 / work(best, size, 1), 8, 64))
+        slopes = family.slopes(centre, reach_for(side) * error, ruler, profiles[1:].mean(axis=0), side, 1.0)
+        fit = adjusted(ruler, profiles, slopes, centre)
+        if fit.moved < reach_for(side):
+            break
+        position = fit.position
+    for count in stages:
+        if count >= len(profiles):
+            profiles = np.vstack([profiles, replicator.profiles(best, ruler, count + 1 - len(profiles))])
+            fit = adjusted(ruler, profiles, slopes, centre)
+        trial = _trial(None, size, count, departures(ruler, fit.profiles, profiles, tie_break))
+        if trial.p_value >= 1 / (count + 1):
+            break
+    return replace(trial, estimates=intervals(family.cube, fit, replicator.rng))
+
+
+def _require_size(model: Random, replicator: Replicator) -> int:
+    if (size := replicator.size(model)) < LEAST_SIZE:
+        raise Unsupported(f"the network is too small to test: it has size {size}, and the test needs {LEAST_SIZE}")
+    return size
+
+
+def _stages(model: Random, size: int) -> list[int]:
+    """Return the number of replicas, then a larger one for a network that lies beyond them all."""
+    cost = work(model, size, 1)
+    first = USUAL_REPLICAS if cost * USUAL_REPLICAS < USUAL_EDGES else FEW_REPLICAS
+    second = min(MANY_REPLICAS, int(MANY_EDGES / cost))
+    return [first, second] if second > 2 * first else [first]
+
+
+def _trial(model: Random | None, size: int, replicas: int, found: list[Departure]) -> Trial:
+    """Keep an extrapolated p-value above the chance of an outcome that no replica had."""
+    least = min(unseen_chance(model, size, replicas), 1 / (replicas + 1)) if model else 0.0
+    return Trial(size, replicas, [replace(d, p_value=max(d.p_value, least)) for d in found])

@@ -1,0 +1,82 @@
+"""An assertion that a generator follows a model."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from analytic.errors import InvalidInput, brief
+from analytic.rules.model import Model, require_model
+from analytic.rules.numbers import whole
+from analytic.rules.pseudofractal import Pseudofractal
+from edgeproof.findings import Finding, Verdict
+
+DEFAULT_SIZE = 20_000
+DEFAULT_GENERATION = 4
+
+
+def assert_follows(
+    generator: Callable[[int, np.random.Generator], Any],
+    model: Model,
+    *,
+    size: int | None = None,
+    level: float = 0.001,
+    rng: Any = None,
+) -> Finding:
+    """Fail unless the network that ``generator(size, rng)`` returns could have come from `model`.
+
+    Parameters
+    ----------
+    generator : callable
+        Takes a size and a `numpy.random.Generator`, and returns anything that `audit` takes. It may read the size as
+        steps or as vertices, since the audit finds the size from the network.
+    model : Growth, Pseudofractal or Configuration
+    size : int, optional
+        The default is 20,000, or generation 4 of a pseudofractal. Four times the size shows half the error.
+    level : float
+        The probability that a right generator fails.
+    rng : int, numpy.random.Generator or None
+        With None every run draws a new seed, which a failure reports.
+
+    Returns
+    -------
+    Finding
+
+    Raises
+    ------
+    AssertionError
+        If the model is refuted, or if the network could not be tested.
+
+    Examples
+    --------
+    >>> import edgeproof as ep
+    >>> model = ep.model("two-end", Delta=1)
+    >>> assert_follows(lambda size, rng: ep.sample(model, size, rng=rng), model, size=500, rng=1).verdict
+    'supported'
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line.
+    # A suite that uses only the strategies does not pay for these imports.
+    from edgeproof.auditing.auditor import audit, require_level
+    from simulate import limits
+
+    if not callable(generator):
+        raise InvalidInput(f"generator = {brief(generator)}: give a function of (size, rng) that returns a network")
+    usual = DEFAULT_GENERATION if isinstance(require_model(model), Pseudofractal) else DEFAULT_SIZE
+    size, level = whole(usual if size is None else size, "size"), require_level(level)
+    random = limits.generator(rng)
+    seed = rng if isinstance(rng, int) else int(random.integers(2**32))
+    theirs, ours = np.random.default_rng(seed).spawn(2)
+    finding = audit(generator(size, theirs), model, rng=ours, level=level)
+    if finding:
+        return finding
+    name = getattr(generator, "__name__", "<lambda>")
+    subject = "The generator" if name == "<lambda>" else name
+    if finding.verdict == Verdict.UNDECIDED:
+        heading = f"{subject} could not be tested: {finding.evidence[-1].text}."
+    else:
+        odds = f"with probability at most {level:g}" if finding.p_value else "never"
+        heading = (
+            f"{subject} does not follow the model: {finding.counterexample}.\nA right generator fails like this {odds}."
+        )
+        heading = heading.replace("fails like this never", "never fails like this")
+    raise AssertionError(f"{heading}\nTo repeat the run, pass size={size}, rng={seed}.\n\n{finding!r}")
