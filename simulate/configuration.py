@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, brief
-from analytic.laws.law import Law
 from analytic.rules.configuration import Configuration
 from analytic.rules.distributions import Value
 from analytic.rules.numbers import number, whole
@@ -19,12 +18,12 @@ from simulate.limits import amount, generator, require_memory
 from simulate.network import Network, trusted
 
 
-def batches(
+def matchings(
     model: Configuration, sizes: list[int], count: int, rng: np.random.Generator, tick: Callable[[int], object]
 ) -> Iterator[Batch]:
     """Check that the vertices fit, and return `count` independent networks for each of `sizes`."""
     require_memory(40 * sizes[-1] * count, f"size = {amount(sizes[-1])}")
-    scale = 1 if isinstance(model.weight, Law) else common_scale([model.weight])
+    scale = common_scale([model.weight]) if isinstance(model.weight, Value) else 1
     degree, weight = _draw(model.degree, "degree", 1), _draw(model.weight, "weight", scale)
 
     def batch(size: int) -> Batch:
@@ -49,15 +48,15 @@ def _match(stubs: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return stubs[: len(stubs) // 2 * 2].reshape(-1, 2)
 
 
-def _draw(source: Value | Law, name: str, scale: int) -> Draw:
-    return law_draw(source) if isinstance(source, Law) else value_draw(source, name, scale)
+def _draw(source: Any, name: str, scale: int) -> Draw:
+    return value_draw(source, name, scale) if isinstance(source, Value) else law_draw(source)
 
 
 def sample_generalized(degrees: Iterable[Mapping[Any, int]], *, rng: Any = None) -> Network:
     """Return a random network in which each vertex has a given number of edges of each weight.
 
-    The stubs of each weight are paired uniformly at random. Loops and parallel edges are kept, so a sequence has a graph
-    exactly if the stubs of each weight are even in number.
+    The stubs of each weight are paired uniformly at random. Loops and parallel edges are kept, so a sequence has a
+    graph exactly if the stubs of each weight are even in number.
 
     Parameters
     ----------

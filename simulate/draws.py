@@ -32,6 +32,13 @@ def common_scale(values: Iterable[Value]) -> int:
     return scale if scale <= MAX_SCALE else 1
 
 
+def is_vast(value: Value) -> bool:
+    """Say whether sums of draws might leave the range of floating point."""
+    if isinstance(value, Distribution) and value.family:
+        return value.shape.exponent < 2 or any(not 1e-100 < abs(a) < 1e100 for a in value.arguments if a != 0)
+    return any(x > 1e280 for x, _ in atoms(value))
+
+
 def index_draw(probabilities: Iterable[sp.Expr]) -> Draw:
     """Return a function that draws positions in a list of probabilities."""
     bounds = np.cumsum([float(p) for p in probabilities])[:-1]

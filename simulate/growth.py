@@ -17,7 +17,7 @@ import numpy as np
 from analytic.rules.distributions import Distribution
 from analytic.rules.growth import Growth, birth_weights, used_moves
 from analytic.rules.move import Move, is_mirrored, new_vertices, values_of
-from simulate.draws import Draw, as_float, common_scale, index_draw, value_draw
+from simulate.draws import Draw, as_float, common_scale, index_draw, is_vast, value_draw
 
 CHOSEN = ("u", "v", "strong")
 
@@ -52,6 +52,7 @@ class Plan:
     scale: int
     born: float | None
     rise: float | None
+    may_overflow: bool
 
     def capacity(self, steps: int) -> int:
         """Return a number of edges that a replica exceeds with probability below e^-70, by Bernstein's inequality."""
@@ -87,6 +88,7 @@ def plan_of(model: Growth) -> Plan:
         scale=scale,
         born=constant(births, "a weight"),
         rise=constant([move.reinforce for move in moves], "reinforce"),
+        may_overflow=any(is_vast(move.reinforce) for move in moves),
     )
 
 
@@ -104,8 +106,8 @@ def recipe_of(move: Move, scale: int) -> Recipe:
 class Group:
     """The `choices` of a block that use one move, and where the edges that each of them adds are to go.
 
-    Under a mixture of moves, `firsts` has the first edge of each choice. Otherwise the edges follow each other at a fixed
-    stride, which is faster to write, and `firsts` has the first edge of each replica.
+    Under a mixture of moves, `firsts` has the first edge of each choice. Otherwise the edges follow each other at a
+    fixed stride, which is faster to write, and `firsts` has the first edge of each replica.
     """
 
     recipe: Recipe

@@ -1,4 +1,4 @@
-"""Every history of a few steps, with its exact probability, by running the literal process through all its decisions."""
+"""Every history of a few steps, with its exact probability, by running the literal process through every decision."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -29,16 +29,16 @@ class Explorer:
         self.preference = cache(lambda weight: _exact(preference_at(model, sp.S(weight))))
         self._atoms = cache(lambda value: list(zip(*((_exact(x), _exact(p)) for x, p in atoms(value)), strict=True)))
         self._path: list[list[tuple[int, Any]]] = []  # For each decision so far, the outcomes not yet finished.
-        self._depth = 0
+        self.depth = 0
 
     def pick(self, odds: Sequence[Any]) -> int:
         if len(odds) == 1:
             return 0
-        if self._depth == len(self._path):
+        if self.depth == len(self._path):
             share = self._path[-1][-1][1] / sum(odds)
             self._path.append([(index, share * odd) for index, odd in enumerate(odds) if odd != 0][::-1])
-        self._depth += 1
-        return self._path[self._depth - 1][-1][0]
+        self.depth += 1
+        return self._path[self.depth - 1][-1][0]
 
     def value(self, value: Value) -> Any:
         values, probabilities = self._atoms(value)
@@ -48,7 +48,7 @@ class Explorer:
         """Yield (probability, result) for every path through the decisions of `action`, depth first."""
         self._path = [[(0, Fraction(1))]]
         while self._path:
-            self._depth = 1
+            self.depth = 1
             result = action(self)
             yield self._path[-1][-1][1], result
             while self._path and len(self._path[-1]) == 1:
@@ -112,7 +112,9 @@ def _enumerate(model: Growth, size: int, form: Form) -> tuple[dict[State, Any], 
         began = work
         for q, state in explorer.outcomes(action):
             reached[form(state)].append(p * q)
-            work += (1 if isinstance(q, Fraction) else SYMBOLIC_COST) * (1 + len(state.edges) // 20)
+            work += (1 if isinstance(q, Fraction) else SYMBOLIC_COST) * (
+                1 + len(state.edges) // 20 + explorer.depth // 10
+            )
             if work > MAX_BRANCHES:
                 break
         # States of one age branch about equally, so the first tells early whether the rest are hopeless.

@@ -37,7 +37,7 @@ def law_draw(law: Law) -> Draw:
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
         index, values = which(rng, count), np.empty(count)
         for position, part in enumerate(parts):
-            values[index == position] = part(rng, np.count_nonzero(index == position))
+            values[index == position] = part(rng, int((index == position).sum()))
         return values
 
     return draw

@@ -29,9 +29,8 @@ def generator(rng: Any) -> np.random.Generator:
 def require_memory(needed: int, request: str, remedy: str = "ask for a smaller size") -> None:
     """Refuse a `request` that needs more bytes than are free."""
     if needed > SMALL and needed > (free := free_memory()):
-        raise InvalidInput(
-            f"{request} needs {amount(needed // 2**20)} MiB of memory, and {amount(free // 2**20)} MiB is free; {remedy}"
-        )
+        wanted, left = amount(needed // 2**20), amount(free // 2**20)
+        raise InvalidInput(f"{request} needs {wanted} MiB of memory, and {left} MiB is free; {remedy}")
 
 
 def amount(count: int) -> str:

@@ -158,5 +158,5 @@ def _repair(array: np.ndarray, targets: np.ndarray, sources: np.ndarray) -> None
         array[targets] = values
 
 
-def _index_type(count: int) -> type:
+def _index_type(count: int) -> type[np.integer]:
     return np.uint32 if count <= 2**32 else np.int64

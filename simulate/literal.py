@@ -1,12 +1,14 @@
 """Growth exactly as the rule reads, one step at a time: the reference for the fast samplers.
 
-Every random decision goes through a `Chance`. One that throws dice makes this a sampler; one that tries every outcome in
-turn makes it the enumeration in `histories`.
+Every random decision goes through a `Chance`. One that throws dice makes this a sampler; one that tries every outcome
+in turn makes it the enumeration in `histories`.
 """
 
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -116,11 +118,14 @@ class Dice:
     preference: Callable[[Any], Any]
 
     def pick(self, odds: Sequence[Any]) -> int:
-        totals = np.cumsum(odds)
-        return int(totals.searchsorted(self.rng.random() * totals[-1], side="right"))
+        totals = list(accumulate(odds))
+        return bisect(totals, self.rng.random() * totals[-1])
 
     def value(self, value: Value) -> float:
-        return float(value) if isinstance(value, sp.Expr) else float(value_draw(value, "a value")(self.rng, 1)[0])
+        return _float(value) if isinstance(value, sp.Expr) else float(_draw(value, "a value")(self.rng, 1)[0])
+
+
+_float, _draw = lru_cache(maxsize=256)(float), lru_cache(maxsize=256)(value_draw)
 
 
 def literal_samples(model: Growth, size: int, count: int, *, rng: Any = None) -> list[Network]:

@@ -39,7 +39,7 @@ class Rule(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """The numbers drawn for a block, by replica. Each choice has one of `points`, `others` and `flips`, two with strong."""
+    """The numbers drawn for a block, by replica. `points`, `others` and `flips` serve the choices, then strong."""
 
     counts: np.ndarray
     rises: np.ndarray
@@ -83,15 +83,15 @@ class TreeChooser:
         if self.draw_fitness:
             low, high = block.edges[:, :1] * (block.start > 0), block.edges[:, -1:]
             new = (low <= (index := np.arange(low.min(), high.max()))) & (index < high)
-            self.fitness[rows, low.min() : high.max()][new] = self.draw_fitness(rng, np.count_nonzero(new))
+            self.fitness[rows, low.min() : high.max()][new] = self.draw_fitness(rng, int(new.sum()))
         rewired = np.full((count, length, 2), -1)
         if plan.model.rewire != 0:
             now = rng.random((count, length)) < float(plan.model.rewire)
             rewired[now, 0] = rng.integers(2 * block.edges[:, 1:][now])
             rewired[now, 1] = rng.integers(block.vertices[:, 1:][now])
         rises, shape = np.full(count * length * plan.choices, block.rises), (count, length * self.draws)
-        flips = rng.integers(2, size=shape, dtype=bool)
-        steps = Steps(block.edges.copy(), rises.reshape(count, length, -1), *rng.random((2, *shape)), flips, rewired)
+        (points, others), flips = rng.random((2, *shape)), rng.integers(2, size=shape, dtype=bool)
+        steps = Steps(block.edges.copy(), rises.reshape(count, length, -1), points, others, flips, rewired)
         state = replicas.edges[rows].reshape(count, -1), replicas.weights[rows], self.fitness[rows], self.trees[rows]
         if (failed := _run(*state, self.rule, steps, block.start == 0)) >= 0:
             raise self._failure(failed / plan.scale)
@@ -99,7 +99,10 @@ class TreeChooser:
     def _failure(self, weight: float) -> InvalidInput:
         model, where = self.replicas.plan.model, "summed over the edges"
         if np.isfinite(weight):
-            value, where = model.preference.evalf(6, subs={W: sp.Float(weight)}), f"at the weight w = {weight:.12g}"
+            value, where = (
+                model.preference.xreplace({W: sp.Float(weight, 30)}).evalf(6),
+                f"at the weight w = {weight:.12g}",
+            )
             if not value.is_positive:
                 return not_positive(model, f"{weight:.12g}", value)
         return InvalidInput(

@@ -12,12 +12,13 @@ from analytic.rules.growth import Growth, linear_preference
 from analytic.rules.model import Model, require_model, require_numeric
 from analytic.rules.numbers import whole
 from analytic.rules.pseudofractal import Pseudofractal
-from simulate import configuration, pseudofractal
 from simulate.batch import Batch
+from simulate.configuration import matchings
 from simulate.growth import Replicas, plan_of
 from simulate.limits import amount, generator, require_memory
 from simulate.linear import LinearChooser
 from simulate.network import Network, trusted
+from simulate.pseudofractal import generations
 
 BLOCK = 2**15  # Choices in a block: enough to hide the cost of numpy's calls, few enough to stay in the cache.
 ROWS = 2**10  # Replicas in a block.
@@ -71,8 +72,8 @@ def grow(model: Model, sizes: Iterable[int], replicas: int, rng: Any, tick: Tick
     if isinstance(model, Growth):
         return _grow(model, stops, count, random, tick)
     if isinstance(model, Pseudofractal):
-        return pseudofractal.generations(model, stops, count, tick)
-    return configuration.batches(model, stops, count, random, tick)  # type: ignore[arg-type]
+        return generations(model, stops, count, tick)
+    return matchings(model, stops, count, random, tick)  # type: ignore[arg-type]
 
 
 def _grow(model: Growth, sizes: list[int], count: int, rng: np.random.Generator, tick: Tick) -> Iterator[Batch]:
@@ -109,6 +110,8 @@ def _snapshots(replicas: Replicas, chooser: Any, sizes: list[int], tick: Tick) -
                 start = stop
         width, counts = replicas.edge_counts.max(), (replicas.edge_counts.copy(), replicas.vertex_counts.copy())
         batch = Batch(size, replicas.edges[:, :width], replicas.weights[:, :width], *counts, plan.scale)
+        if plan.may_overflow and not np.isfinite(batch.values("weight")[1]).all():
+            raise InvalidInput(f"model = {brief(plan.model)}: a weight passes 1e308; reinforce by less")
         if size < sizes[-1]:
             edges = batch.edges if plan.model.rewire == 0 else batch.edges.copy()
             batch = replace(batch, edges=edges, weights=batch.weights.copy())

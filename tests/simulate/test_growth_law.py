@@ -1,0 +1,163 @@
+"""The fast samplers, the literal process and the enumeration follow one law, for every feature of a rule."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from analytic import Growth, Move, derive
+from simulate import nonlinear, sampling
+from simulate.histories import histories
+from simulate.literal import literal_samples
+from simulate.sampling import grow, sample
+
+LEVEL = 1e-5
+PATH = [(0, 1, 1), (1, 2, 3)]
+COIN = {1: "1/3", 3: "2/3"}
+MIXED = [Move("u-x v-x", 1, "1/2"), Move("u-x", 1, "1/4"), Move("", 1, "1/4")]
+
+# name: (rule, steps to enumerate)
+FINITE = {
+    "two ends": (Growth(Move("u-x v-x", 1)), 3),
+    "one end, fractional": (Growth(Move("u-x", "7/3"), initial="edge"), 4),
+    "no reinforcement": (Growth(Move("u-x v-x"), initial="edge"), 3),
+    "negative a": (Growth(Move("u-x", 1), preference="w - 9/10", initial="edge"), 4),
+    "positive a, path": (Growth(Move("u-x", 2), preference="2*w + 3", initial=PATH), 3),
+    "flat": (Growth(Move("u-x", 1), preference=1, initial=PATH), 3),
+    "falling line": (Growth(Move("u-x:2"), preference="4 - w", initial=PATH), 3),
+    "mixture": (Growth(MIXED, initial="edge"), 3),
+    "uneven mixture": (Growth([Move("u-x:2 x-y", 0, "1/3"), Move("u-v:1/2", 3, "2/3")], initial="edge"), 3),
+    "choices": (Growth(Move("u-x", 2), choices=2, initial="edge"), 2),
+    "mixture with choices": (Growth([Move("u-x", 2, "1/2"), Move("", 1, "1/2")], choices=2, initial=PATH), 2),
+    "random reinforcement": (Growth(Move("u-x", {0: "1/2", 3: "1/2"}), initial="edge"), 3),
+    "random weights": (Growth(Move("u-x:{1: 1/3, 3: 2/3}", 1), initial="edge"), 3),
+    "strong": (Growth(Move("u-strong", 2), initial=PATH), 2),
+    "strong alone": (Growth(Move("x-strong"), initial="edge"), 4),
+    "strong twice": (Growth(Move("x-strong y-strong", 2), initial="edge"), 3),
+    "random vertex": (Growth(Move("x-random u-x", 1), initial="edge"), 2),
+    "loops": (Growth(Move("u-u v-x", 1), initial=[(0, 0, 1), (0, 1, 2)]), 2),
+    "square": (Growth(Move("u-x", 1), preference="w**2", initial="edge"), 4),
+    "root": (Growth(Move("u-x", 3), preference="sqrt(w)", initial="edge"), 3),
+    "falling": (Growth(Move("u-x", 1), preference="1/w", initial="edge"), 4),
+    "rising, then falling": (Growth(Move("u-x", 1), preference="w/(w**2 + 4)", initial="edge"), 4),
+    "exponential": (Growth(Move("u-x", "1/2"), preference="4**w", initial="edge"), 4),
+    "nonlinear mixture": (Growth(MIXED, preference="w**2", initial="edge"), 3),
+    "nonlinear choices": (Growth(Move("u-x", 1), choices=2, preference="w**2", initial="edge"), 2),
+    "nonlinear strong": (Growth(Move("u-strong", 1), preference="w**2", initial=PATH), 2),
+    "fitness": (Growth(Move("u-x", 1), fitness={1: "1/2", 9: "1/2"}, initial="edge"), 3),
+    "fitness, steep": (Growth(Move("u-x", 1), fitness={1: "1/2", 9: "1/2"}, preference="2**w", initial="edge"), 3),
+    "rewire": (Growth(Move("u-x", 1), rewire="2/5", initial="edge"), 2),
+    "everything": (Growth([Move("x-strong", COIN, "1/2"), Move("u-random", 0, "1/2")], rewire=1, initial=PATH), 1),
+}  # fmt: skip
+ENDLESS = {
+    "continuous": Growth(Move("u-x:Uniform(0, 2) v-x:Exponential(2)", "Gamma(2, 1/2)")),
+    "heavy": Growth(Move("u-x:Zeta(5/2) x-random", "Pareto(1, 3/2)"), preference="w + 1", choices=2),
+    "counts": Growth([Move("u-x:Geometric(1/2)", "Poisson(2)", "1/2"), Move("strong-v", 0, "1/2")]),
+    "everything": Growth(
+        [Move("u-x:Beta(2, 2) x-strong", "Uniform(0, 3)", "2/3"), Move("v-random", 1, "1/3")],
+        choices=2, preference="w**(3/4)", fitness="Beta(1, 3)", rewire="1/3", initial=PATH,
+    ),
+}  # fmt: skip
+
+
+def outcome(rows):
+    return tuple(sorted((min(i, j), max(i, j), float(w)) for i, j, w in rows))
+
+
+def p_value(networks, model, size):
+    """Whole networks are independent, so their counts are multinomial and Pearson's test applies."""
+    exact = Counter()
+    for probability, rows in histories(model, size):
+        exact[outcome(rows)] += float(probability)
+    seen = Counter(outcome(zip(*n.edges.T.tolist(), n.weights.tolist(), strict=True)) for n in networks)
+    if not set(seen) <= set(exact):
+        return 0.0
+    cells = [[0, 0.0]]
+    for key, probability in sorted(exact.items(), key=lambda item: item[::-1]):
+        if cells[-1][1] >= 20:
+            cells.append([0, 0.0])
+        cells[-1][0] += seen[key]
+        cells[-1][1] += probability * len(networks)
+    return stats.chisquare(*np.array(cells).T).pvalue
+
+
+def fast(model, size, count, seed=1):
+    batch = next(grow(model, [size], count, seed))
+    return [batch.network(row) for row in range(count)]
+
+
+def summaries(networks):
+    rows = [
+        (n.weights[0], n.weights.max(), np.median(n.weights), n.degrees[0], n.degrees.max(), (n.degrees <= 2).sum(),
+         n.strengths[3], n.weights[-len(n.weights) // 2 :].sum(), n.edges[-1].min())
+        for n in networks
+    ]  # fmt: skip
+    return np.array(rows).round(9)
+
+
+def same_law(first, second):
+    return stats.mannwhitneyu(summaries(first), summaries(second)).pvalue.min() > LEVEL
+
+
+@pytest.mark.parametrize(("model", "size"), FINITE.values(), ids=FINITE)
+def test_fast_sampler_follows_the_enumeration(model, size):
+    assert p_value(fast(model, size, 10_000), model, size) > LEVEL
+
+
+@pytest.mark.parametrize(("model", "size"), FINITE.values(), ids=FINITE)
+def test_literal_process_follows_the_enumeration(model, size):
+    assert p_value(literal_samples(model, size, 500, rng=2), model, size) > LEVEL
+
+
+@pytest.mark.parametrize("name", ["one end, fractional", "uneven mixture", "strong twice", "square"])
+def test_single_networks_follow_the_enumeration(name):
+    model, size = FINITE[name]
+    rng = np.random.default_rng(3)
+    assert p_value([sample(model, size, rng=rng) for _ in range(600)], model, size) > LEVEL
+
+
+@pytest.mark.parametrize("name", ["mixture", "uneven mixture", "random weights", "mixture with choices", "fitness"])
+def test_the_law_does_not_depend_on_the_blocks(name, monkeypatch):
+    monkeypatch.setattr(sampling, "ROWS", 250)
+    monkeypatch.setattr(sampling, "BLOCK", 500)
+    monkeypatch.setattr(nonlinear, "AHEAD", 1)
+    model, size = FINITE[name]
+    assert p_value(fast(model, size, 10_000), model, size) > LEVEL
+
+
+@pytest.mark.parametrize("model", ENDLESS.values(), ids=ENDLESS)
+def test_fast_and_literal_agree_on_infinite_distributions(model):
+    assert same_law(fast(model, 12, 2000), literal_samples(model, 12, 250, rng=4))
+
+
+@pytest.mark.parametrize("moves", [MIXED, Move("u-x:{1: 1/2, 4: 1/2} x-strong", "Poisson(2)")], ids=["mixed", "uneven"])
+@pytest.mark.parametrize("disguise", ["abs(w)", "exp(1/10**12/w)*w"], ids=["tree", "tree of logarithms"])
+def test_the_tree_agrees_with_the_linear_sampler_on_long_runs(moves, disguise):
+    assert same_law(fast(Growth(moves, preference=disguise), 300, 1000), fast(Growth(moves), 300, 1000, seed=5))
+
+
+@pytest.mark.parametrize("quantity", ["weight", "degree"])
+@pytest.mark.parametrize(
+    "model", [Growth(Move("u-x v-x", 1)), Growth(Move("u-x v-x", 2), choices=2, preference="w - 1/2")]
+)
+def test_means_over_many_blocks_match_the_exact_counts(model, quantity):
+    rows, values = next(grow(model, [24], 20_000, 6)).values(quantity)
+    for value, mean in list(derive(model).expected_counts(quantity, 24).items())[:8]:
+        counts = np.bincount(rows[values == float(value)], minlength=20_000)
+        assert stats.ttest_1samp(counts, float(mean)).pvalue > LEVEL
+
+
+@pytest.mark.parametrize(
+    ("options", "share"),
+    [({}, 3 / 4), ({"preference": "sqrt(w)"}, 0.702516634), ({"fitness": "Uniform(0, 1)"}, 0.787909425)],
+)
+def test_one_large_network_meets_the_reference_share_of_unit_weights(options, share):
+    weights = sample(Growth(Move("u-x v-x", 1), **options), 1_200_000, rng=7).weights
+    assert (weights == 1).mean() == pytest.approx(share, abs=1e-3)
+
+
+def test_the_comparisons_reject_a_wrong_rule():
+    right, wrong = (Growth(Move("u-x", 1), preference=f, initial="edge") for f in ("w", "w + 1/2"))
+    assert p_value(fast(wrong, 4, 10_000), right, 4) < LEVEL
+    assert not same_law(fast(right, 300, 1000), fast(wrong, 300, 1000))
