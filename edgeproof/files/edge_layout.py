@@ -11,12 +11,15 @@ from edgeproof.files.tables import (
     SPACES,
     FileFault,
     Layout,
-    find_header,
+    counted,
     head,
+    headers,
     plain,
     split,
 )
-from edgeproof.files.weights import ABSENT, NAMES, is_number
+from edgeproof.files.weights import ABSENT, LIKELY, NAMES, is_number
+
+Rows = list[tuple[int, str]]
 
 _NOUN = "(?:node|vertex)?(?:id|name)?"
 _ENDS = [
@@ -49,9 +52,9 @@ def _twin_ends(names: Sequence[str]) -> tuple[int, int] | None:
 def end_columns(layout: Layout, notes: list[str]) -> tuple[int, int]:
     """Return the columns of an edge's two ends."""
     names = layout.names
-    if not names or (found := _usual_ends(names)):
-        return found if names and found else (0, 1)
-    free = [i for i, name in enumerate(names) if name and plain(name) not in NAMES]
+    if found := _usual_ends(names) if names else (0, 1):
+        return found
+    free = [i for i, name in enumerate(names) if name and plain(name) not in LIKELY]
     if len(free) < 2:
         raise FileFault("the header has no two columns for an edge's ends. Call them source and target.", layout.start)
     source, target = _twin_ends(names) or free[:2]
@@ -75,22 +78,19 @@ def _delimiter(sample: Sequence[str]) -> str:
         # Names hold spaces far more often than they hold another delimiter.
         return delimiter != SPACES and 2 * sum(split_lines) > len(sample), sum(split_lines)
 
-    best = max(DELIMITERS, key=agreement)
-    if not agreement(best)[1]:
-        raise FileFault("no line has two columns. List an edge a line, as source,target or source,target,weight.")
-    return best
+    return max(DELIMITERS, key=agreement)
 
 
-def _is_header(row: list[str], body: list[list[str]]) -> bool:
+def _is_header(row: list[str], body: list[list[str]], on_top: bool) -> bool:
     """Say whether `row` names the columns of `body`, although it has none of the usual names."""
-    if any(map(is_number, row[:2])) or not body:
+    if any(map(is_number, row[:2])):
         return False
-    if any(plain(cell) in NAMES for cell in row[2:]):
+    if any(plain(cell) in LIKELY for cell in row[2:]) or (on_top and not row[0] and not is_number(row[-1])):
         return True
     vertices = {cell for other in body for cell in other[:2]}
-    if vertices & set(row[:2]):
+    if not body or vertices & set(row[:2]):
         return False
-    for column, cell in enumerate(row):
+    for column, cell in enumerate(row if on_top else row[:2]):
         below = [other[column] for other in body if len(other) > column]
         if below and cell.lower() not in ABSENT and not is_number(cell) and 2 * sum(map(is_number, below)) > len(below):
             return True
@@ -98,71 +98,67 @@ def _is_header(row: list[str], body: list[list[str]]) -> bool:
     return _twin_ends(row) == (0, 1) and len(stem) > 1 and not any(plain(name).startswith(stem) for name in vertices)
 
 
-def _commented_names(comment: str, delimiter: str, width: int) -> tuple[str, ...]:
-    """Return the names in a comment such as "# u v weight"."""
+def _checked(header: Layout, lines: Sequence[str], rows: Rows) -> Layout | None:
+    """Return the layout that a row of usual names gives, or None if that row is only prose, or an edge."""
+    above = [len(split(line, header.delimiter)) for i, line in rows if i < header.start - 1]
+    body = [line for i, line in rows if i >= header.start]
+    if above.count(header.width) > 2:
+        return None
+    commented = lines[header.start - 1].lstrip().startswith(COMMENT_MARKS)
+    widths = [len(split(line, header.delimiter)) for line in body]
+    if not body or (not commented and header.delimiter != SPACES and max(widths) > 1):
+        return header
+    # Such a header need not use the delimiter of the rows, nor name all their columns.
+    delimiter = _delimiter(body)
+    width = Counter(len(split(line, delimiter)) for line in body).most_common(1)[0][0]
+    if width < 2:
+        return None if commented else header
+    if width != header.width and header.delimiter == SPACES and _usual_ends(header.names) != (0, 1):
+        return None
+    if commented and width < header.width and not any(plain(name) in LIKELY for name in header.names):
+        return None
+    names = header.names + ("",) * (width - header.width if commented else 0)
+    return Layout(header.start, delimiter, len(names), names)
+
+
+def _unusual_layout(lines: Sequence[str], rows: Rows, notes: list[str]) -> Layout:
+    """Return the layout of a table whose header, if it has one, is known only by how it differs from the rest."""
+    delimiter = _delimiter([line for _, line in rows])
+    cells = [split(re.split(r"\s#\s", line)[0], delimiter) for _, line in rows]
+    if not (widths := Counter(len(row) for row in reversed(cells) if len(row) > 1)):
+        raise FileFault("no line has two columns. List an edge a line, as source,target or source,target,weight.")
+    size = widths.most_common(1)[0][0]
+    numeric = all(len(row) > 1 and is_number(row[0]) and is_number(row[1]) for row in cells[len(cells) // 2 :])
+
+    def is_title(row: list[str]) -> bool:
+        return len(row) < 2 or (numeric and len(row) != size and not any(map(is_number, row[:2])))
+
+    first = next((k for k, row in enumerate(cells[:-1]) if not is_title(row)), len(cells) - 1)
+    for k in reversed(range(first, min(first + 4, len(cells)))):
+        # A later row is the header only if nothing above it is shaped like an edge.
+        clear = not any(len(row) == size and (size == 2 or any(map(is_number, row))) for row in cells[first:k])
+        if clear and len(cells[k]) >= size and _is_header(cells[k], cells[k + 1 :], k == first):
+            return Layout(rows[k][0] + 1, delimiter, len(cells[k]), tuple(cells[k]))
+    index, size = rows[first][0], max(2, *map(len, cells[first:])) if size == 2 else size
+    comment = lines[index - 1] if index and lines[index - 1].startswith(COMMENT_MARKS) else ""
     names = split(comment.lstrip("#%/ "), delimiter)
-    named = _twin_ends(names) or any(plain(name) in NAMES for name in names[2:])
-    return tuple(names) if len(names) == width and named else ()
+    if len(names) == size and (_twin_ends(names) or any(plain(name) in NAMES for name in names[2:])):
+        return Layout(index, delimiter, size, tuple(names))
+    if not any(map(is_number, cells[first])):
+        notes.append(f"There is no header: line {index + 1} was read as an edge.")
+    return Layout(rows[first - 1][0] + 1 if first else 0, delimiter, size)
 
 
 def find_layout(lines: Sequence[str], notes: list[str]) -> Layout:
-    """Return the layout of an edge list, with a note for each line that was passed over."""
+    """Return the layout of an edge list, with a note on any lines that were passed over."""
     top = head(lines)
     rows = [(i, line) for i, line in top if not line.startswith(COMMENT_MARKS)]
     rows = rows or [(i, line) for i, line in top if re.match(r"[#%]\w", line)]  # Names may be hashtags.
     if not rows:
         raise FileFault("it holds no edges. Check that it is the right file.")
-
-    def is_header(names: list[str]) -> bool:
-        return _usual_ends(names) is not None and not any(map(is_number, names))
-
-    if layout := _named_layout(find_header(lines, is_header), lines, rows):
-        if (above := sum(i < layout.start - 1 for i, _ in rows)) > 0:
-            notes.append(f"Line {layout.start} is the header, and {above} above it were taken for a title.")
-        return layout
-
-    delimiter = _delimiter([line for _, line in rows])
-    cells = [split(re.sub(r"\s#\s.*", "", line), delimiter) for _, line in rows]
-    width = Counter(len(row) for row in reversed(cells) if len(row) > 1).most_common(1)
-    numeric = all(len(row) > 1 and is_number(row[0]) and is_number(row[1]) for row in cells[len(cells) // 2 :])
-
-    def is_title(row: list[str]) -> bool:
-        return len(row) < 2 or (numeric and len(row) != width[0][0] and not any(map(is_number, row[:2])))
-
-    first = next((k for k, row in enumerate(cells) if width and not is_title(row)), None)
-    if first is None:
-        raise FileFault("no line has two columns. List an edge a line, as source,target or source,target,weight.")
-    if first:
-        notes.append(f"Taken for a title: line {rows[0][0] + 1} to line {rows[first - 1][0] + 1}.")
-    index, row = rows[first][0], cells[first]
-    if _is_header(row, cells[first + 1 :]):
-        return Layout(index + 1, delimiter, len(row), tuple(row))
-    size = max(map(len, cells[first:])) if width[0][0] == 2 else width[0][0]
-    if index and (names := _commented_names(lines[index - 1], delimiter, size)) and lines[index - 1][0] in "#%":
-        return Layout(index, delimiter, size, names)
-    if not any(map(is_number, row)):
-        notes.append(f"There is no header: line {index + 1} was read as an edge.")
-    return Layout(rows[first - 1][0] + 1 if first else 0, delimiter, size)
-
-
-def _named_layout(layout: Layout | None, lines: Sequence[str], rows: list[tuple[int, str]]) -> Layout | None:
-    """Return the layout that a usual header gives, or None if that header is only prose."""
-    if layout is None:
-        return None
-    body = [line for i, line in rows if i >= layout.start]
-    if not body:
-        return layout
-    commented = lines[layout.start - 1].lstrip().startswith(COMMENT_MARKS)
-    fits = 2 * sum(len(split(line, layout.delimiter)) == layout.width for line in body) > len(body)
-    if not commented and (fits or layout.delimiter != SPACES):
-        return layout
-    # A commented header need not use the delimiter of the rows, nor name all their columns.
-    delimiter = layout.delimiter if fits and layout.delimiter != "\t" else _delimiter(body)
-    width = Counter(len(split(line, delimiter)) for line in body).most_common(1)[0][0]
-    if _usual_ends(layout.names) != (0, 1) and (width != layout.width or layout.delimiter == SPACES != delimiter):
-        return None
-    if commented and width > layout.width:
-        return Layout(layout.start, delimiter, width, layout.names + ("",) * (width - layout.width))
-    if commented and width < layout.width and not any(plain(name) in NAMES for name in layout.names):
-        return None
-    return Layout(layout.start, delimiter if commented else layout.delimiter, layout.width, layout.names)
+    usual = headers(lines, lambda names: _usual_ends(names) is not None and not any(map(is_number, names)))
+    layout = next(filter(None, (_checked(header, lines, rows) for header in usual)), None)
+    layout = layout or _unusual_layout(lines, rows, notes)
+    if title := [i for i, line in rows if i < layout.start - bool(layout.names) and not line.startswith("sep=")]:
+        notes.append(f"{counted(len(title), 'line')} above the table taken for a title, from line {title[0] + 1}.")
+    return layout

@@ -20,38 +20,12 @@ from edgeproof.files.listing import (
     whole,
 )
 from edgeproof.files.tables import COMMENT_MARKS, HEAD_LINES, FileFault, Layout, head, plain, read_columns, split
+from edgeproof.files.vertex_names import number_vertices
 from edgeproof.files.weights import Choice, choose_weight, is_number, parse_weights
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b(\s+\w+)*\s*$", re.IGNORECASE)
 _NETWORKX = re.compile(r"(\S+)\s+(\S+)\s+\{(.*)\}\s*$")
 _ITEM = re.compile(r"(?:^|, )'([^']*)': (?:np\.\w+\()?([^,)]*)")
-_INTEGER = re.compile(rf"({INTEGER.pattern})(\.0+)?")  # A column that has passed through floats has 7.0 for 7.
-
-
-def _number_vertices(
-    sources: Sequence[str], targets: Sequence[str], lines: Sequence[int]
-) -> tuple[np.ndarray, Sequence[Hashable]]:
-    """Return the ends and the labels. Integers are taken in increasing order, and names as they first appear."""
-    cells = [""] * (2 * len(lines))
-    cells[0::2], cells[1::2] = sources, targets
-    joined = ",".join(cells)
-    if joined.isascii() and not re.search(r"[^\d,]|,0\d|,,|\d{19}", f",{joined},") and joined.count(",") < len(cells):
-        values, ends = np.unique(np.fromiter(map(int, cells), np.int64, len(cells)), return_inverse=True)
-        return ends.reshape(-1, 2), values.tolist()
-    seen: dict[str, int] = {}
-    ends = np.array([seen.setdefault(cell, len(seen)) for cell in cells], np.int64)
-    names = [name.strip() for name in seen]
-    if "" in names:
-        line = lines[int(np.argmax(ends == names.index(""))) // 2]
-        raise FileFault("an end of the edge is missing. Give two vertices, or remove the row.", line)
-    labels: Sequence[Hashable] = names
-    if all(map(_INTEGER.fullmatch, names)):
-        values, place = np.unique([int(name.partition(".")[0]) for name in names], return_inverse=True)
-        ends, labels = place[ends], values.tolist()
-    elif names != list(seen):
-        trimmed: dict[str, int] = {}
-        ends, labels = np.array([trimmed.setdefault(name, len(trimmed)) for name in names])[ends], list(trimmed)
-    return ends.reshape(-1, 2), labels
 
 
 def _konect(lines: list[str], top: list[tuple[int, str]], weight: Choice) -> Listing:
@@ -66,12 +40,12 @@ def _konect(lines: list[str], top: list[tuple[int, str]], weight: Choice) -> Lis
     counts = top[1][1].lstrip("%").split() if len(top) > 1 and top[1][1].startswith("%") else []
     sizes = [0, 0]
     if len(counts) in (2, 3) and all(map(str.isdecimal, counts)):
-        sizes = [whole(count, "vertices", top[1][0] + 1, MAX_NAMED_VERTICES) for count in (counts[1], counts[-1])]
+        sizes = [whole(size, "vertices", top[1][0] + 1, MAX_NAMED_VERTICES) for size in (counts[1], counts[-1])]
         if counts[0] not in (str(len(numbers)), f"{weights.sum():.0f}"):
             notes.append(f"The header counts {counts[0][:20]} edges, but {len(numbers)} are listed: is it cut short?")
 
     def side(cells: list[list[str]], size: int) -> tuple[np.ndarray, Sequence[Hashable]]:
-        ends, labels = _number_vertices(cells[0], cells[-1], numbers)
+        ends, labels = number_vertices(cells[0], cells[-1], numbers, notes)
         if size and all(isinstance(label, int) and 1 <= label <= size for label in labels):
             return np.array(labels, np.int64)[ends] - 1, range(1, size + 1)
         return ends, labels
@@ -95,7 +69,7 @@ def _networkx(lines: list[str], weight: Choice) -> Listing:
             records.add_edge(match[1], match[2], number)
             for name, value in _ITEM.findall(match[3]):
                 records.set(name, value)
-    ends, labels = _number_vertices(records.ends[0::2], records.ends[1::2], records.lines)
+    ends, labels = number_vertices(records.ends[0::2], records.ends[1::2], records.lines, records.notes)
     return Listing(ends, records.weights(weight), len(labels), labels, notes=records.notes)
 
 
@@ -169,6 +143,6 @@ def read_edge_list(text: str, weight: Choice) -> Listing:
     weights = parse_weights(columns[key - 1], numbers, notes, layout.delimiter) if key else np.ones(len(numbers))
     if ours:
         return _ours(named, numbers, Listing(np.empty(0), weights, 0, notes=notes))
-    ends, labels = _number_vertices(columns[source], columns[target], numbers)
+    ends, labels = number_vertices(columns[source], columns[target], numbers, notes)
     directed = _is_directed(list(chain((line for i, line in top if i < layout.start), comments[:100])), named)
     return Listing(ends, weights, len(labels), labels, directed, notes=notes)

@@ -17,7 +17,6 @@ from simulate.network import Network
 FORMAT = 1  # The version of the files that we write.
 MAX_VERTICES = 50_000_000
 MAX_NAMED_VERTICES = 5_000_000  # Where a bare count in the file makes a label for each.
-MAX_EDGES = 50_000_000
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 

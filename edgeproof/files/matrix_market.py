@@ -3,8 +3,9 @@
 import numpy as np
 
 from analytic.errors import brief
-from edgeproof.files.listing import MAX_EDGES, Listing, from_json, numbered, require_format, stored_labels, whole
+from edgeproof.files.listing import Listing, from_json, numbered, require_format, stored_labels, whole
 from edgeproof.files.tables import SPACES, FileFault, Layout, read_columns
+from edgeproof.files.text import MAX_LINES
 from edgeproof.files.weights import Choice, choose_weight, parse_weights
 
 FORMAT_MARK = "% edgeproof format "
@@ -36,7 +37,7 @@ def read_matrix_market(text: str, weight: Choice) -> Listing:
     if symmetric and rows != columns:
         raise FileFault(f"a symmetric matrix cannot be {rows} by {columns}. Correct the size.", start + 1)
     filled = rows * (rows + 1) // 2 if symmetric else rows * columns
-    entries = whole(str(filled) if dense else sizes[2], "entries", start + 1, MAX_EDGES)
+    entries = whole(str(filled) if dense else sizes[2], "entries", start + 1, MAX_LINES)
     versions = [line.removeprefix(FORMAT_MARK) for line in lines[:start] if line.startswith(FORMAT_MARK)]
     for version in versions:
         require_format(version)

@@ -1,14 +1,14 @@
 """A table of papers: a time, and authors separated by semicolons."""
 
 import re
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import cache
 from math import isfinite
 
 from analytic.errors import InvalidInput, brief
-from edgeproof.files.tables import COMMENT_MARKS, FileFault, counted, find_header, plain, read_columns
+from edgeproof.files.tables import COMMENT_MARKS, FileFault, counted, headers, plain, read_columns, tidy_name
 from edgeproof.files.text import PathLike, as_path, read_text
 
 MAX_BYTES = 256 * 2**20
@@ -50,10 +50,20 @@ def _year(cell: str) -> float | None:
     return float(years[0]) if len(years) == 1 else None
 
 
+def _year_of_number(date: float) -> int | None:
+    """Return the year of a date saved as a spreadsheet's count of days, as 20010304 or as Unix time."""
+    if 10_000 <= date < 80_000:
+        return (datetime(1899, 12, 30) + timedelta(days=date)).year
+    if 15_000_000 <= date < 22_000_000:
+        return int(date // 10_000)
+    return (datetime(1970, 1, 1) + timedelta(seconds=date)).year if 1e8 <= date < 4e9 else None
+
+
 def _parse(lines: list[str]) -> Papers:
-    layout = find_header(lines, lambda names: None not in (_column(names, _TIME), _column(names, _AUTHORS)))
-    if layout is None:
+    layouts = headers(lines, lambda names: None not in (_column(names, _TIME), _column(names, _AUTHORS)))
+    if not layouts:
         raise FileFault("there is no header that names a time and the authors. Begin with one such as year,authors.")
+    layout = layouts[0]
     when, who, paper = (_column(layout.names, known) for known in (_TIME, _AUTHORS, _PAPER))
     assert when is not None
     assert who is not None
@@ -69,13 +79,15 @@ def _parse(lines: list[str]) -> Papers:
     number_of: dict[str, int] = {}
     papers = Papers([], [], [])
     as_number, as_year = cache(_number), cache(_year)
-    dates = anonymous = 0
+    dated, dates, anonymous = "date" in plain(layout.names[when]), 0, 0
     for line, cell, listed in zip(numbers, map(str.strip, columns[when]), columns[who], strict=True):
         if (time := as_number(cell)) is None:
             time, dates = as_year(cell), dates + 1
+        elif dated and (year := _year_of_number(time)):
+            time, dates = float(year), dates + 1
         if time is None:
             raise FileFault(f"the time is {brief(cell)}. Give a number, or a date with a four-digit year.", line)
-        listed = unicodedata.normalize("NFC", "" if listed.strip() in _ABSENT else listed)
+        listed = "" if listed.strip() in _ABSENT else tidy_name(listed)
         names = dict.fromkeys(" ".join(name.split()) for name in listed.split(";"))
         papers.times.append(time)
         papers.authors.append([number_of.setdefault(name, len(number_of)) for name in names if name])

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ SPACES = " "  # As a delimiter: any run of spaces and tabs.
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
 COMMENT_MARKS = ("#", "%", "//")
 HEAD_LINES = 1000
+MAX_CELLS = 100_000_000
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 
 
@@ -63,33 +65,31 @@ def head(lines: Sequence[str]) -> list[tuple[int, str]]:
     return list(islice(((i, line.strip(" ")) for i, line in enumerate(lines) if line.strip(' \t;,|"')), HEAD_LINES))
 
 
-def find_header(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> Layout | None:
-    """Find the row of column names, which may be a comment or stand below a title."""
-    found = None
+def headers(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> list[Layout]:
+    """Return the rows that could name the columns, the likeliest first. One may be a comment, or be below a title."""
+    rows: list[Layout] = []
+    comments: list[Layout] = []
     for index, line in head(lines)[:100]:
-        commented = line.startswith(COMMENT_MARKS)
-        if found and not commented:
-            cells = split(line, found.delimiter)
-            if not is_header(cells):
+        bare = line if re.match(r"#[;,|]", line) else line.lstrip("#%/ ")  # A first column may itself be called "#".
+        for delimiter in DELIMITERS:
+            if is_header(names := split(bare, delimiter)):
+                (rows if bare == line else comments).append(Layout(index + 1, delimiter, len(names), tuple(names)))
                 break
-        # A first column may itself be called "#".
-        bare = line.lstrip("#%/ ") if not re.match(r"#[;,|]", line) else line
-        options = [(split(bare, delimiter), delimiter) for delimiter in DELIMITERS]
-        if match := next(((names, delimiter) for names, delimiter in options if is_header(names)), None):
-            found = Layout(index + 1, match[1], len(match[0]), tuple(match[0]))
-    return found
+    return sorted(rows + comments[::-1], key=lambda layout: layout.delimiter == SPACES)  # Prose has spaces too.
 
 
-def _quoted_row(line: str, number: int, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
-    """Split a line that has quotes, taking further lines from `rest` while a cell is open."""
+def tidy_name(name: str) -> str:
+    """Return a name without the differences that cannot be seen: outer spaces, no-break spaces, composed accents."""
+    return (name if name.isascii() else unicodedata.normalize("NFC", name).replace("\u00a0", " ")).strip()
+
+
+def _long_row(line: str, number: int, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
+    """Split a row with a quoted cell that runs on into `rest`. Strictly, or a stray quote would swallow rows."""
+    source = (text + "\n" for text in chain([line], (text for _, text in rest)))
     try:
-        row = next(csv.reader([line + "\n"], delimiter=delimiter, skipinitialspace=True))
-        if row[-1].endswith("\n"):
-            source = (text + "\n" for text in chain([line], (text for _, text in rest)))
-            row = next(csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True))
+        return next(csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:
         raise FileFault(f"a quoted cell does not end ({error}). Close the quote.", number) from None
-    return row
 
 
 def read_columns(
@@ -101,18 +101,28 @@ def read_columns(
     is an error, unless `last_takes_rest` says that the last column may hold the delimiter.
     """
     delimiter, width = layout.delimiter, layout.width
+    if len(lines) * width > MAX_CELLS:
+        raise FileFault(f"{len(lines):,} lines of {width:,} columns are past the limit of {MAX_CELLS:,} cells.")
     header = lines[layout.start - 1] if layout.names else None
     marks = {mark[0] for mark in COMMENT_MARKS} | {" "}
     cells: list[str] = []
     numbers = array("q")
     rows = enumerate(islice(lines, layout.start, None), layout.start + 1)
+    waiting: list[str] = []  # One reader is fed a line at a time, since making a reader costs more than using it.
+    quoted = csv.reader(iter(waiting.pop, None), delimiter=delimiter, skipinitialspace=True)
     for number, line in rows:
         if not line or line == header or (line[0] in marks and is_comment(line.lstrip())):
             continue
         if delimiter == SPACES:
             row = words(line)
+        elif '"' not in line:
+            row = line.split(delimiter)
         else:
-            row = _quoted_row(line, number, rows, delimiter) if '"' in line else line.split(delimiter)
+            waiting.append(line)
+            try:
+                row = next(quoted)
+            except (IndexError, csv.Error):
+                row = _long_row(line, number, rows, delimiter)
         if len(row) != width or not row[0].strip():
             if not "".join(row).strip():
                 continue

@@ -27,9 +27,10 @@ _MARKS = (  # The little-endian mark of UTF-32 begins with that of UTF-16, so it
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+MAX_LINES = 20_000_000
 LEGACY = "Windows-1252"
-# The five bytes that Windows-1252 leaves out keep their own numbers, so distinct names in any code page stay distinct.
-_LEGACY_TABLE = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+# Bytes that are not UTF-8 are first escaped. The five that Windows-1252 leaves out keep their own numbers.
+_LEGACY_TABLE = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
 def as_path(path: object) -> Path:
@@ -96,18 +97,22 @@ def _encoding(data: bytes) -> str:
 def decode(data: bytes, name: object) -> tuple[str, str]:
     """Return the text of `data` with every line ended by a line feed, and the encoding that it was read in."""
     encoding = _encoding(data)
+    if data.startswith(b"\x28\xb5\x2f\xfd") or data[257:262] == b"ustar":
+        raise InvalidInput(f"{name} is a Zstandard or tar archive. Unpack it, and give the file inside.")
     try:
         text = data.decode(encoding)
     except (UnicodeError, LookupError):
         if encoding.startswith(("utf-16", "utf-32")):
-            raise InvalidInput(f"{name} is not text, or is cut short. Save it again as UTF-8.") from None
-        data = data.removeprefix(codecs.BOM_UTF8)
-        text, encoding = codecs.charmap_decode(data, "strict", _LEGACY_TABLE)[0], LEGACY
+            raise InvalidInput(f"{name} is not a text file, or is cut short. Save it again as UTF-8.") from None
+        # Byte by byte, so that a file pasted together from UTF-8 and a code page spells each name one way.
+        text, encoding = data.decode("utf-8", "surrogateescape").translate(_LEGACY_TABLE), LEGACY
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with control-Z.
     if "\0" in text:
         raise InvalidInput(f"{name} is not a text file. Save it as plain text in UTF-8.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_LINES:
+        raise InvalidInput(f"{name} has more than the limit of {MAX_LINES:,} lines. Give a smaller file.")
     return text, encoding
 
 

@@ -13,7 +13,7 @@ Choice = str | int | None  # A name, a column's number, False for no weights, or
 NAMES = ("weight", "weights", "edgeweight", "w")
 ABSENT = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?")
 HOW = "with weight= (--weight on the command line)"
-_LIKELY = {*NAMES, "value", "count", "counts", "frequency", "freq", "strength"}
+LIKELY = {*NAMES, "value", "count", "counts", "frequency", "freq", "strength"}
 _UNLIKELY = re.compile(
     r"(.*[\W_])?(id|ids|idx|index|key|label|name|type|kind|layer|time|timestamp|date|year|start|end|unixts)|t|ts|"
     r"edgeid|eid|datetime|day|month|directed|book|season|episode|unnamed.*|#|_.*"
@@ -80,12 +80,14 @@ def choose_weight(
             raise FileFault(f"there is no weight {brief(weight)}. {suggestion(asked, known)}")
         return found[0] if found else None
 
-    numeric = [key for key, (name, cells) in columns.items() if plain(name) in _LIKELY or _is_numeric(cells)]
+    numeric = [key for key, (name, cells) in columns.items() if plain(name) in LIKELY or _is_numeric(cells)]
     likely = [
         key
         for key, (name, cells) in ((key, columns[key]) for key in numeric)
         if not (_UNLIKELY.fullmatch(name.casefold()) if name else _is_unix_time(cells))
     ]
+    if text := [key for key, (name, cells) in columns.items() if not name and key not in numeric and any(cells)]:
+        notes.append(f"Text with no header was not used: {listed(text)}. Put quotes round names that hold spaces.")
     named = [key for key, (name, _) in columns.items() if plain(name) in usual]
     if len(candidates := named or likely) > 1:
         raise FileFault(f"the weight could be any of {listed(candidates)}. Say which, or 'none', {HOW}.")

@@ -15,7 +15,7 @@ from edgeproof.files import networks, npz
 from edgeproof.files.atomic import atomic_write, require_writable
 from edgeproof.files.listing import FORMAT, INTEGER, MAX_VERTICES
 from edgeproof.files.matrix_market import FORMAT_MARK, LABEL_MARK
-from edgeproof.files.text import PathLike, as_path, size_text
+from edgeproof.files.text import MAX_LINES, PathLike, as_path, size_text
 from simulate.network import Network, require_network
 
 Labels = list[int | str] | None
@@ -129,6 +129,8 @@ def write_with_progress(network: Network, path: PathLike, tick: Tick) -> None:
             return
         writer, least = _TEXT[suffix.removesuffix(".gz")]
         require_room(least * len(network.edges))
+        if len(network.edges) + len(labels or ()) + 3 > MAX_LINES:
+            raise InvalidInput(f"{as_path(path)} would have more than the limit of {MAX_LINES:,} lines. {remedy}.")
         # With no name or time in its header, the same network packs to the same bytes.
         with gzip.GzipFile("", "wb", 6, file, mtime=0) if suffix.endswith(".gz") else nullcontext(file) as stream:
             for text in writer(network, labels, tick):
