@@ -100,6 +100,20 @@ class Theory(ABC):
         return self._once(self._phase)
 
     @property
+    def condensation(self) -> Any:
+        """The condition on the parameters under which the phase is "condensed"; true or false if it needs none."""
+        return self._once(self._condensation)
+
+    @property
+    def growth_rate(self) -> sp.Expr:
+        """The λ at which a `Growth` grows if each edge is chosen at the rate of its fitness times its preference."""
+        return presentable(self._once(self._growth_rate))
+
+    def tail(self, quantity: str) -> sp.Expr:
+        """Return the form of a law at large values, up to a constant, with any logarithm or stretched exponential."""
+        return self._once(self._tail, quantity, variable(LETTERS[require_quantity(quantity)][1], self._model))
+
+    @property
     def mean_clustering(self) -> sp.Expr:
         """The limit of the mean local clustering coefficient, with 0 for a vertex of degree below 2."""
         return self._once(self._mean_clustering)
@@ -179,6 +193,15 @@ class Theory(ABC):
 
     def _phase(self) -> str:
         return "stationary"
+
+    def _condensation(self) -> Any:
+        return sp.true if self.phase == "condensed" else sp.false
+
+    def _growth_rate(self) -> sp.Expr:
+        raise Unsupported("only a Growth has a growth rate")
+
+    def _tail(self, quantity: str, x: sp.Symbol) -> sp.Expr:
+        raise Unsupported("only the exponent of this tail is derived")
 
     def _reach(self, of_edges: bool) -> list[Reach]:
         raise Unsupported("statements about every vertex or edge need a model that grows")

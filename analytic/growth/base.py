@@ -74,6 +74,12 @@ class GrowthTheory(Theory):
             return sp.Piecewise((1 + 1 / growth, sp.Or(*(part > 0 for part in growth.args))), (sp.oo, True))
         return tidy(1 + 1 / growth) if growth.is_rational_function() else 1 + 1 / growth
 
+    def _tail(self, quantity: str, x: sp.Symbol) -> sp.Expr:
+        exponent = self._once(self._exponent, quantity)
+        if exponent.has(sp.oo) or (quantity != "weight" and self._model.rewire != 0):
+            return super()._tail(quantity, x)
+        return x**-exponent
+
     def _caveat(self, quantity: str) -> str:
         moves = used_moves(self._model)
         if quantity == "weight":

@@ -14,7 +14,7 @@ from analytic.growth.recursion import RecursiveLaw
 from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import LETTERS, Law, variable
 from analytic.rules.distributions import atoms
-from analytic.rules.growth import Growth, linear_preference
+from analytic.rules.growth import Growth, W, linear_preference
 
 
 class LinearTheory(GrowthTheory):
@@ -40,6 +40,14 @@ class LinearTheory(GrowthTheory):
         self._require_growth("degree")
         self._preference_rate()
         return "stationary"
+
+    def _growth_rate(self) -> sp.Expr:
+        self._require_growth("weight")
+        model = self._model
+        scale = model.preference.xreplace({W: model.initial[0][2]}) / (
+            self._line[0] * model.initial[0][2] + self._line[1]
+        )
+        return sp.factor((model.fitness or 1) * scale * self._preference_rate() / model.choices)
 
     def _growth(self, quantity: str) -> sp.Expr:
         return self._chain(quantity, averaged).growth

@@ -9,7 +9,7 @@ import sympy as sp
 
 from analytic.budget import budget
 from analytic.errors import Unsupported
-from analytic.proof.balls import presentable
+from analytic.proof.balls import Computed, decimal, presentable
 from analytic.proof.prover import holds
 from analytic.proof.region import Condition, Region
 from analytic.rules.model import Model, region_of
@@ -160,19 +160,7 @@ class Law(ABC):
 
 def interior(model: Model) -> Region:
     """Return a model's range without the boundaries on which its rule changes kind."""
-    return without_boundaries(region_of(model))
-
-
-def without_boundaries(region: Region) -> Region:
-    """Make strict every condition whose equality needs a derivation of its own."""
-    conditions = [Condition(c.expression, ">") if is_boundary(c, region) else c for c in region.conditions]
-    return Region((), region.integers).where(*conditions)
-
-
-def is_boundary(condition: Condition, region: Region) -> bool:
-    """Say whether equality in `condition` needs a derivation of its own. One choice a step, m = 1, does not."""
-    e = condition.expression
-    return condition.sign == ">=" and not (e.as_coeff_Add()[0] == -1 and e + 1 in region.integers)
+    return region_of(model).interior
 
 
 def variable(name: str, model: Model) -> sp.Symbol:
@@ -182,4 +170,8 @@ def variable(name: str, model: Model) -> sp.Symbol:
 
 def as_text(value: object) -> str:
     """Return a formula as one line of text."""
-    return f"{value.lhs} = {value.rhs}" if isinstance(value, sp.Eq) else str(value)
+    if not isinstance(value, sp.Eq):
+        return str(value)
+    digits = decimal(value.rhs)
+    exact = "" if digits is not None and value.rhs.has(Computed) else f" = {value.rhs}"
+    return f"{value.lhs}{exact}" + ("" if digits is None else f" ~ {digits}")

@@ -6,12 +6,16 @@ from functools import cache, reduce
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from analytic.errors import Unsupported
 
 _UNARY = {sp.exp: "exp", sp.log: "log", sp.gamma: "gamma", sp.tanh: "tanh", sp.Abs: "__abs__"}
 _CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler}
+
+
+class _TooManyDigits(Unsupported, ValueError):
+    """Also a ValueError, which sympy expects when it evaluates a term only to sort it or to guess its sign."""
 
 
 class Computed(sp.Function):
@@ -30,7 +34,7 @@ class Computed(sp.Function):
             value = ball(self, prec + extra)
             if value.rel_accuracy_bits() >= prec:
                 return sp.Float(midpoint(value), precision=prec)
-        raise Unsupported(f"{self} is certified only as {value.str(20)}; ask for fewer digits")
+        raise _TooManyDigits(f"{self} is certified only as {value.str(20)}; ask for fewer digits")
 
     def _sympystr(self, printer: Any) -> str:
         return type(self).__name__ + (f"({', '.join(map(printer._print, self.args))})" if self.args else "")
@@ -91,6 +95,8 @@ def enclose(e: sp.Expr, values: Mapping[sp.Expr, arb] | None = None) -> arb:
         return reduce(arb.min if e.func is sp.Min else arb.max, x)
     if e.func is sp.beta:
         return x[0].gamma() * x[1].gamma() * (x[0] + x[1]).rgamma()
+    if e.func is sp.catalan:  # sympy writes some Beta values with it.
+        return enclose(e.rewrite(sp.gamma), values)
     if e.func is sp.zeta:
         return x[0].zeta(*x[1:])
     if e.func is sp.polygamma and e.args[0] == 0:
@@ -98,6 +104,29 @@ def enclose(e: sp.Expr, values: Mapping[sp.Expr, arb] | None = None) -> arb:
     if e.func in (sp.factorial, sp.binomial):
         return enclose(e.rewrite(sp.gamma), values)
     raise Unsupported(f"{e.func.__name__} has no certified numerical value")
+
+
+def unit_integral(integrand: Callable[[acb, bool], acb], bits: int) -> arb:
+    """Enclose a real integral over [0, 1], aiming at `bits`. An exception cannot pass through Arb, so it waits."""
+    raised: list[BaseException] = []
+
+    def guarded(t: acb, analytic: bool) -> acb:
+        try:
+            return acb(0) if raised else integrand(t, analytic)
+        except BaseException as error:
+            raised.append(error)
+            return acb(0)
+
+    tolerance = arb(2) ** -bits
+    try:
+        result = acb.integral(guarded, 0, 1, rel_tol=tolerance, abs_tol=tolerance).real
+    except SystemError as error:  # An interruption that arrived outside the guard.
+        raised.append(error)
+        while raised[-1].__cause__:
+            raised.append(raised[-1].__cause__)
+    if raised:
+        raise raised[-1]
+    return result
 
 
 def midpoint(value: arb) -> sp.Rational:
@@ -122,12 +151,24 @@ def sign(constant: sp.Expr) -> int | None:
     return None
 
 
+def decimal(value: sp.Expr) -> sp.Float | None:
+    """Return a dozen certified digits of an irrational constant, to show beside it, and None for anything else."""
+    if not (isinstance(value, sp.Expr) and value.is_number) or value.is_Number:
+        return None
+    try:
+        enclosure = ball(value, 64)
+    except Unsupported:
+        return None
+    digits = min(12, int(enclosure.rel_accuracy_bits() * math.log10(2)))
+    return sp.Float(midpoint(enclosure), digits) if enclosure.is_finite() and digits > 0 else None
+
+
 def presentable(value: sp.Expr) -> sp.Expr:
     """Return `value`, or only its certified digits if it cannot be refined past what a float needs."""
     if value.free_symbols or not value.has(Computed):
         return value
     enclosure = ball(value, 128)
     bits = enclosure.rel_accuracy_bits()
-    if bits < 8:
+    if bits < 14:
         raise Unsupported(f"the value is certified only as {enclosure.str(5)}")
     return value if bits >= 100 else sp.Float(midpoint(enclosure), int(bits * math.log10(2)))

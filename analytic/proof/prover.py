@@ -27,7 +27,15 @@ def holds(expression: sp.Expr, sign: str, region: Region) -> bool:
     plain = {s: sp.Symbol(f"x{i}", real=True) for i, s in enumerate(symbols)}
     conditions = tuple(Condition(c.expression.xreplace(plain), c.sign) for c in region.conditions)
     region = Region(conditions, frozenset(plain[s] for s in region.integers))
-    return _holds(Condition(expression.xreplace(plain), sign), region)
+    goal = Condition(expression.xreplace(plain), sign)
+    # A whole number above 0 is at least 1.
+    tight = [Condition(c.expression - 1, ">=") if c.sign == ">" and _is_whole(c, region) else c for c in conditions]
+    return _holds(goal, region) or _holds(goal, Region(tuple(tight), region.integers))
+
+
+def _is_whole(condition: Condition, region: Region) -> bool:
+    g = condition.expression
+    return bool(g.free_symbols and g.free_symbols <= region.integers and g.is_polynomial() and sp.Poly(g).domain.is_ZZ)
 
 
 def is_empty(region: Region) -> bool:
@@ -118,12 +126,12 @@ def _split_boundary(goal: Condition, region: Region, condition: Condition, peele
             return False
     if condition.sign == "==" or _holds(goal, inside):
         return True
-    is_whole = g.is_polynomial() and g.free_symbols <= region.integers and sp.Poly(g).domain.is_ZZ
-    return is_whole and peeled < 3 and _holds(goal, rest.where(Condition(g - 1, ">=")), peeled + 1)
+    return _is_whole(condition, region) and peeled < 3 and _holds(goal, rest.where(Condition(g - 1, ">=")), peeled + 1)
 
 
 def holds_in_limit(goal: Condition, inside: Region, symbol: sp.Symbol, value: sp.Expr) -> bool:
     """Prove `goal` in the limit towards the boundary `symbol = value` of the region `inside`."""
+    inside = Region(inside.conditions, inside.integers - {symbol})  # A limit is approached through real values.
     within = holds(goal.expression, goal.sign, inside)
     if within and goal.accepts(0):
         return True
@@ -134,7 +142,8 @@ def holds_in_limit(goal: Condition, inside: Region, symbol: sp.Symbol, value: sp
     if result.has(sp.oo, -sp.oo):
         return within or bool(Condition(result, goal.sign).truth())
     closure = Region(tuple(Condition(c.expression, ">=") if c.expression.has(symbol) else c for c in inside.conditions))
-    return holds(result, goal.sign, closure.where(integers=inside.integers).at({symbol: value}))
+    face = closure.where(integers=inside.integers).at({symbol: value})
+    return holds(result, goal.sign, face) and not any(c.truth() is False for c in face.conditions)
 
 
 def _cases(node: sp.Expr, region: Region) -> list[tuple[sp.Expr, list[Condition]]] | None:

@@ -57,6 +57,12 @@ class Region:
         """The symbols that the conditions mention."""
         return {symbol for condition in self.conditions for symbol in condition.expression.free_symbols}
 
+    @property
+    def interior(self) -> "Region":
+        """The region with every inequality made strict."""
+        strict = (Condition(c.expression, ">") if c.sign == ">=" else c for c in self.conditions)
+        return Region((), self.integers).where(*strict)
+
     def where(self, *conditions: Condition, integers: Iterable[sp.Symbol] = ()) -> "Region":
         """Add conditions, leaving out those that say nothing."""
         kept = dict.fromkeys(c for c in self.conditions + conditions if c.truth() is not True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from analytic.proof.balls import Computed, decimal
 from analytic.rules.distributions import Distribution
 from analytic.rules.move import Move
 
@@ -24,6 +25,9 @@ def latex(value: object) -> str:
         return rf"\mathrm{{{value.family}}}({', '.join(map(sp.latex, value.arguments))})"
     if isinstance(value, Distribution):
         return r"\{" + r",\ ".join(rf"{sp.latex(v)}\colon {sp.latex(p)}" for v, p in value.atoms) + r"\}"
+    if isinstance(value, sp.Eq) and (digits := decimal(value.rhs)) is not None:
+        exact = sp.latex(value.lhs if value.rhs.has(Computed) else value)
+        return rf"{exact} \approx {sp.latex(digits)}"
     return sp.latex(value) if isinstance(value, sp.Basic) else rf"\text{{{escaped(str(value))}}}"
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from analytic.errors import InvalidInput
-from analytic.laws.law import is_boundary, without_boundaries
 from analytic.proof.region import Point, Region, ordered, zeros
 from analytic.rules.model import Model, model_at, region_of
 
@@ -26,7 +25,7 @@ class Face:
     @property
     def interior(self) -> Region:
         """The face without its own boundaries."""
-        return without_boundaries(self.closed)
+        return self.closed.interior
 
     def __str__(self) -> str:
         return ", ".join(f"{symbol} = {self.point[symbol]}" for symbol in ordered(self.point))
@@ -39,7 +38,7 @@ def faces(model: Model) -> Iterator[Face]:
         yield from level
         below: dict[frozenset, Face] = {}
         for face in level:
-            for condition in (c for c in face.closed.conditions if is_boundary(c, face.closed)):
+            for condition in (c for c in face.closed.conditions if c.sign == ">="):
                 for symbol, value in zeros(condition.expression, face.closed.integers):
                     if (child := _bounding(face, symbol, value)) is not None:
                         below.setdefault(frozenset(child.point.items()), child).parents.append((face, symbol, value))

@@ -1,0 +1,112 @@
+"""Averages over the fitness of an edge."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx
+
+from analytic.errors import Unsupported
+from analytic.proof.balls import computed, enclose, unit_integral
+from analytic.proof.prover import choose_branches
+from analytic.proof.region import Region
+from analytic.rules.distributions import Distribution, Value, atoms, replaced
+from analytic.growth.roots import crossing
+
+MAX_DENOMINATOR = 20
+NODES = 128
+
+
+def is_family(fitness: Value) -> bool:
+    """Say whether a fitness has infinitely many values."""
+    return isinstance(fitness, Distribution) and bool(fitness.family)
+
+
+def highest(fitness: Any, region: Region) -> sp.Expr:
+    """Return the top of the support."""
+    if is_family(fitness):
+        return fitness.shape.high
+    return choose_branches(sp.Max(*(value for value, _ in atoms(fitness)), evaluate=False), region)
+
+
+def _as_beta(fitness: Any) -> tuple[sp.Expr, ...]:
+    """Return (low, high, α, β) of a bounded family; Uniform is a Beta(1, 1) that has been moved."""
+    if fitness.family not in ("Uniform", "Beta"):
+        raise Unsupported(f"the fitness {fitness} is unbounded")
+    shape = fitness.arguments if fitness.family == "Beta" else (sp.S.One, sp.S.One)
+    return (fitness.shape.low, fitness.shape.high, *shape)
+
+
+def thinning(fitness: Value) -> sp.Expr:
+    """Return the b with which the chance of a fitness within ε of the top falls like ε^b."""
+    return _as_beta(fitness)[3] if is_family(fitness) else sp.S.Zero
+
+
+def pull_at_top(fitness: Value) -> sp.Expr:
+    """Return E[η / (top − η)], the most that edges short of the top can contribute. It is oo if b ≤ 1."""
+    if not is_family(fitness):
+        return sp.oo
+    _, _, alpha, beta = _as_beta(fitness)
+    return sp.Piecewise((alpha / (beta - 1), beta > 1), (sp.oo, True))
+
+
+def average(fitness: Value, function: Callable[[Any], Any], bits: int) -> arb:
+    """Enclose E[function(η)], aiming at `bits`, for a rational function that takes real and complex balls."""
+    if not is_family(fitness):
+        return sum((enclose(p) * function(enclose(value)) for value, p in atoms(fitness)), arb(0))
+    low, high, alpha, beta = _as_beta(fitness)
+    if not all(x.is_Rational and x.q <= MAX_DENOMINATOR for x in (alpha, beta)):
+        raise Unsupported(f"{fitness} is integrated only if its parameters have denominators up to {MAX_DENOMINATOR}")
+
+    def half(end: arb, width: arb, near: sp.Rational, far: arb) -> arb:
+        """At the distance t^q / 2 from the end, the density is analytic in t."""
+
+        def integrand(t: acb, analytic: bool) -> acb:
+            y = t**near.q / 2
+            return t ** (near.p - 1) * (1 - y).pow(far - 1, analytic=analytic) * function(end + width * y)
+
+        return unit_integral(integrand, bits) * near.q / 2 ** enclose(near)
+
+    width = enclose(high - low)
+    total = half(enclose(low), width, alpha, enclose(beta)) + half(enclose(high), -width, beta, enclose(alpha))
+    return total / enclose(sp.beta(alpha, beta))
+
+
+def quadrature(fitness: Value) -> tuple[Any, Any]:
+    """Return arrays of values and weights whose weighted sums approximate averages."""
+    import numpy as np
+    from scipy.special import roots_jacobi
+
+    if not is_family(fitness):
+        return tuple(np.array(atoms(fitness), dtype=float).T)
+    low, high, alpha, beta = map(float, _as_beta(fitness))
+    nodes, weights = roots_jacobi(NODES, beta - 1, alpha - 1)
+    return low + (high - low) * (nodes + 1) / 2, weights / weights.sum()
+
+
+def _pull(fitness: Value, x: arb) -> arb:
+    """Enclose E[η / (x − η)] for x above the top."""
+    if not is_family(fitness):
+        return average(fitness, lambda eta: eta / (x - eta), ctx.prec)
+    low, high, alpha, beta = _as_beta(fitness)
+    gap = x - enclose(high)
+    # Euler's integral, taken from the top so that a tiny gap keeps its digits. Arb must be told what is whole.
+    whole = {"ab": beta.is_Integer, "ac": (alpha + beta).is_Integer, "bc": alpha.is_Integer, "abc": alpha.is_Integer}
+    return x / gap * (enclose(low - high) / gap).hypgeom_2f1(1, enclose(beta), enclose(alpha + beta), **whole) - 1
+
+
+def balance(fitness: Any, gain: sp.Expr, top: sp.Expr, mean: sp.Expr) -> sp.Expr:
+    """Return the x above `top` with gain E[η / (x − η)] = 1. The caller has shown that there is one."""
+    symbols = sorted(fitness.free_symbols, key=str)
+
+    def solve(at_gain: sp.Expr, at_top: sp.Expr, at_mean: sp.Expr, *values: sp.Expr) -> arb:
+        numeric = replaced(fitness, dict(zip(symbols, values, strict=True)), "fitness")
+
+        def bounds(x: arb, _: arb) -> tuple[arb, arb]:
+            return (value := enclose(at_gain) * _pull(numeric, x)).lower(), value.upper()
+
+        with ctx.extraprec(32):
+            return crossing(bounds, enclose(at_top), enclose(at_gain * at_mean), exists=True)
+
+    root = computed("balance", solve, r"x^{*}", lambda g, t, m, *_: (t, t + g * m))
+    return root(gain, top, mean, *symbols)
