@@ -180,7 +180,8 @@ def compare_exponent(
 
 def _ageing(model: Growth, quantity: str, size: int, replicas: int, rng: object) -> Floats:
     """Return jackknife estimates of β, earlier and later. A cohort's total A t^β + B has rises in the ratio 4^β."""
-    totals, cohort = [], []
+    totals = []
+    cohort: list[int] = []
     for snapshot in _snapshots(model, [quantity], _sizes(size, 4), replicas, rng):
         cohort = cohort or [len(values) for values in snapshot[quantity]]
         totals.append([values[:count].sum() for values, count in zip(snapshot[quantity], cohort, strict=True)])

@@ -27,6 +27,7 @@ from edgeproof.auditing.totals import totals_breach
 MAX_CANDIDATES = 5000
 # With this many edges, the weights at birth and after one reinforcement are among those that occur.
 TELLING_EDGES = 200
+TELLING_WEIGHTS = 6
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ def sift(observed: Observed, model: Model) -> list[Candidate]:
     if isinstance(model, Growth):
         return _sift_growth(observed, model, slots)
     if isinstance(model, Pseudofractal):
+        if slots and len(observed.network.edges) == len(model.initial):
+            raise Unsupported("generation 0 says nothing of the parameters")
         points = pinning.assignments(model, slots, pinning.pseudofractal_pool(observed, model), {})
         return _best(_tried(points, lambda point: generation_checks(observed, model_at(model, point))))
     assert isinstance(model, Configuration)
@@ -85,10 +88,20 @@ def _sift_growth(observed: Observed, model: Growth, slots: list[pinning.Slot]) -
         # What fails with the weights left open fails at every value.
         if (unset := _best(_tried((start.point for start in wired), checks)))[0].breach:
             return unset
-        jumps = {slot for slot in slots if slot.role in ("jump", "initial")}
-        if not pinning.is_solved_by_total(model) and (len(jumps) > 1 or len(observed.network.edges) < TELLING_EDGES):
-            raise Unsupported("none of the values that the weights suggest fits, but others may; set the parameters")
+        require_exhaustive(observed, model, untried=sum(slot.role in ("jump", "initial") for slot in slots) > 1)
+        return found[:1] or best
     return best
+
+
+def require_exhaustive(observed: Observed, model: Model, *, untried: bool) -> None:
+    """Refuse to refute a model whose true parameters may not be among the candidates that failed."""
+    if not isinstance(model, Growth) or pinning.is_solved_by_total(model):
+        return
+    roles = {slot.role for slot in pinning.slots_of(model)}
+    # A few reinforced edges show only some multiples of the reinforcement.
+    sparse = "jump" in roles and 1 < len(observed.weights[0]) < TELLING_WEIGHTS
+    if untried or sparse or (roles - {"choices"} and len(observed.network.edges) < TELLING_EDGES):
+        raise Unsupported("none of the values that the weights suggest fits, but others may; set the parameters")
 
 
 def _tried(points: Iterable[Point], checks: Callable[[Point], Checks], obvious: bool = True) -> list[Candidate]:

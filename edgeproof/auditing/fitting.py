@@ -79,7 +79,7 @@ def reach_for(count: int) -> float:
 def search(family: Family) -> tuple[np.ndarray, np.ndarray]:
     """Return a position near the best, and its standard error along each axis. Small networks do most of the work."""
     network = family.replicator.observed.network
-    ruler = ruler_for([network], family.replicator.blur)
+    ruler = ruler_for([network], network, family.replicator.blur)
     target, own = ruler.profile(network), ruler.columns(*MOMENTS)
     floor = ruler.floor[np.ix_(own, own)]
     small = min(1.0, PILOT_ITEMS / max(len(network.edges), network.vertices))
@@ -130,8 +130,8 @@ def adjusted(ruler: Ruler, profiles: np.ndarray, slopes: Slopes, position: np.nd
     own, n = ruler.columns(*MOMENTS), len(profiles)
     centred = (profiles - profiles[1:].mean(axis=0))[:, own]
     floor = ruler.floor[np.ix_(own, own)]
-    shifts = centred @ _whitener(np.cov(centred.T) + floor).T
-    shifts = shifts @ np.linalg.pinv(_whitener(np.cov(centred.T) + floor) @ slopes.matrix[own]).T
+    alike = _whitener(np.cov(centred.T) + floor)  # From all rows, so that none is favoured.
+    shifts = centred @ alike.T @ np.linalg.pinv(alike @ slopes.matrix[own]).T
     whiten = _whitener(np.cov(centred[1:].T) + floor)
     design, rank = whiten @ slopes.matrix[own], float((centred[1:] @ whiten.T).var(axis=0).sum())
     # A direction along which the slope is no more than its own noise is not determined at all.
@@ -155,12 +155,12 @@ def intervals(cube: Cube, fit: Adjustment, rng: np.random.Generator) -> dict[str
     draws = rng.multivariate_normal(fit.position, fit.covariance, 20_000, method="eigh", check_valid="ignore")
     low, high = np.quantile(cube.values(draws), [0.025, 0.975], axis=0)
     rows = zip(cube.symbols, cube.values(fit.position[None])[0], low, high, strict=True)
-    return {s.name: (_tidy(value), _tidy(min(a, value)), _tidy(max(b, value))) for s, value, a, b in rows}
+    return {s.name: (float(value), min(_tidy(a), float(value)), max(_tidy(b), float(value))) for s, value, a, b in rows}
 
 
-def _tidy(value: float) -> float:
+def _tidy(bound: float) -> float:
     """Round away the margin by which positions keep off the faces of the cube."""
-    return round(float(value), 6) + 0.0
+    return round(float(bound), 6 if abs(bound) < 1e6 else -5) + 0.0
 
 
 def _whitener(covariance: np.ndarray) -> np.ndarray:

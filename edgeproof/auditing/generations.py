@@ -19,10 +19,8 @@ def generation_checks(observed: Observed, model: Pseudofractal) -> Checks:
     network, move = observed.network, model.move
     weights = np.round(network.weights)
     if len(wrong := np.flatnonzero(np.abs(network.weights - weights) > 1e-5 * weights)):
-        weight = shown(network.weights[wrong[0]])
-        yield Breach(
-            "weights", f"edge {observed.edge(wrong[0])} has weight {weight}, and the model's are whole numbers"
-        )
+        odd = shown(network.weights[wrong[0]])
+        yield Breach("weights", f"edge {observed.edge(wrong[0])} has weight {odd}, and the model's are whole numbers")
     born, factor = len(new_vertices(move)), int(1 + move.reinforce + sum(link.weight for link in move.links))
     start = (
         1 + max(max(i, j) for i, j, _ in model.initial),

@@ -164,7 +164,8 @@ def _coupling(observed: Observed, rule: Outline) -> Breach | None:
             i, equal = wrong[0], (lowest, floor) == (highest, ceiling)
             text = f"vertex {observed.vertex(i)} has degree {network.degrees[i]} and strength {shown(strengths[i])}"
             if born:
-                line = f"s {'=' if equal else '≥' if sign > 0 else '≤'} {shown(slope)} k {'+-'[bound < 0]} {shown(abs(bound))}"
+                relation = "=" if equal else "≥" if sign > 0 else "≤"
+                line = f"s {relation} {shown(slope)} k" + (f" {'+-'[bound < 0]} {shown(abs(bound))}" if bound else "")
                 text += f", but the model keeps {line}, which gives {shown(slope * network.degrees[i] + bound)}"
             return Breach("coupling", text + ("" if born else ", which no initial vertex can reach"))
     return None

@@ -76,6 +76,12 @@ class Observed:
         return sparse.csr_array((np.ones(len(i), bool), ends), shape=(count, count)).astype(np.int64)
 
 
+def count_triangles(network: Network) -> int:
+    """Return the number of triangles, with parallel edges and loops left out."""
+    a = Observed(network)._oriented
+    return int((a @ a).multiply(a).sum())
+
+
 def as_matrix_shows(network: Network) -> Network:
     """Return a network with parallel edges added up, and edges of weight 0 left out."""
     keys, position = np.unique(_pair_keys(network), return_inverse=True)

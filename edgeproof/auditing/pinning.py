@@ -83,8 +83,9 @@ def _roots(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
 
 def simplest(value: float, tolerance: float) -> Fraction:
     """Return a fraction with a small denominator, within `tolerance` of `value`."""
-    options = (Fraction(value).limit_denominator(10**digits) for digits in range(16))
-    return next((option for option in options if abs(option - value) <= tolerance), Fraction(value))
+    exact = Fraction(value)
+    options = (option for n in range(16) for option in (round(exact, 2 * n), exact.limit_denominator(10**n)))
+    return next((option for option in options if abs(option - value) <= tolerance), exact)
 
 
 def _telling(distinct: np.ndarray, counts: np.ndarray, few: int = FEW) -> list[float]:
@@ -149,10 +150,10 @@ def _from_total(observed: Observed, rule: Outline, slot: Slot, tolerances: Itera
 
 
 def configuration_pool(observed: Observed) -> Pool:
-    """A degree or weight that the model lists is one of the commonest."""
+    """A degree or weight that the model lists occurs in the network, or else may as well be 1."""
     degrees = np.unique(observed.network.degrees, return_counts=True)
-    values = {"degree": _telling(*degrees), "birth": _telling(observed.weights[0], observed.weights[2])}
-    return lambda slot, point: (simplest(value, EXACT * value) for value in values[slot.role])
+    values = {"degree": _telling(*degrees, 32), "birth": _telling(observed.weights[0], observed.weights[2], 32)}
+    return lambda slot, point: (simplest(value, EXACT * value) for value in values[slot.role] or [1.0])
 
 
 def pseudofractal_pool(observed: Observed, model: Pseudofractal) -> Pool:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from edgeproof.auditing.observed import shown
+from edgeproof.auditing.observed import count_triangles, shown
 from simulate.network import Network
 
 QUANTITIES = ("weight", "strength", "degree")
@@ -15,7 +16,7 @@ LEAST_IN_A_BIN = 8
 
 @dataclass(frozen=True)
 class Feature:
-    """One number of a profile. `sentence` words its value, and `scale` turns a difference into the same units."""
+    """One number of a profile. `sentence` words its value, which `amount` formats."""
 
     topic: str
     group: str
@@ -37,6 +38,7 @@ _SCALARS = (
     (Feature("wiring", "wiring", "the covariance of log degree between the ends of an edge is {}"), 3),
     (Feature("wiring", "wiring", "the covariance of an edge's log weight with its ends' log degrees is {}"), 3),
     (Feature("wiring", "loops", "there are {} loops", partial(_from_log, offset=1)), None),
+    (Feature("wiring", "triangles", "there are {} triangles", lambda root: f"{root**2:,.0f}"), None),
     *((Feature(q, "largest", f"the largest {q} is {{}}", _from_log), None) for q in QUANTITIES),
 )
 
@@ -54,6 +56,7 @@ class Ruler:
     features: tuple[Feature, ...]
     floor: np.ndarray
     typical_weight: float
+    triangles: bool
 
     def columns(self, *groups: str) -> np.ndarray:
         """Return the positions of the features in some groups."""
@@ -61,15 +64,15 @@ class Ruler:
 
     def profile(self, network: Network) -> np.ndarray:
         """Return the features of one network."""
-        weights, degrees, strengths = values = _values(network)
+        weights, _, degrees = values = _values(network)
         parts, largest = [], []
-        for own, cuts, reading in zip((weights, strengths, degrees), self.cuts, self.readings, strict=True):
+        for own, cuts, reading in zip(values, self.cuts, self.readings, strict=True):
             ordered = np.sort(own)
             counts = np.diff(np.searchsorted(ordered, cuts, "right"), prepend=0, append=len(own))
             parts.append(counts @ reading / max(len(own), 1))
             largest.append(ordered[-1] if len(own) else 0)
         edges, small = max(len(weights), 1), 1e-9 * self.typical_weight
-        logs = np.log1p(values[1])
+        logs = np.log1p(degrees)
         a, b = logs[network.edges[:, 0]], logs[network.edges[:, 1]]
         heavy, level = np.log1p(weights / self.typical_weight), (a.sum() + b.sum()) / (2 * edges)
         scalars = [
@@ -78,6 +81,7 @@ class Ruler:
             (a * b).sum() / edges - level**2,
             (heavy * (a + b)).sum() / (2 * edges) - level * heavy.sum() / edges,
             np.log1p(np.count_nonzero(network.edges[:, 0] == network.edges[:, 1])),
+            np.sqrt(count_triangles(network)) if self.triangles else 0.0,
             *np.log(np.maximum(largest, [small, small, 0.5])),
         ]
         return np.round(np.concatenate([*parts, scalars]), 11)  # Drops the digits that depend on the order of a sum.
@@ -85,16 +89,18 @@ class Ruler:
 
 def _values(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     ends, count = network.edges.ravel(), network.vertices
-    return network.weights, np.bincount(ends, minlength=count), np.bincount(ends, network.weights.repeat(2), count)
+    return network.weights, np.bincount(ends, network.weights.repeat(2), count), np.bincount(ends, minlength=count)
 
 
-def ruler_for(networks: Sequence[Network], blur: float) -> Ruler:
-    """Fit bins to some networks. Values within the relative distance `blur` above a cut count as lying at it."""
-    from scipy.linalg import block_diag
+def ruler_for(networks: Sequence[Network], observed: Network, blur: float, *, triangles: bool = False) -> Ruler:
+    """Fit bins to some networks. Values within the relative distance `blur` above a cut count as lying at it.
 
-    weights, degrees, strengths = (np.concatenate(part) for part in zip(*map(_values, networks), strict=True))
+    The `observed` network affects only the wording.
+    """
+    pooled = [np.concatenate(part) for part in zip(*map(_values, networks), strict=True)]
+    weights = pooled[0]
     cuts, readings, features, floors = [], [], [], []
-    for quantity, values in zip(QUANTITIES, (weights, strengths, degrees), strict=True):
+    for quantity, values, seen in zip(QUANTITIES, pooled, _values(observed), strict=True):
         ordered, items = np.sort(values if len(values) else [0.0]), max(len(values) / len(networks), 1)
         # Even steps of probability in the head, then steps of √2 in the tail, as far as the second largest item.
         tails = np.concatenate(
@@ -112,16 +118,22 @@ def ruler_for(networks: Sequence[Network], blur: float) -> Ruler:
         features += [Feature(quantity, "smooth")] * 3
         for low, high in zip([-1, *ends], ends, strict=False):
             items_name = "edges" if quantity == "weight" else "vertices"
-            sentence = f"{{}} of the {items_name} have {_range(quantity, ordered, own, tops, low, high)}"
+            first = (
+                ordered[min(np.searchsorted(ordered, own[low], "right"), len(ordered) - 1)]
+                if low >= 0
+                else seen.min(initial=ordered[0])
+            )
+            span = f"above {shown(tops[low])}" if high == len(own) else _range(first, tops[high], blur)
+            sentence = f"{{}} of the {items_name} have {quantity} {span}"
             features.append(Feature(quantity, "bins", sentence, _percent))
         cuts.append(own)
         readings.append(reading)
         floors.append(reading.T @ reading / items**2 + np.diag(np.full(reading.shape[1], 1e-2 / items**2)))
     edges = max(len(weights) / len(networks), 1)
-    spreads = [size / edges if size else 0.5 if f.group == "loops" else 0.1 for f, size in _SCALARS]
+    spreads = [size / edges if size else 0.1 if f.group == "largest" else 0.5 for f, size in _SCALARS]
     typical = float(np.median(weights[weights > 0])) if weights.any() else 1.0
     floor = block_diag(*floors, np.diag(np.square(spreads)))
-    return Ruler(tuple(cuts), tuple(readings), (*features, *(f for f, _ in _SCALARS)), floor, typical)
+    return Ruler(tuple(cuts), tuple(readings), (*features, *(f for f, _ in _SCALARS)), floor, typical, triangles)
 
 
 def _coarse_ends(counts: np.ndarray) -> list[int]:
@@ -135,11 +147,5 @@ def _coarse_ends(counts: np.ndarray) -> list[int]:
     return [*(ends or [len(counts) - 2]), len(counts) - 1]
 
 
-def _range(quantity: str, ordered: np.ndarray, cuts: np.ndarray, tops: np.ndarray, low: int, high: int) -> str:
-    """Word the range from above cut `low` to cut `high`."""
-    if high == len(cuts):
-        return f"{quantity} above {shown(tops[low])}"
-    first = ordered[np.searchsorted(ordered, cuts[low], "right") if low >= 0 else 0]
-    if np.isclose(first, tops[high], 1e-9, 0):
-        return f"{quantity} {shown(tops[high])}" + (" or less" if low < 0 < first and first != 1 else "")
-    return f"{quantity} {f'{first:,.6g}' if low >= 0 else 'up'} to {tops[high]:,.6g}"
+def _range(first: float, last: float, blur: float) -> str:
+    return shown(last) if first * (1 + blur) >= last else f"{first:,.6g} to {last:,.6g}"

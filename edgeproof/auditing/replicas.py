@@ -21,6 +21,7 @@ from simulate.settling import typical
 
 BATCH_EDGES = 1_000_000
 PILOT_EDGES = 20_000
+TRIANGLE_EDGES = 100_000
 MAX_EDGES = 20_000_000
 Random = Growth | Configuration
 
@@ -30,12 +31,14 @@ class Replicator:
     """Makes networks like `observed`. They are `merged` as a matrix would show them, if that can matter.
 
     `totals` gives the number of steps of a Growth. `blur` is the relative error in the observed weights.
+    `triangles` says whether their number is worth comparing.
     """
 
     observed: Observed
     totals: list[Total]
     merged: bool
     blur: float
+    triangles: bool
     rng: np.random.Generator
     tick: Callable[[], object]
 
@@ -64,8 +67,9 @@ class Replicator:
 
     def ruler(self, model: Random) -> Ruler:
         """Return bins from replicas of their own, so that they favour neither the observed network nor the null."""
-        count = int(np.clip(PILOT_EDGES / work(model, self.size(model), 1), 2, 16))
-        return ruler_for(list(self.networks(model, count)), self.blur)
+        cost = work(model, self.size(model), 1)
+        pilots = list(self.networks(model, int(np.clip(PILOT_EDGES / cost, 2, 16))))
+        return ruler_for(pilots, self.observed.network, self.blur, triangles=self.triangles and cost <= TRIANGLE_EDGES)
 
 
 def work(model: Random, size: int, count: int) -> float:

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from edgeproof.auditing.profiles import Ruler
+from edgeproof.auditing.profiles import Feature, Ruler
 
 MAX_TAIL_INDEX = 4
+ALONE = 10  # The tests of single groups share a tenth of the level.
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Departure:
     topic: str
     p_value: float
     text: str
+    varies: bool  # False where the network and all replicas have one value, which leaves nothing to say.
 
 
 def scores(profiles: np.ndarray, floor: np.ndarray) -> np.ndarray:
@@ -63,27 +65,30 @@ def departures(ruler: Ruler, tested: np.ndarray, measured: np.ndarray, tie_break
     for column, feature in enumerate(ruler.features):
         groups.setdefault((feature.topic, feature.group), []).append(column)
     table = {name: scores(tested[:, own], ruler.floor[np.ix_(own, own)]) for name, own in groups.items()}
-    null = np.max(list(table.values()), axis=0)[1:]
-    deviations = (tested[0] - tested[1:].mean(axis=0)) / np.sqrt(tested[1:].var(axis=0, ddof=1) + np.diag(ruler.floor))
+    joint = np.max(list(table.values()), axis=0)[1:]
+    # Wild replicas in one group must not hide a gross departure in another, so each is also tested alone.
+    p_values = {
+        name: min(p_value(own[0], joint, tie_break), ALONE * len(table) * p_value(own[0], own[1:], 1.0))
+        for name, own in table.items()
+    }
+    deviations, shown = (
+        (rows[0] - rows[1:].mean(axis=0)) / np.sqrt(rows[1:].var(axis=0, ddof=1) + np.diag(ruler.floor))
+        for rows in (tested, measured)
+    )
     found = []
     for topic in dict.fromkeys(topic for topic, _ in groups):
-        worst = max((name for name in table if name[0] == topic), key=lambda name: table[name][0])
-        p = p_value(float(table[worst][0]), null, tie_break)
+        worst = min((name for name in table if name[0] == topic), key=lambda name: (p_values[name], -table[name][0]))
         # The smooth scores mean nothing to a reader, so the bins speak for them.
-        shown = (
-            groups[topic, "bins"] if worst[1] == "smooth" or (p > 0.05 and (topic, "bins") in groups) else groups[worst]
+        by_bins = (topic, "bins") in groups and (worst[1] == "smooth" or p_values[worst] > 0.05)
+        column = max(groups[(topic, "bins") if by_bins else worst], key=lambda column: abs(deviations[column]))
+        text = _sentence(ruler.features[column], measured[:, column], shown[column])
+        found.append(
+            Departure(topic, float(p_values[worst]), text, bool(np.ptp(measured[:, column]) or p_values[worst] < 1))
         )
-        column = max(shown, key=lambda column: abs(deviations[column]))
-        found.append(Departure(topic, p, _sentence(ruler, column, measured[:, column], deviations[column])))
     return found
 
 
-def _sentence(ruler: Ruler, column: int, values: np.ndarray, deviation: float) -> str:
-    feature = ruler.features[column]
-    low, middle, high = (feature.amount(value) for value in np.quantile(values[1:], [0.025, 0.5, 0.975]))
-    if low == high:
-        return f"{feature.sentence.format(feature.amount(values[0]))}, against {middle} in the replicas"
-    return (
-        f"{feature.sentence.format(feature.amount(values[0]))}, against {middle} in the replicas "
-        f"(95% from {low} to {high}): {deviation:+.1f} standard deviations"
-    )
+def _sentence(feature: Feature, values: np.ndarray, deviation: float) -> str:
+    low, middle, high = map(feature.amount, np.quantile(values[1:], [0.025, 0.5, 0.975]))
+    text = f"{feature.sentence.format(feature.amount(values[0]))}, against {middle} in the replicas"
+    return text if low == high else f"{text} (95% from {low} to {high}): {deviation:+.1f} standard deviations"

@@ -74,9 +74,6 @@ def assert_follows(
     if finding.verdict == Verdict.UNDECIDED:
         heading = f"{subject} could not be tested: {finding.evidence[-1].text}."
     else:
-        odds = f"with probability at most {level:g}" if finding.p_value else "never"
-        heading = (
-            f"{subject} does not follow the model: {finding.counterexample}.\nA right generator fails like this {odds}."
-        )
-        heading = heading.replace("fails like this never", "never fails like this")
+        odds = f"fails like this with probability at most {level:g}" if finding.p_value else "never fails like this"
+        heading = f"{subject} does not follow the model: {finding.counterexample}.\nA right generator {odds}."
     raise AssertionError(f"{heading}\nTo repeat the run, pass size={size}, rng={seed}.\n\n{finding!r}")

@@ -1,0 +1,97 @@
+"""The outcome of an audit, put into words."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from analytic.derivation import derive
+from analytic.errors import EdgeproofError, brief
+from analytic.rules.configuration import Configuration
+from analytic.rules.growth import Growth, linear_preference
+from analytic.rules.model import Model, model_at, origin_of
+from analytic.rules.numbers import number
+from edgeproof.auditing.candidates import Candidate
+from edgeproof.auditing.observed import Observed
+from edgeproof.auditing.trial import Trial
+from edgeproof.findings import Evidence, Finding, Verdict
+
+UNBOUNDED = 1e6
+_PLAINEST_FIRST = ("weight", "degree", "strength", "totals", "wiring")
+
+
+def opened(observed: Observed, model: Model) -> Finding:
+    """Return the finding before anything is known."""
+    origin, network = origin_of(model), observed.network
+    values = ", ".join(f"{symbol} = {brief(value)}" for symbol, value in origin.values)
+    name = f"the model {origin.name}" + (f" ({values})" if values else "") if origin.name else brief(model, 200)
+    statement = f"{name} made this network of {network.vertices:,} vertices and {len(network.edges):,} edges"
+    return Finding(statement, Verdict.UNDECIDED, notes=observed.notes, p_value=1.0)
+
+
+def invariants(candidate: Candidate) -> tuple[Evidence, ...]:
+    """Return the evidence of the invariants that hold."""
+    return (Evidence("invariants", "agrees", "checked " + ", ".join(candidate.passed)),) if candidate.passed else ()
+
+
+def broken(finding: Finding, model: Model, candidate: Candidate) -> Finding:
+    """Refute by a broken invariant."""
+    assert candidate.breach
+    (invariant, text), notes = candidate.breach, finding.notes
+    if candidate.point:
+        values = ", ".join(f"{symbol} = {_short(value)}" for symbol, value in candidate.point.items())
+        text = f"no value of {', '.join(map(str, candidate.point))} fits; at {values}, {text}"
+    if invariant == "totals" and not isinstance(model, Configuration):
+        notes += ("Totals include the initial graph. If the network began from another, set the model's `initial`.",)
+    failed = Evidence(
+        "invariants", "disagrees", f"the check of {invariant} fails, which it does for no sample of the model"
+    )
+    evidence = (*invariants(candidate), failed)
+    return replace(finding, verdict=Verdict.REFUTED, evidence=evidence, counterexample=text, notes=notes, p_value=0.0)
+
+
+def tested(finding: Finding, observed: Observed, model: Model, trial: Trial, level: float) -> Finding:
+    """Give the verdict of the test against replicas."""
+    rejected, unit = trial.p_value < level, "steps" if isinstance(model, Growth) else "vertices"
+    summary = (
+        f"p = {trial.p_value:.2g} against {trial.replicas:,} replicas of {trial.size:,} {unit}, "
+        f"so the model is {'' if rejected else 'not '}rejected at the level {level:g}"
+    )
+    departures = sorted(trial.departures, key=lambda departure: _PLAINEST_FIRST.index(departure.topic))
+    lines = [Evidence(d.topic, "disagrees" if d.p_value < level else "agrees", d.text) for d in departures if d.varies]
+    evidence = (*finding.evidence, Evidence("sampling", "disagrees" if rejected else "agrees", summary), *lines)
+    notes = [f"The network does not bound {n}." for n, (_, a, b) in trial.estimates.items() if b - a > UNBOUNDED]
+    if not rejected:
+        notes = notes or _exponents(model, finding)
+        return replace(
+            finding, verdict=Verdict.SUPPORTED, evidence=evidence, notes=(*finding.notes, *notes), p_value=trial.p_value
+        )
+    if finding.estimates:
+        notes.append("The estimates are the nearest fit of a model that does not fit; their intervals do not hold.")
+    can_isolate = isinstance(model, Configuration) or (isinstance(model, Growth) and model.rewire != 0)
+    if can_isolate and observed.network.degrees.all():
+        notes.append("The network has no isolated vertex. If it came as a list of edges, any that it had are lost.")
+    return replace(
+        finding,
+        verdict=Verdict.REFUTED,
+        evidence=evidence,
+        counterexample=next(d.text for d in departures if d.p_value < level),
+        notes=(*finding.notes, *notes),
+        p_value=trial.p_value,
+    )
+
+
+def _exponents(model: Model, finding: Finding) -> list[str]:
+    """Say which exponents follow from the estimates, for a rule that is solved at once."""
+    if not (finding.estimates and isinstance(model, Growth) and linear_preference(model)):
+        return []
+    try:
+        point = {symbol: number(finding.estimates[symbol.name][0], symbol.name) for symbol in model.parameters}
+        theory = derive(model_at(model, point))
+        values = [f"{name} = {float(getattr(theory, name)):.5g}" for name in ("gamma_w", "gamma_s", "gamma_k")]
+    except EdgeproofError:
+        return []
+    return [f"The estimates give {', '.join(values)}."]
+
+
+def _short(value: sp.Expr) -> str:
+    return str(value) if len(str(value)) < 10 else f"{float(value):.6g}"
