@@ -33,7 +33,10 @@ def _written(element: Element) -> Markup:
     if element.tag not in _TAGS or re.search(r"\\[A-Za-z]", text):
         raise ValueError(f"{element.tag} {text} is not understood")
     attributes = {name: value for name, value in element.items() if name in _ATTRIBUTES}
-    if element.tag == "mo" and text in ("(", ")", "[", "]") and attributes.get("fence"):
+    # As in TeX: no space around brackets and the names of functions, and upright Greek capitals.
+    if element.tag == "mo" and (text.isalpha() or text in ("(", ")", "[", "]", "/", "∞")):
         attributes |= {"lspace": "0", "rspace": "0"}
+    if element.tag == "mi" and re.fullmatch("[Α-Ω]", text):
+        attributes["mathvariant"] = "normal"
     listed = Markup().join(Markup(' {}="{}"').format(*pair) for pair in attributes.items())
     return Markup("<{0}{1}>{2}{3}</{0}>").format(element.tag, listed, text, Markup().join(map(_written, element)))

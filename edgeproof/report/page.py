@@ -49,6 +49,11 @@ def write_report(
         file.write(page.encode(errors="backslashreplace"))
 
 
+def _is_conflict(finding: Finding) -> bool:
+    """Say whether routes contradict each other. In an audit, disagreement with the model is the result itself."""
+    return finding.p_value is None and any(evidence.outcome == "disagrees" for evidence in finding.evidence)
+
+
 def _page(findings: list[Finding], title: str, seed: int | None) -> str:
     # Anchors are numbered, since ids are users' text and need not be distinct.
     claims = {f"claim-{number}": finding for number, finding in enumerate(findings, 1)}
@@ -68,7 +73,7 @@ def _page(findings: list[Finding], title: str, seed: int | None) -> str:
         meanings=MEANINGS,
         errata={anchor: f for anchor, f in claims.items() if f.verdict in ERRATA},
         others={anchor: f for anchor, f in claims.items() if f.verdict not in ERRATA},
-        conflicts={anchor: f for anchor, f in claims.items() if any(e.outcome == "disagrees" for e in f.evidence)},
+        conflicts={anchor: f for anchor, f in claims.items() if _is_conflict(f)},
         mathml=mathml,
         plot_of=lambda evidence: can_draw(evidence._comparison) and plots[evidence._comparison],
         symbols=[symbol(*pair) for pair in plots.items()],

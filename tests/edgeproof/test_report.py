@@ -122,7 +122,9 @@ def test_the_same_findings_give_the_same_page(findings, report, tmp_path):
 def test_evidence_against_a_verdict_is_in_the_summary(report, tmp_path):
     ep.write_report(Finding("1 == 1", Verdict.PROVED, (Evidence("sampling", "disagrees", "no"),)), tmp_path / "r.html")
     assert "Do not rely" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "Do not rely" not in report.read_text(encoding="utf-8")
+    audit = Finding("a network", Verdict.REFUTED, (Evidence("sampling", "disagrees", "no"),), p_value=0.0005)
+    ep.write_report(audit, tmp_path / "r.html")
+    assert "Do not rely" not in (tmp_path / "r.html").read_text(encoding="utf-8") + report.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("latex", ["", r"\left( x", r"x^", r"\unknown{x}"])
