@@ -23,7 +23,7 @@ from analytic.rules.numbers import whole
 from analytic.theory import require_quantity
 from simulate.binning import Bins, Floats, bins_of
 from simulate.sampling import grow
-from simulate.settling import is_fast, obstacle, typical
+from simulate.settling import given_exponent, is_fast, obstacle, typical
 
 REPLICAS = 32
 EDGES = 1_500_000
@@ -31,6 +31,7 @@ RATIO = 4
 # Multiples of the drift since t/16 and t/4. A bias like t^(-1/2) needs 1/3 and 1; one like 1/log t needs about 3.
 FAST, SLOW = (1 / 3, 1.0), (5.0, 3.0)
 MAX_DRIFT = 0.05
+_NO_MEAN = "the degrees have no finite mean, so a sample of any size may be too large to build"
 _ITEMS = {"weight": "edges", "strength": "vertices", "degree": "vertices"}
 Snapshot = Mapping[str, list[Floats]]
 
@@ -74,6 +75,8 @@ def compare_laws(
 ) -> dict[str, Comparison]:
     """Sample a Growth or Configuration once, and hold each quantity against its law, which may be another model's."""
     size, replicas = _checked(model, size, replicas, 3)
+    if given_exponent(model) <= 2:
+        return {quantity: Comparison(quantity, size, replicas, "inconclusive", 1.0, _NO_MEAN) for quantity in laws}
     bins = {require_quantity(quantity): bins_of(law, 2 / size) for quantity, law in laws.items()}
     counts: dict[str, list[Floats]] = {quantity: [] for quantity in laws}
     for snapshot in _snapshots(model, list(laws), _sizes(size, 3), replicas, rng):
@@ -144,6 +147,8 @@ def compare_exponent(
     quantity, gamma = require_quantity(quantity), float(gamma)
     if not gamma > 1:
         raise InvalidInput(f"gamma = {gamma}: give an exponent above 1")
+    if given_exponent(model) <= 2:
+        return Comparison(quantity, size, replicas, "inconclusive", 1.0, _NO_MEAN)
     basis, wanted = _basis(model, size, replicas), 1 / (gamma - 1)
     if isinstance(model, Growth):
         estimates, doubt = _ageing(model, quantity, size, replicas, rng), _doubt(model, quantity, size)
@@ -238,12 +243,9 @@ def _default_size(model: Growth | Configuration, replicas: int) -> int:
         cost = float(model.choices * sum(move.probability * max(len(move.links), 2) for move in used_moves(model)))
         size = EDGES / replicas / cost / (1 if is_fast(model) else 2)
     else:
-        degree = model.degree
-        family = isinstance(degree, Distribution) and degree.family
-        exponent = float(degree.exponent if isinstance(degree, Law) else degree.shape.exponent if family else math.inf)
-        usual = 8 if exponent < math.inf else float(degree.moment(1) if isinstance(degree, Law) else typical(degree))
-        # Below γ = 2 the largest of n degrees, of order n^(1/(γ − 1)), sets the number of edges.
-        size = (EDGES / max(usual, 4)) ** min(1, exponent - 1) / replicas
+        degree, heavy = model.degree, given_exponent(model) < math.inf
+        usual = 8 if heavy else float(degree.moment(1) if isinstance(degree, Law) else typical(degree))
+        size = EDGES / replicas / max(usual, 4)
     return int(float(f"{size:.1g}"))
 
 

@@ -4,8 +4,11 @@ import mpmath
 import numpy as np
 import sympy as sp
 
+from analytic.laws.law import Law
+from analytic.rules.configuration import Configuration
 from analytic.rules.distributions import Distribution, Value, X, Z, atoms
 from analytic.rules.growth import Growth, W, linear_preference, used_moves
+from analytic.rules.model import Model
 from analytic.rules.move import values_of
 
 ENOUGH_DRAWS = 5
@@ -14,6 +17,14 @@ ENOUGH_DRAWS = 5
 def is_fast(model: Growth) -> bool:
     """Say whether the total preference is a sum of independent steps, so that counts settle like 1/t."""
     return linear_preference(model) is not None
+
+
+def given_exponent(model: Model) -> float:
+    """Return the tail exponent of the degrees that a Configuration draws; infinity for other models."""
+    degree = model.degree if isinstance(model, Configuration) else None
+    if isinstance(degree, Law):
+        return float(degree.exponent)
+    return float(degree.shape.exponent) if isinstance(degree, Distribution) and degree.family else np.inf
 
 
 def obstacle(model: Growth, steps: int) -> str:

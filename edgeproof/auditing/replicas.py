@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.laws.law import Law
@@ -17,7 +16,7 @@ from edgeproof.auditing.profiles import Ruler, ruler_for
 from edgeproof.auditing.totals import Total, exact_steps, likely_steps
 from simulate.network import Network
 from simulate.sampling import grow
-from simulate.settling import typical
+from simulate.settling import given_exponent, typical
 
 BATCH_EDGES = 1_000_000
 PILOT_EDGES = 20_000
@@ -77,9 +76,7 @@ def work(model: Random, size: int, count: int) -> float:
     if isinstance(model, Growth):
         each = model.choices * sum(move.probability * max(len(move.links), 1) for move in used_moves(model))
         return len(model.initial) + size * float(each)
-    degree = model.degree
-    family = isinstance(degree, Distribution) and degree.family
-    exponent = float(degree.exponent if isinstance(degree, Law) else degree.shape.exponent if family else sp.oo)
+    degree, exponent = model.degree, given_exponent(model)
     if exponent < np.inf:  # The largest of n degrees is of order n^(1/(γ − 1)).
         return 4.0 * size + float(np.exp(min(np.log(size * count + 1) / (exponent - 1), 100)))
     return 1 + size * max(float(degree.moment(1) if isinstance(degree, Law) else typical(degree)) / 2, 1)

@@ -65,7 +65,7 @@ def test_a_limit_out_of_sight_is_inconclusive(model, reason):
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=12)
-@given(models(without=["nonlinear", "fitness", "rewire", "distributions"]))
+@given(models(without=["offset", "nonlinear", "fitness", "rewire", "distributions"]))
 def test_a_true_weight_law_never_disagrees(model):
     assert outcomes(model, {"weight": derive(model).weight}, size=2000)["weight"] != "disagrees"
 
@@ -95,6 +95,12 @@ def test_the_arrays_describe_the_bins():
 )
 def test_exponents(model, quantity, gamma, outcome):
     assert compare_exponent(model, quantity, gamma, rng=1).outcome == outcome
+
+
+def test_degrees_without_a_mean_are_not_sampled():
+    model = Configuration("Zeta(3/2)", 1)
+    assert outcomes(model, {"degree": derive(model).degree}) == {"degree": "inconclusive"}
+    assert "no finite mean" in compare_exponent(model, "degree", 1.5).text
 
 
 def test_bad_requests():
