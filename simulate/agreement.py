@@ -16,7 +16,6 @@ from scipy import special
 from analytic.errors import InvalidInput, Unsupported
 from analytic.laws.law import Law
 from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution
 from analytic.rules.growth import Growth, used_moves
 from analytic.rules.model import Model, initial_vertices, require_model, require_numeric
 from analytic.rules.numbers import whole
@@ -24,6 +23,7 @@ from analytic.theory import require_quantity
 from simulate.binning import Bins, Floats, bins_of
 from simulate.sampling import grow
 from simulate.settling import given_exponent, is_fast, obstacle, typical
+from simulate.tail_estimates import ageing, ageing_doubt, ages_as_one_power, hill
 
 REPLICAS = 32
 EDGES = 1_500_000
@@ -143,7 +143,7 @@ def compare_exponent(
     level: float = 0.001,
 ) -> Comparison:
     """Hold a tail exponent, which may be infinite, against the growth of old items: like t^β, with β = 1/(γ − 1)."""
-    size, replicas = _checked(model, size, replicas, 5)
+    size, replicas = _checked(model, size, replicas, 4)
     quantity, gamma = require_quantity(quantity), float(gamma)
     if not gamma > 1:
         raise InvalidInput(f"gamma = {gamma}: give an exponent above 1")
@@ -151,13 +151,16 @@ def compare_exponent(
         return Comparison(quantity, size, replicas, "inconclusive", 1.0, _NO_MEAN)
     basis, wanted = _basis(model, size, replicas), 1 / (gamma - 1)
     if isinstance(model, Growth):
-        estimates, doubt = _ageing(model, quantity, size, replicas, rng), _doubt(model, quantity, size)
+        snapshots = _snapshots(model, [quantity], _sizes(size, 4), replicas, rng)
+        estimates = ageing((snapshot[quantity] for snapshot in snapshots), RATIO)
+        doubt = ageing_doubt(model, quantity) or obstacle(model, size // RATIO**3)
         method = f"the {quantity} of old {_ITEMS[quantity]} grows as for"
     else:
-        estimates, doubt = _hill(model, quantity, size, replicas, rng), "a tail is approached slowly"
+        rows = next(_snapshots(model, [quantity], [size], replicas, rng))[quantity]
+        estimates, doubt = hill(rows), "a tail is approached slowly"
         method = f"the largest values of {quantity} fall off as for"
     if not np.isfinite(estimates).all():
-        text = f"in {basis}, the {quantity} of old items grows too rarely to give an exponent"
+        text = f"in {basis}, large values of {quantity} are too rare to give an exponent"
         return Comparison(quantity, size, replicas, "inconclusive", 1.0, text)
     earlier, latest = estimates
 
@@ -169,7 +172,7 @@ def compare_exponent(
         return float(_tail(np.mean(gaps, axis=1), np.array([spread(gap) for gap in gaps]), slack, replicas))
 
     beta, error = float(latest.mean()), spread(latest)
-    fast = isinstance(model, Growth) and is_fast(model)
+    fast = isinstance(model, Growth) and ages_as_one_power(model, quantity)
     near, far = (p_value(0.5, 0.002), p_value(1, 0.005)) if fast else (p_value(1, 0.005), p_value(6, 0.03))
     estimate = 1 + 1 / beta if beta > 3 * error else math.inf
     found = f"γ = {estimate:.3f} ± {error / beta**2:.1g}" if beta > 3 * error else "a tail lighter than any power"
@@ -181,45 +184,6 @@ def compare_exponent(
     else:
         outcome, text = "inconclusive", f"{text}, but {doubt or 'the estimate has not settled'} at this size"
     return Comparison(quantity, size, replicas, outcome, far, text, estimate=estimate)
-
-
-def _ageing(model: Growth, quantity: str, size: int, replicas: int, rng: object) -> Floats:
-    """Return jackknife estimates of β, earlier and later. A cohort's total A t^β + B has rises in the ratio 4^β."""
-    totals = []
-    cohort: list[int] = []
-    for snapshot in _snapshots(model, [quantity], _sizes(size, 4), replicas, rng):
-        cohort = cohort or [len(values) for values in snapshot[quantity]]
-        totals.append([values[:count].sum() for values, count in zip(snapshot[quantity], cohort, strict=True)])
-    rises = np.diff(totals, axis=0)
-    if not rises.any():
-        return np.zeros((2, replicas))
-    with np.errstate(all="ignore"):
-        logs = np.log(np.abs(rises.sum(axis=1, keepdims=True) - rises))
-        return np.diff(logs, axis=0) / math.log(RATIO)
-
-
-def _hill(model: Model, quantity: str, size: int, replicas: int, rng: object) -> Floats:
-    """Return jackknife Hill estimates of β, from the top 1% and the top 0.25%."""
-    rows = next(_snapshots(model, [quantity], [size], replicas, rng))[quantity]
-    estimates = []
-    with np.errstate(all="ignore"):
-        for cut in np.quantile(np.append(np.concatenate(rows), 0), [0.99, 0.9975]):
-            # Whole values stand for the interval around them.
-            origin = cut + 0.5 if quantity == "degree" and cut % 1 == 0 else cut
-            sums, counts = np.array([(np.log(v[v > cut] / origin).sum(), (v > cut).sum()) for v in rows]).T
-            estimates.append((sums.sum() - sums) / (counts.sum() - counts))
-    return np.array(estimates)
-
-
-def _doubt(model: Growth, quantity: str, size: int) -> str:
-    """Return why the growth of old items may differ from the tail for a very long time."""
-    if isinstance(model.fitness, Distribution):
-        return "the tail comes from the fittest edges, which have not yet taken over"
-    if quantity == "weight" and not is_fast(model):
-        return "the tail rests on the preference at weights not reached"
-    if model.rewire != 0 and quantity != "weight" and len({*(m.reinforce for m in used_moves(model)), 0}) > 1:
-        return "rewiring moves heavy edges away from old vertices"
-    return obstacle(model, size // RATIO**3)
 
 
 def _tail(gaps: Floats, errors: Floats, slack: float, replicas: int) -> Floats:
