@@ -128,7 +128,8 @@ def _rows(edges: Any) -> Rows:
         edges = ((*pair, weight) for pair, weight in zip(edges.edges, edges.weights, strict=True))
     elif hasattr(edges, "edges"):
         raise InvalidInput(f"edges = {brief(edges)}: give rows (i, j, weight), or Network.from_networkx(graph)")
-    read, rows = lru_cache(maxsize=None, typed=True)(_weight), []
+    read = lru_cache(maxsize=None, typed=True)(_weight)
+    rows: list[tuple[Hashable, Hashable, sp.Expr]] = []
     for given in edges if isinstance(edges, Iterable) else [edges]:
         row: Sequence[Any] = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else ()
         if len(row) not in (2, 3) or not all(isinstance(part, Hashable) for part in row):

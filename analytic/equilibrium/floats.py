@@ -110,7 +110,7 @@ def compose(degree: tuple[Floats, float], weight: tuple[Floats, float]) -> tuple
     return np.clip(found, 0, 1), rounding + inherited + 100.0 ** (-size / count)
 
 
-def _on_disc(p: Floats, points: NDArray[np.complex128]) -> NDArray[np.complex128]:
+def _on_disc(p: Floats, points: NDArray[np.complexfloating]) -> NDArray[np.complexfloating]:
     """Evaluate Σ p[k] z^k at many points of the unit disc.
 
     With z = e^(−ζ), points whose Re ζ is within a factor 2 need about equally many k. For such a band the sum is

@@ -1,7 +1,7 @@
 """The degree or the weight of a `Configuration`, as the composition needs it."""
 
 from functools import partial
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import sympy as sp
 
@@ -22,7 +22,7 @@ class ContinuousLaw(Law):
         super().__init__(model, quantity, distribution.shape.exponent)
         self._distribution = distribution
 
-    def _refuse(self, *arguments: object) -> NoReturn:
+    def _refuse(self, *arguments: Any, **named: Any) -> NoReturn:
         raise Unsupported(f"{self._distribution} is continuous, so only exponents and moments are derived")
 
     _pmf = _ccdf = _support = _families = _refuse

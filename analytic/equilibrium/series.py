@@ -12,6 +12,7 @@ from typing import Any
 
 import sympy as sp
 from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
+from sympy.core.add import _unevaluated_Add
 
 from analytic.equilibrium.parts import source, table_of
 from analytic.errors import Unsupported
@@ -22,6 +23,7 @@ from analytic.proof.region import Region
 from analytic.rules.distributions import Distribution, Z
 
 MAX_THINNED = 100_000
+MAX_SHIFTED, MAX_TERMS = 2000, 30
 Atoms = Sequence[tuple[sp.Expr, sp.Expr]]
 
 
@@ -30,24 +32,41 @@ def mass(law: Law, value: sp.Expr | int) -> sp.Expr:
     return law._pmf(sp.Integer(value) if isinstance(value, int) else value, law._region)
 
 
+def _degrees(degree: Law) -> dict[int, sp.Expr]:
+    """Return a degree law that is a table of numbers as a dict, and any other as an empty one."""
+    table = table_of(degree) or []
+    merged: dict[int, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for k, p in table if all(k.is_Integer for k, _ in table) else []:
+        merged[int(k)] += p
+    return dict(merged)
+
+
 def taylor(degree: Law, q: sp.Expr) -> Iterator[sp.Expr]:
     """Yield the Taylor coefficients of Φ at q exactly, up to the last that is not 0."""
-    table, given = table_of(degree), source(degree)
-    if table and all(k.is_Integer for k, _ in table):
-        if q != 0 and max(k for k, _ in table) > MAX_THINNED:
-            raise Unsupported(f"with edges of weight 0, degrees above {MAX_THINNED:,} are out of reach")
-        for j in range(max(k for k, _ in table) + 1):
-            yield sp.Add(*(p * math.comb(k.p, j) * q ** (k - j) for k, p in table if k.p == j or (k.p > j and q != 0)))
+    table, given = _degrees(degree), source(degree)
+    if table and q == 0:
+        yield from (table.get(j, sp.S.Zero) for j in range(max(table) + 1))
         return
-    elif q == 0:
+    if table and max(table) <= MAX_SHIFTED and all(x.is_Rational for x in (q, *table.values())):
+        polynomial = fmpq_poly([_fraction(table.get(k, sp.S.Zero)) for k in range(max(table) + 1)])
+        shifted = polynomial(fmpq_poly([_fraction(q), 1]))
+        yield from (_times(shifted[j], sp.S.One) for j in range(len(shifted)))
+        return
+    if table and max(table) <= MAX_SHIFTED and len(table) <= MAX_TERMS:
+        for j in range(max(table) + 1):
+            yield sp.Add(*(p * math.comb(k, j) * q ** (k - j) for k, p in table.items() if k >= j))
+        return
+    if q == 0:
         yield from (mass(degree, j) for j in itertools.count())
-    elif isinstance(given, Distribution) and given.family and not given.shape.transform.has(sp.polylog):
+    elif isinstance(given, Distribution) and given.family and given.shape.exponent == sp.oo:
         closed: sp.Expr = given.shape.transform
         closed = sp.apart(closed, Z) if closed.is_rational_function(Z) else closed
         for j in itertools.count(1):
             yield closed.xreplace({Z: q})
             closed = closed.diff(Z) / j
-    raise Unsupported("with edges of weight 0 the strength law is an infinite sum; set the parameters to numbers")
+    raise Unsupported(
+        "with edges of weight 0 the strength law is a long or infinite sum; set the parameters to numbers"
+    )
 
 
 def _fraction(value: sp.Expr) -> fmpq:
@@ -85,14 +104,19 @@ def total(rows: Sequence[dict[sp.Expr, fmpq]]) -> sp.Expr:
     sums: dict[sp.Expr, Any] = defaultdict(fmpq)
     for rest, multiple in itertools.chain.from_iterable(row.items() for row in rows):
         sums[rest] += multiple
-    return sp.Add(*(_times(multiple, rest) for rest, multiple in sums.items()))
+    terms = [_times(multiple, rest) for rest, multiple in sums.items() if multiple]
+    # Like terms are collected already, and sympy would spend most of the time finding that out.
+    return sp.Add(*terms) if any(term.is_Add for term in terms) else _unevaluated_Add(*terms)
 
 
 def _times(multiple: fmpq, rest: sp.Expr) -> sp.Expr:
     """Multiply without reducing the fraction or collecting the factors again, which would take most of the time."""
-    if multiple.q == 1 or rest == 1 or rest.is_Add:
-        return sp.Rational(int(multiple.p), int(multiple.q)) * rest
-    return sp.Mul._from_args((sp.Rational.from_coprime_ints(int(multiple.p), int(multiple.q)), *sp.Mul.make_args(rest)))
+    if multiple.q == 1:
+        return int(multiple) * rest
+    fraction = sp.Rational.from_coprime_ints(int(multiple.p), int(multiple.q))
+    if rest == 1:
+        return fraction
+    return fraction * rest if rest.is_Add else sp.Mul._from_args((fraction, *sp.Mul.make_args(rest)))
 
 
 def at_most(value: sp.Expr, bound: sp.Expr, region: Region) -> bool:
@@ -127,11 +151,17 @@ def _thinned(degree: Law, q: arb, count: int) -> list[arb]:
 
     The rest adds at most C(K, j) q^(K − j) to the j-th, provided that this falls as K grows.
     """
+    table = _degrees(degree)
+    if 0 < len(table) <= MAX_SHIFTED:
+        masses = [(k, enclose(p) * q**k) for k, p in table.items()]
+        return [sum((p * arb(k).bin(j) for k, p in masses if k >= j), arb(0)) / q**j for j in range(count)]
     size = 2 * count + ctx.prec
     while size <= MAX_THINNED:
         rest = [arb.bin_uiui(size, j) * q ** (size - j) for j in range(count)]
         if size * (1 - q) > count and all(r * (1 - q) ** j < arb(2) ** -ctx.prec for j, r in enumerate(rest)):
-            shifted = arb_poly([enclose(mass(degree, k)) for k in range(size)])(arb_poly([q, 1]))
+            shifted = arb_poly([enclose(table.get(k, sp.S.Zero) if table else mass(degree, k)) for k in range(size)])(
+                arb_poly([q, 1])
+            )
             return [shifted[j] + arb(0).union(rest[j]) for j in range(count)]
         size *= 2
     raise Unsupported(f"so many edges have weight 0 that the sum needs over {MAX_THINNED:,} degrees")

@@ -11,9 +11,10 @@ from flint import arb, ctx
 
 from analytic.equilibrium import series
 from analytic.equilibrium.parts import source, table_of
-from analytic.equilibrium.tails import Term, composed_tail
+from analytic.equilibrium.tails import UNKNOWN, Term, composed_tail
 from analytic.equilibrium.weights import Weights, grid, sums
 from analytic.errors import Unsupported
+from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import Law, interior
 from analytic.proof.balls import ball, computed
 from analytic.proof.prover import holds
@@ -24,15 +25,18 @@ if TYPE_CHECKING:
     from analytic.equilibrium.floats import Probabilities
 
 MAX_EXACT = 400
-MAX_CERTIFIED = 4096
+MAX_CERTIFIED = 2000
 MAX_FLOATS = 2**21
 MAX_DEGREES = 20_000_000
 SHORT_WORK, LONG_WORK = 300, 100_000
 
 
 def tail_of(law: Law) -> Term:
-    """Return the order of P(X > x)."""
-    return law._tail if isinstance(law, StrengthLaw) else Term(law._exponent - 1)
+    """Return the order of P(X > x). Only a closed form without growing gaps is known to be a plain power."""
+    if isinstance(law, StrengthLaw):
+        return law._tail
+    plain = source(law) is not law or (isinstance(law, LadderLaw) and all(x.ratio == 1 for x in law._ladders))
+    return Term(law._exponent - 1, sp.S.Zero if plain else UNKNOWN)
 
 
 def _presence(law: Law) -> sp.Expr:
@@ -94,7 +98,7 @@ class StrengthLaw(Law):
         unit, level = grid(x, weights) or (None, math.inf if weights else 0)
         if unit and not cumulative and not series.at_most(x, unit * level, region):
             return sp.S.Zero
-        if unit and level <= MAX_EXACT and (rows := self._exact(unit, level)):
+        if unit and level <= MAX_EXACT and (rows := self._exact(unit, int(level))):
             return series.total(rows[: level + 1] if cumulative else [rows[level]])
         certifiable = level <= MAX_CERTIFIED and not self._model.parameters
         if not (certifiable and x >= self._too_long):

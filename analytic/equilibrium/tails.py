@@ -14,6 +14,7 @@ from analytic.proof.prover import holds
 from analytic.proof.region import Condition, Region
 
 THEOREM = "the Tauberian theorem of Bingham and Doney"
+UNKNOWN = sp.Dummy("unknown")
 
 
 class Term(NamedTuple):
@@ -49,7 +50,7 @@ def composed_terms(outer: Term, inner: Term) -> list[Term]:
 
 
 def composed_tail(outer: Term, inner: Term, region: Region) -> Term:
-    """Return the tail of Φ(Σ(z)). Its power of the logarithm is nan where the parameters decide which term wins."""
+    """Return the tail of Φ(Σ(z)). Its power of the logarithm is `UNKNOWN` unless both tails are known in numbers."""
     terms = composed_terms(outer, inner)
     if not terms:
         return Term(sp.oo)
@@ -60,7 +61,7 @@ def composed_tail(outer: Term, inner: Term, region: Region) -> Term:
     orders = [term.order for term in first]
     order = orders[0] if len(orders) == 1 else sp.Min(*orders, evaluate=False)
     known = len(first) == 1 and not any(part.free_symbols for term in terms for part in term)
-    return Term(order, first[0].logs - _is_whole(order) if known else sp.nan)
+    return Term(order, first[0].logs - _is_whole(order) if known else UNKNOWN)
 
 
 @cache

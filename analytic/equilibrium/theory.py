@@ -88,22 +88,25 @@ class EquilibriumTheory(Theory):
         return edges if name == "edges" or edges == 0 else edges * self.weight.moment(1)
 
     def _trusts(self) -> str:
-        return tails.THEOREM
+        return f"{tails.THEOREM}, and local convergence to a tree"
 
-    def _tail(self) -> list[sp.Eq]:
-        """Return the first singular term of Ψ and the order of the tail, with their logarithms."""
-        tail, z, s = tail_of(self.strength), variable("z", self._model), variable("s", self._model)
-        if tail.order == sp.oo or tail.logs is sp.nan:
+    def _tail(self, quantity: str, x: sp.Symbol) -> sp.Expr:
+        tail = tail_of(getattr(self, quantity))
+        if tail.order == sp.oo or tail.logs == tails.UNKNOWN:
+            raise Unsupported("only the exponent of this tail is derived")
+        return x ** (-1 - tail.order) * sp.log(x) ** tail.logs
+
+    def _singularity(self) -> list[sp.Eq]:
+        """Return the first singular term of Ψ, up to a constant factor, if it is known with its logarithms."""
+        tail, z = tail_of(self.strength), variable("z", self._model)
+        if tail.order == sp.oo or tail.logs == tails.UNKNOWN:
             return []
         order, logs = tails.singular_term(tail)
-        return [
-            sp.Eq(sp.Function("singular")(z), (1 - z) ** order * sp.log(1 / (1 - z)) ** logs, evaluate=False),
-            sp.Eq(sp.Function("tail")(s), s**-tail.order * sp.log(s) ** tail.logs, evaluate=False),
-        ]
+        return [sp.Eq(sp.Function("term")(z), (1 - z) ** order * sp.log(1 / (1 - z)) ** logs, evaluate=False)]
 
     def _parts_of(self, quantity: str) -> Iterator[tuple[str, Callable[[], Any]]]:
         left = sp.Function(TRANSFORMS[quantity])(variable("z", self._model))
         closed = partial(self.generating_function, quantity)
         yield f"{quantity} generating function", lambda: sp.Eq(left, closed(), evaluate=False)
         if quantity == "strength":
-            yield "strength, up to a constant factor", self._tail
+            yield "first singular term at z = 1", self._singularity

@@ -57,7 +57,12 @@ def _enclose(*arguments: sp.Expr) -> arb:
         return sum(terms) + terms[-1] * arb(0, 2)
 
 
-_Series: Any = computed("lambert_sum", _enclose, r"\operatorname{\Lambda}")
+def _between(a: sp.Expr, b: sp.Expr, c: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Bound the sum by its first term and a geometric series. Both a and b are growth factors, and so above 1."""
+    return 1 / (1 + c), 1 / (1 + c) + 1 / ((a - 1) * (b + c))
+
+
+_Series: Any = computed("lambert_sum", _enclose, r"\operatorname{\Lambda}", _between)
 
 
 class lambert_sum(_Series):

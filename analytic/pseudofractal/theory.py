@@ -181,7 +181,7 @@ class PseudofractalTheory(Theory):
     def _steps(self) -> list[sp.Eq]:
         """Return the recurrences of the totals, and of one edge and one vertex at age j."""
         n, j, rule = variable("n", self._model), variable("j", self._model), self._generation
-        lines = {}
+        lines: dict[sp.Expr, sp.Expr] = {}
         pairs = [("NW", rule.vertices, n), ("LW", rule.edges, n), (" w", rule.edge, j), ("ks", rule.vertex, j)]
         for letters, recurrence, time in pairs:
             functions = [sp.Function(letter) for letter in letters]

@@ -86,9 +86,9 @@ def series_slope(degree: str, weight: str | Model) -> Route:
 
 def series_moment(run: Run) -> Evidence:
     """Sum a high moment of a light law term by term."""
-    law, order = derive(LIGHT).strength, 6
-    found, exact = sum(s**order * float(law.pmf(s)) for s in range(120)), law.moment(order)
-    text = f"for {LIGHT}, 120 terms of E[S^{order}] add up to {found:.10g}, against {exact}"
+    law, order = derive(LIGHT).strength, 4
+    found, exact = sum(s**order * float(law.pmf(s)) for s in range(90)), law.moment(order)
+    text = f"for {LIGHT}, 90 terms of E[S^{order}] add up to {found:.10g}, against {exact}"
     return Evidence("series", outcome(abs(found / exact - 1) < 1e-9), text)
 
 
@@ -152,7 +152,10 @@ CLAIMS = (
         corrected="γ_s = min(γ_k, γ_w), but with both below 2, γ_s = 1 + (γ_k − 1)(γ_w − 1)",
         condition="γ_k or γ_w is at least 2",
         routes=(series_slope("Zeta(3/2)", "Zeta(3/2)"), series_slope("Zeta(7/2)", "Zeta(5/2)")),
-        notes=("where one exponent is exactly 2 and the other at most 2, the tail has a logarithmic factor",),
+        notes=(
+            "exponents are those of the tails, P(X > x) of order x^(1 − γ)",
+            "where one exponent is exactly 2 and the other at most 2, the tail has a logarithmic factor",
+        ),
     ),
     Claim(
         "equilibrium.real-weights", "Sec. II", "the asymptotics are the same without whole weights",

@@ -1,7 +1,7 @@
 """Section VI: in each generation, an edge of weight w gets w triangles and the weight w(1 + Δ)."""
 
 from collections import Counter
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import networkx as nx
@@ -9,17 +9,17 @@ import numpy as np
 import sympy as sp
 
 from analytic import Move, Pseudofractal, Unsupported, derive
+from analytic.proof.prover import limit
 from analytic.pseudofractal.clustering import triangle_lines
 from analytic.statements.vocabulary import Term
 from analytic.theory import EXPONENTS
 from edgeproof.claims.claim import Claim, Route, Run
 from edgeproof.claims.routes import network_of, outcome, sampled_items, setting
-from edgeproof.claims.terms import LIMIT
 from edgeproof.files.models import model
 from edgeproof.findings import Evidence
 
 MODEL: Any = model("pseudofractal")
-ONE, ZERO, LARGE = (model("pseudofractal", Delta=delta) for delta in (1, 0, 30))
+ONE, ZERO, LARGE = (model("pseudofractal", Delta=delta) for delta in (1, 0, 20))
 # Exponents depend on a move only through the weight a that it adds at u and the rest b of its weight.
 ANY_MOVE = Pseudofractal(Move("u-v:a x-y:b", reinforce="Delta"))
 GENERATION = 4
@@ -56,7 +56,22 @@ def _triangles(theory: Any, k: sp.Expr) -> sp.Expr:
     return slope * k + offset
 
 
-TERMS = LIMIT | {
+def _far(rule: Any, name: str, parameter: str) -> Term:
+    """The limit of an exponent as one parameter grows, which must not depend on the others."""
+
+    @cache
+    def value() -> sp.Expr:
+        found = limit(getattr(derive(rule), name), sp.Symbol(parameter), sp.oo, -1)
+        if found.free_symbols or found is sp.nan:
+            raise Unsupported(f"no constant limit of {name} was found")
+        return found
+
+    return Term(lambda theory: value(), 0, EXPONENTS[name])
+
+
+TERMS = {f"far_{name}": _far(MODEL, name, "Delta") for name in EXPONENTS} | {
+    "at_large_a": _far(ANY_MOVE, "gamma_s", "a"),
+    "at_large_b": _far(ANY_MOVE, "gamma_s", "b"),
     "next_w": Term(partial(_next, "weight"), 1),
     "next_s": Term(partial(_next, "strength"), 1),
     "next_k": Term(partial(_next, "degree"), 2),
@@ -212,7 +227,7 @@ CLAIMS = (
     ),
     claim(
         "pseudofractal.limit", "Sec. VI", "γ_w, γ_s and γ_k tend to 2 as Δ → ∞",
-        ("limit(gamma_w, Delta, oo) == limit(gamma_s, Delta, oo) == limit(gamma_k, Delta, oo) == 2 if Delta > 0",),
+        ("far_gamma_w == far_gamma_s == far_gamma_k == 2",),
         routes=(built_exponent(LARGE, "gamma_w", 3), built_exponent(LARGE, "gamma_s", 3)),
     ),
     claim(
@@ -221,7 +236,7 @@ CLAIMS = (
     ),
     claim(
         "pseudofractal.variations", "Sec. VI", "other moves give a wide range of exponents in (2, ∞)",
-        ("2 < gamma_s == gamma_k <= gamma_w", "limit(gamma_s, a, oo) == 2 and limit(1/(gamma_s - 1), b, oo) == 0"),
+        ("2 < gamma_s == gamma_k <= gamma_w", "at_large_a == 2 and at_large_b == oo"),
         model=ANY_MOVE, routes=(built_exponent(Pseudofractal(Move("u-x x-y y-v", reinforce=1)), "gamma_s", 5),),
         notes=("a is the weight that a move adds at u, and b the rest of its weight; the exponents depend on no more",),
     ),

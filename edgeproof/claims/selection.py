@@ -24,8 +24,11 @@ from edgeproof.findings import Evidence
 from simulate import Network, choose_edges
 
 METHODS = {
-    "uniform": "vertex-first", "naive": "naive", "printed": "vertex-first-printed", "corrected": "vertex-first-weighted",
-}  # fmt: skip
+    "uniform": "vertex-first",
+    "naive": "naive",
+    "printed": "vertex-first-printed",
+    "corrected": "vertex-first-weighted",
+}
 LOCAL = ("w", "k", "l", "s", "t")
 NAMES = {name: sp.Symbol(name) for name in ("N", "p", "k", "bunch")}
 NAMES |= {f"{name}_{edge}": sp.Symbol(f"{name}_{edge}") for name in (*METHODS, *LOCAL) for edge in "ef"}
@@ -69,9 +72,7 @@ def _smallest(statement: Statement, wanted: Callable[[list[bool | None]], bool])
             for name in (name for name in METHODS if NAMES[f"{name}_e"] in used):
                 shares = selection_probabilities(graph, METHODS[name]).shares
                 text += f" the odds are {':'.join(str(x * sp.ilcm(1, *(y.q for y in shares))) for x in shares)}"
-            return f"{text}, and no simple graph has fewer edges and does so", {
-                symbol: values[symbol] for symbol in used
-            }
+            return f"{text}, and no smaller simple graph shows it", {symbol: values[symbol] for symbol in used}
     return None
 
 
@@ -151,7 +152,7 @@ CLAIMS = (
     Claim(
         "selection.bunches", "Sec. IV", "a small p, below 1/k_max, selects single edges rather than bunches",
         ("bunch <= k*(k - 1)*p**2/2",), argue=for_every_degree, routes=(enumerated_bunches,),
-        notes=("a visit takes kp edges on average, and a bunch with chance below (kp)²/2: rare only if kp is well below 1",),
+        notes=("a visit takes kp edges on average, and a bunch with chance below (kp)²/2, so kp must be well below 1",),
     ),
     Claim(
         "selection.naive", "Sec. IV", "a random edge of a random vertex is not uniform",

@@ -102,7 +102,7 @@ def _size(value: sp.Expr) -> sp.Expr:
 
 
 def _logarithm(g: sp.Expr) -> sp.Expr:
-    """The logarithmic term is the derivative of the power in γ, and so is its amplitude, where that of the power is 0."""
+    """The logarithmic term is the derivative of the power in γ. So is its amplitude, where the power has none."""
     if not (g.is_Integer or (g - _N).is_Integer):
         raise Unsupported("the logarithmic term has the tail k^(−γ) only for whole γ")
     x = sp.Dummy()

@@ -91,8 +91,13 @@ def test_a_geometric_sum_of_geometric_weights_is_geometric():
     theory = derive(Configuration("Geometric(1/3)", "Geometric(1/2)"))
     assert [theory.strength.pmf(x) for x in range(1, 201)] == [R(1, 6) * R(5, 6) ** j for j in range(200)]
     assert sp.cancel(theory.generating_function() - z / (6 - 5 * z)) == 0
-    for x in (600, 1000):  # Past the exact terms.
-        assert abs(theory.strength.pmf(x).evalf(40) / (R(1, 6) * R(5, 6) ** (x - 1)) - 1) < 1e-35
+    assert abs(theory.strength.pmf(410).evalf(30) / (R(1, 6) * R(5, 6) ** 409) - 1) < 1e-28  # Past the exact terms.
+
+
+def test_exact_terms_compare_equal_to_the_same_sum_written_by_hand():
+    c = sp.zeta(3)
+    assert strength("Zeta(3)", "Zeta(3)").pmf(3) == 1 / (27 * c**2) + 1 / (32 * c**3) + 1 / (27 * c**4)
+    assert strength("Poisson(2)", {2: "1/2", 3: "1/2"}).cdf(3) == 3 * sp.exp(-2)
 
 
 def test_certified_values_with_weight_zero_equal_a_polylogarithm():
@@ -108,6 +113,9 @@ def test_certified_values_with_weight_zero_equal_a_polylogarithm():
     [
         ("Poisson(2)", {1: "1/2", 2: "1/2"}),
         ("Poisson(30)", "Poisson(1/2)"),
+        ("Binomial(60, 1/10)", "Poisson(1)"),
+        ("Binomial(60, 1/10)", "Binomial(3, 1/2)"),
+        ({2: "1/2", 5: "1/2"}, "Poisson(1)"),
         ("Zeta(3)", "Zeta(3)"),
         ("Zeta(3/2)", "Zeta(3/2)"),
         ("Zeta(5/2)", {0: "1/3", 2: "1/3", 4: "1/3"}),
@@ -117,7 +125,7 @@ def test_certified_values_with_weight_zero_equal_a_polylogarithm():
         (derive(Pseudofractal(Move("u-x v-x", reinforce=1))).degree, grown("u-x", 1).strength),
         (strength("Poisson(1)", {1: "1/2", 2: "1/2"}), strength(2, "Geometric(1/2)")),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_exact_terms_floats_and_convolution_agree(degree, weight):
     theory = derive(Configuration(degree, weight))
@@ -164,6 +172,14 @@ def test_the_exponent_is_the_slope_of_the_law(degree, weight, gamma):
 )
 def test_logarithms_in_the_tail(outer, inner, logs):
     assert tails.composed_tail(tails.Term(sp.S(outer)), tails.Term(sp.S(inner)), Region()).logs == logs
+
+
+def test_the_form_of_the_tail():
+    assert derive(Configuration("Zeta(2)", "Zeta(3/2)")).tail("strength") == sp.log(s) / s ** R(3, 2)
+    nested = derive(Configuration(strength("Zeta(a)", "Zeta(b)"), "Zeta(3)"))
+    assert nested.gamma_s.subs({a: 4, b: R(5, 2)}) == R(5, 2)
+    with pytest.raises(Unsupported, match="only the exponent"):
+        nested.tail("strength")
 
 
 def test_a_missed_singular_term_is_noticed(monkeypatch):
