@@ -40,6 +40,7 @@ def verify(model: Model | None = None, *, seed: int = SEED) -> list[Finding]:
 def findings(model: Model | None, seed: int, tick: Callable[[int, int], None] | None = None) -> Iterator[Finding]:
     """Yield the findings one by one, calling `tick(done, total)` before each."""
     run = Run(whole(seed, "seed"))
+    tasks: list[Callable[[], Finding]]
     if model is None:
         tasks = [*(partial(claim.examine, run) for claim in paper_claims()), attraction_finding]
     else:

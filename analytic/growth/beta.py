@@ -1,6 +1,8 @@
 """The stationary law of a chain with one jump size: a Beta function, certified against its recurrence."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy as sp
@@ -11,6 +13,12 @@ from analytic.laws.ladder import Ladder
 from analytic.proof.normal_form import is_zero
 
 MAX_FACTORS = 3000
+
+
+def _beta(x: sp.Expr, y: sp.Expr) -> sp.Expr:
+    """Return B(x, y), which sympy would turn into a Catalan number where y = x + 1."""
+    value = sp.beta(sp.factor(x), sp.factor(y))
+    return sp.beta(x, y, evaluate=False) if value.has(sp.catalan) else value
 
 
 class Climb(NamedTuple):
@@ -32,14 +40,14 @@ class Climb(NamedTuple):
             return sp.Rational(math.prod(tops), math.prod(top + int(g * scale) for top in tops))
         if n.is_Integer and n <= 30:
             return sp.Mul(*(sp.factor((c + j) / (c + g + j)) for j in range(n)))
-        return sp.beta(sp.factor(c + n), sp.factor(g)) / sp.beta(sp.factor(c), sp.factor(g))
+        return _beta(c + n, g) / _beta(c, g)
 
     def mass(self, n: sp.Expr) -> sp.Expr:
         """Return P(exactly n jumps)."""
         reached = self.reached(n)
         if reached.has(sp.beta):
-            c, g = sp.factor(self.start / self.slope), sp.factor(1 / self.slope)
-            return sp.beta(sp.factor(c + n), sp.factor(g + 1)) / sp.beta(c, g)
+            c, g = self.start / self.slope, 1 / self.slope
+            return _beta(c + n, g + 1) / _beta(c, g)
         return reached / sp.factor(1 + self.start + self.slope * n)
 
     def certify(self) -> None:
@@ -54,9 +62,16 @@ class Climb(NamedTuple):
         if not all(map(is_zero, residuals)):
             raise Unsupported("the closed form could not be certified against its recurrence")
 
+    def floats(self) -> Iterator[float]:
+        """Yield the probabilities of 0, 1, 2, ... jumps."""
+        reached = 1.0
+        for rate in itertools.count(float(self.start), float(self.slope)):
+            yield reached / (1 + rate)
+            reached *= rate / (1 + rate)
+
     def ladder(self, share: sp.Expr, first: sp.Expr, step: sp.Expr) -> Ladder:
         """Return the values first + n step with these probabilities."""
-        return Ladder(share, first, step, self.mass, lambda n: self.reached(n + 1))
+        return Ladder(share, first, step, self.mass, lambda n: self.reached(n + 1), floats=self.floats)
 
 
 def climbs(chain: Chain) -> list[tuple[sp.Expr, sp.Expr, Climb]]:

@@ -44,10 +44,11 @@ def clustering_terms(model: Growth, degree_chain: Callable[[], Chain]) -> list[t
     chain = degree_chain()
     if len(jumps) != 1 or len(chain.jumps) != 1:
         raise Unsupported("the triangles at a vertex are not a function of its degree, or the degree law is not closed")
-    ((dk, dt),), ((_, gain), (alpha, flat)), n = jumps, *chain.jumps.items(), sp.Dummy("n")
+    (dk, dt), n = jumps.pop(), sp.Dummy("n")
+    (((_, gain), (alpha, flat)),) = chain.jumps.items()
     born = sp.Add(*(move.probability * len(new_vertices(move)) for move in moves))
     terms = []
-    for move, name in ((move, name) for move in moves for name in new_vertices(move)):
+    for move, name in ((m, name) for m in moves for name in new_vertices(m)):
         k0 = model.choices * ends_at(move, name)
         attractions = {a for k, a in chain.births if k == k0}
         if len(attractions) != 1:

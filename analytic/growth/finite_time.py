@@ -122,7 +122,8 @@ def _effects(move: Move, choices: int, of_edges: bool, line: Pair, convert: Call
 
 def _one_choice(effect: _Effects, share: Any, uniform: Any, of_edges: bool) -> Change:
     """Return the change that one choice makes to an item whose attraction is `share` of the total."""
-    chances = {(): 1 - share} | ({("edge",): share} if of_edges else {("u",): share / 2, ("v",): share / 2})
+    chances: dict[tuple, Any] = {(): 1 - share}
+    chances |= {("edge",): share} if of_edges else {("u",): share / 2, ("v",): share / 2}
     for extra, chance in (("strong", share / 2), ("random", uniform)):
         if (extra,) in effect.by_position:
             taken = {(*position, extra): p * chance for position, p in chances.items()}

@@ -7,11 +7,11 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from analytic.errors import Unsupported
+from analytic.growth.roots import crossing
 from analytic.proof.balls import computed, enclose, unit_integral
 from analytic.proof.prover import choose_branches
 from analytic.proof.region import Region
 from analytic.rules.distributions import Distribution, Value, atoms, replaced
-from analytic.growth.roots import crossing
 
 MAX_DENOMINATOR = 20
 NODES = 128

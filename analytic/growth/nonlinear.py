@@ -89,11 +89,11 @@ class NonlinearTheory(GrowthTheory):
         return pull if pull == sp.oo else sp.factor(self._first_pull(of_vertex) * pull / self._speed() - 1)
 
     def _condensation(self) -> Any:
-        if self._line and not self._is_static() and self._top() != sp.oo and (room := self._room(False)) != sp.oo:
-            if not (holds(room, ">=", self._region) or holds(-room, ">", self._region)):
-                top, bottom = room.as_numer_denom()
-                return sp.Lt(top, 0).canonical.simplify() if holds(bottom, ">", self._region) else sp.Lt(room, 0)
-        return super()._condensation()
+        room = self._room(False) if self._line and not self._is_static() and self._top() != sp.oo else sp.oo
+        if holds(room, ">=", self._region) or holds(-room, ">", self._region):
+            return super()._condensation()
+        top, bottom = room.as_numer_denom()
+        return sp.Lt(top, 0).canonical.simplify() if holds(bottom, ">", self._region) else sp.Lt(room, 0)
 
     def _phase(self) -> str:
         self._require_growth("degree")

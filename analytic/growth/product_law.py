@@ -77,7 +77,7 @@ class ProductLaw(Law):
         again = pull(first + j * step) / (rate + pull(first + j * step))
         given = rate / (rate + pull(x)) * sp.Product(again, (j, 0, (x - first) / step - 1))
         if fit.is_family(life.fitness):
-            shape: Any = life.fitness.shape  # type: ignore[union-attr]
+            shape: Any = life.fitness.shape
             return sp.Integral(shape.density.xreplace({X: eta}) * given, (eta, shape.low, shape.high))
         return sp.Add(*(p * given.xreplace({eta: value}) for value, p in atoms(life.fitness)))
 

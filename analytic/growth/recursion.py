@@ -117,7 +117,7 @@ class RecursiveLaw(Law):
 
     def _pmf(self, x: sp.Expr, region: Region) -> sp.Expr:
         if not (self._rational and x.is_number):
-            return self._symbolic(x, region, generic=False).get(sp.expand(x), sp.S.Zero)
+            return self._symbolic(x, region).get(sp.expand(x), sp.S.Zero)
         if not (x * self._scale).is_Integer:
             return sp.S.Zero
         if (rows := self._exact(x)) is not None:
@@ -127,39 +127,29 @@ class RecursiveLaw(Law):
             return sp.S.Zero
         return self._mass(x)
 
-    def _generic_pmf(self, x: sp.Expr) -> sp.Expr:
-        try:
-            return self._pmf(x, self._region)
-        except Unsupported:
-            if self._rational or sp.expand(x) not in (values := self._symbolic(x, self._region, generic=True)):
-                raise
-            return values[sp.expand(x)]
-
     def _ccdf(self, x: sp.Expr) -> sp.Expr:
         if not (self._rational and x.is_number):
-            return sp.factor(1 - sp.Add(*self._symbolic(x, self._region, generic=False).values()))
+            return sp.factor(1 - sp.Add(*self._symbolic(x, self._region).values()))
         if x < min(first for first, _ in self._chain.births):
             return sp.S.One
         rows = self._exact(x)
         return self._tail(x) if rows is None else 1 - _rational(sum((mass for _, mass in rows), fmpq(0)))
 
-    def _symbolic(self, x: sp.Expr, region: Region, *, generic: bool) -> dict[sp.Expr, sp.Expr]:
-        """Return the probabilities of all values up to x, which must be ordered alike on the whole region.
-
-        With `generic`, values that meet only for special parameters are taken to be different.
-        """
+    def _symbolic(self, x: sp.Expr, region: Region) -> dict[sp.Expr, sp.Expr]:
+        """Return the probabilities of all values up to x, which must be ordered alike on the whole region."""
         if not x.free_symbols <= set(self._model.parameters):
             self._families(x)
         if self._endless:
             raise Unsupported(f"the {self._quantity} law is an infinite sum; set the parameters to rational numbers")
         point = some_point(region, self._model.parameters) or {}
-        waiting, masses = dict(self._chain.births), []
+        waiting = dict(self._chain.births)
+        masses: list[tuple[sp.Expr, sp.Expr]] = []
         while waiting:
             state: Pair = min(waiting, key=lambda state: state[0].xreplace(point))
             inflow, gap = waiting.pop(state), sp.expand(x - state[0])
-            if holds(-gap, ">", region) or (generic and gap.xreplace(point) < 0):
+            if holds(-gap, ">", region):
                 continue
-            if not (gap == 0 or generic or holds(gap, ">", region)) or len(masses) > MAX_SYMBOLIC_STATES:
+            if not (gap == 0 or holds(gap, ">", region)) or len(masses) > MAX_SYMBOLIC_STATES:
                 raise Unsupported(f"which values lie below {x} depends on the parameters, or they are many; set them")
             rates = {jump: alpha * state[1] + flat for jump, (alpha, flat) in self._chain.jumps.items()}
             stays = sp.factor(inflow / (1 + sum(rates.values())))
@@ -177,7 +167,8 @@ class RecursiveLaw(Law):
 
     def _first_values(self, count: int = 4) -> list[sp.Expr]:
         if self._model.parameters:
-            return list(dict.fromkeys(x for x, _ in self._chain.births))[:1]
+            point = some_point(self._region, self._model.parameters) or {}
+            return [min((x for x, _ in self._chain.births), key=lambda x: x.xreplace(point))]
         return super()._first_values(count)
 
     def _floats(self) -> Iterator[tuple[float, float]]:

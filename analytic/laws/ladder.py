@@ -4,6 +4,7 @@ import heapq
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
@@ -28,6 +29,7 @@ class Ladder:
     mass: Callable[[sp.Expr], sp.Expr] = lambda n: sp.S.One
     beyond: Callable[[sp.Expr], sp.Expr] = lambda n: sp.S.Zero
     ratio: sp.Expr = sp.S.One
+    floats: Callable[[], Iterator[float]] | None = None  # A quicker way to the masses, in order.
 
     @property
     def is_single(self) -> bool:
@@ -90,6 +92,16 @@ class LadderLaw(Law):
     def _support(self) -> Iterator[sp.Expr]:
         runs = [[a.first] if a.is_single else map(a.value, map(sp.Integer, itertools.count())) for a in self._ladders]
         return (value for value, _ in itertools.groupby(heapq.merge(*runs)))
+
+    def _floats(self) -> Iterator[tuple[float, float]]:
+        def run(ladder: Any) -> Iterator[tuple[sp.Expr, float]]:
+            share = float(ladder.share)
+            return ((ladder.value(n), share * mass) for n, mass in enumerate(ladder.floats()))
+
+        if not all(ladder.floats for ladder in self._ladders):
+            return super()._floats()
+        merged = itertools.groupby(heapq.merge(*map(run, self._ladders)), key=lambda pair: pair[0])
+        return ((float(value), sum(mass for _, mass in pairs)) for value, pairs in merged)
 
     def _first_values(self, count: int = 4) -> list[sp.Expr]:
         if not self._model.parameters:

@@ -46,7 +46,7 @@ class Law(ABC):
                 return sp.S.Zero
             if value.is_Symbol and value not in self._model.parameters:
                 return self._formula(value)
-            return self._shown(self._generic_pmf(value))
+            return self._shown(self._pmf(value, self._region))
 
     def ccdf(self, x: object) -> sp.Expr:
         """Return the probability of a value strictly above `x`."""
@@ -93,9 +93,6 @@ class Law(ABC):
     @abstractmethod
     def _pmf(self, x: sp.Expr, region: Region) -> sp.Expr:
         """Return a probability that is right at every point of `region`, which lies inside the model's range."""
-
-    def _generic_pmf(self, x: sp.Expr) -> sp.Expr:
-        return self._pmf(x, self._region)
 
     @abstractmethod
     def _ccdf(self, x: sp.Expr) -> sp.Expr: ...

@@ -19,7 +19,8 @@ def is_zero(expression: sp.Expr) -> bool:
 def normal_form(expression: sp.Expr) -> sp.Expr:
     """Return an equal expression in which related Gamma functions, powers and logarithms share their atoms."""
     expression = expression.replace(sp.beta, lambda x, y: sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y))
-    expression = expression.replace(lambda e: e.func in (sp.factorial, sp.binomial), lambda e: e.rewrite(sp.gamma))
+    related = (sp.factorial, sp.binomial, sp.catalan)
+    expression = expression.replace(lambda e: e.func in related, lambda e: e.rewrite(sp.gamma))
     expression = _shift_gammas(expression.replace(sp.log, _split_logarithm))
     atoms: dict[sp.Expr, sp.Expr] = {}
     reduced = sp.cancel(sp.together(_freeze(expression, atoms)))

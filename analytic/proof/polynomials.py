@@ -23,7 +23,8 @@ def evident(goal: Condition, region: Region) -> bool:
             positive |= {symbol} if bound[1] else set()
     if not expression.free_symbols <= set(shift):
         return False
-    expression, mapped = expression.xreplace(shift), set()
+    expression = expression.xreplace(shift)
+    mapped: set[sp.Symbol] = set()
     walls = [sp.expand(c.expression.xreplace(shift)) for c in region.conditions if c.sign == ">"]
     for wall in sorted(walls, key=lambda wall: -len(wall.free_symbols)):
         # A simplex c - sum(a y) > 0 is the image of the orthant under y = c z / (a (1 + sum(z))).

@@ -17,7 +17,7 @@ from analytic.proof.polynomials import evident, holds_on_open, is_rational
 from analytic.proof.region import Condition, Region, ordered, zeros
 
 _BRANCHING = (sp.Min, sp.Max, sp.Abs, sp.Piecewise)
-_NEGATION = {">": ">=", ">=": ">"}
+_NEGATION = {">": ">=", ">=": ">", "==": "!=", "!=": "=="}  # of e, as a sign for -e
 
 
 def holds(expression: sp.Expr, sign: str, region: Region) -> bool:
@@ -45,7 +45,7 @@ def is_empty(region: Region) -> bool:
         if not e.free_symbols:
             if condition.truth() is False:
                 return True
-        elif holds(*{"==": (e, "!="), "!=": (e, "==")}.get(condition.sign, (-e, _NEGATION.get(condition.sign))), rest):
+        elif holds(-e, _NEGATION[condition.sign], rest):
             return True
     return False
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -105,7 +106,7 @@ class Distribution:
     __repr__ = __str__
 
 
-Value = sp.Expr | Distribution
+Value: TypeAlias = sp.Expr | Distribution
 
 
 def value_or_distribution(value: object, name: str) -> Value:

@@ -167,9 +167,8 @@ def require_numeric(model: Model, purpose: str) -> None:
     """Refuse a model that still has free parameters."""
     if model.parameters:
         names = [symbol.name for symbol in model.parameters]
-        raise InvalidInput(
-            f"{', '.join(names)} unset: {purpose} needs numbers; pass {names[0]}=... to model(), or --set {names[0]}=..."
-        )
+        remedy = f"pass {names[0]}=... to model(), or --set {names[0]}=..."
+        raise InvalidInput(f"{', '.join(names)} unset: {purpose} needs numbers; {remedy}")
 
 
 def initial_graph(initial: object) -> Graph:

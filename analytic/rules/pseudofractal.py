@@ -76,7 +76,7 @@ def _is_symmetric(move: Move) -> bool:
     graphs = []
     for roles in ({"u": 1, "v": 2}, {"u": 2, "v": 1}):
         graph = nx.Graph()
-        graph.add_nodes_from(((name, {"label": roles.get(name, 0)}) for link in move.links for name in link[:2]))
+        graph.add_nodes_from((name, {"label": roles.get(name, 0)}) for link in move.links for name in link[:2])
         graph.add_nodes_from((name, {"label": role}) for name, role in roles.items())
         for index, link in enumerate(move.links):  # A vertex for each edge carries its weight, and keeps parallel ones.
             graph.add_node(index, label=str(link.weight))

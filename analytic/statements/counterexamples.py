@@ -91,7 +91,7 @@ def _confirmed(statement: Statement, words: Vocabulary, face: Face, reading: Rea
         for side, hand in zip(sides, ("left", "right"), strict=True)
     ]
     pairs = zip(sides, labels, (left, right), strict=True)
-    shown = [f"{label} is {_shown(value)}" for side, label, value in pairs if side != value and side not in named]
+    shown = [f"{label} is {_shown(value)}" for side, label, value in pairs if side != value]
     if left != right and (left - right).is_finite and abs((left - right).evalf(5)) < 1e-6:
         shown.append(f"the sides differ by {abs((left - right).evalf(3))}")
     place = ", ".join(f"{symbol} = {brief(value)}" for symbol, value in named.items() if symbol.name != "added")

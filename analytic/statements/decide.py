@@ -190,6 +190,7 @@ def _scope(statement: Statement, words: Vocabulary) -> str:
     if names := sorted(words.items(statement).keys() - {"added"}):
         every = f"every {'edge' if names == ['w'] else 'vertex'} at every time"
         ranges.append(f"every {' and '.join(names)} of the support" if speaks_of_laws(statement, words) else every)
+    ranges += ["where the premises hold"] * bool(statement.premises)
     return "exact" + (f" for {', '.join(ranges)}" if ranges else "")
 
 

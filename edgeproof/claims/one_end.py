@@ -61,7 +61,7 @@ CLAIMS = (
     Claim(
         "one-end.mean-coupling", "Eq. 16", "the mean strength of a hub is 1 + 2Δ times its mean degree",
         ("s_gain == (1 + 2*Delta)*k_gain",), MODEL, terms.GAINS, routes=(_hubs,),
-        notes=("s_gain and k_gain are the mean rises of s and k for each unit of attraction, which is exact at all times",),
+        notes=("s_gain and k_gain are the mean rises of s and k for each unit of attraction, at any time",),
     ),
     Claim(
         "one-end.weight-equation", "Eq. 17", "the master equation for the number of edges of weight w",

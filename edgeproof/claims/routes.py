@@ -36,7 +36,7 @@ def network_of(model: Model, run: Run, size: int = STEPS) -> Network:
     return run.shared(f"network {model!r} {size}", lambda rng: sample(model, size, rng=rng))
 
 
-def enumerated(model: Model, quantity: str, size: int = 3) -> Route:
+def enumerated(model: Any, quantity: str, size: int = 3) -> Route:
     """Compare the master equation's mean counts with the mean over every history, as fractions."""
 
     def route(run: Run) -> Evidence:

@@ -59,7 +59,8 @@ CLAIMS = (
     Claim(
         "two-end.strength-equation", "Eq. 11", "the master equation for the number of vertices of strength s",
         (
-            "Nbar(s, t + 1) == Nbar(s, t) + delta(s, 2) + 2*(s - (1 + Delta))/(2*t*(2 + Delta))*Nbar(s - (1 + Delta), t)"
+            "Nbar(s, t + 1) == Nbar(s, t) + delta(s, 2)"
+            " + 2*(s - (1 + Delta))/(2*t*(2 + Delta))*Nbar(s - (1 + Delta), t)"
             " - 2*s/(2*t*(2 + Delta))*Nbar(s, t)",
         ),
         MODEL, **terms.master_equation("strength"), routes=(enumerated(ONE, "strength"),),

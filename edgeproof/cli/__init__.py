@@ -1,7 +1,9 @@
 """The command line. Commands are imported when run, so that `--help` starts without sympy."""
 
+import codecs
 import io
 import sys
+import unicodedata
 from importlib import import_module
 from typing import Any
 
@@ -21,6 +23,27 @@ COMMANDS = {
     "audit": ("audit", "Say whether a model could have made a network."),
     "attraction": ("attraction", "Measure how heavy pairs of coauthors attract newcomers."),
 }
+_PLAIN = {
+    "−": "-",
+    "∞": "oo",
+    "±": "+/-",
+    "→": "->",
+    "²": "^2",
+    "³": "^3",
+    "√": "sqrt ",
+    "≤": "<=",
+    "≥": ">=",
+    "·": "*",
+}
+
+
+def _spelt(error: Any) -> tuple[str, int]:
+    """Write in ASCII a character that the terminal's encoding lacks."""
+    character = error.object[error.start]
+    words = unicodedata.name(character, "").split()
+    if words[:1] == ["GREEK"]:
+        return words[-1].capitalize() if character.isupper() else words[-1].lower(), error.start + 1
+    return _PLAIN.get(character, ascii(character)[1:-1]), error.start + 1
 
 
 class _Commands(click.Group):
@@ -54,6 +77,7 @@ def main() -> None:
 
     Exit codes: 0 proved or supported, 1 refuted, 2 bad input, 3 undecided.
     """
+    codecs.register_error("edgeproof.spelt", _spelt)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="edgeproof.spelt")

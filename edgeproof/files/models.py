@@ -88,7 +88,7 @@ def _known_keys(table: object, known: Collection[str], place: str) -> dict[str, 
 
 
 def _texts(value: object, name: str) -> tuple[str, ...]:
-    items = value if isinstance(value, list) else [value]
+    items: list[Any] = value if isinstance(value, list) else [value]
     if not all(isinstance(item, str) for item in items):
         raise InvalidInput(f"{name} = {brief(value)}: give text in quotes")
     for item in items:

@@ -1,0 +1,119 @@
+"""Any preference, and fitness."""
+
+import itertools
+
+import mpmath
+import pytest
+import sympy as sp
+
+from edgeproof import Growth, InvalidInput, Move, Unsupported, check, derive, model
+
+
+def two_end(delta=1, **options):
+    return Growth(Move("u-x v-x", delta), **options)
+
+
+def test_square_root_preference():
+    theory = derive(two_end(preference="sqrt(w)"))
+    assert theory.gamma_w == sp.oo
+    assert float(theory.gamma_k) == float(theory.gamma_s) == pytest.approx(2.779268834, abs=1e-9)
+    assert float(theory.weight.pmf(1)) == pytest.approx(0.702516634, abs=1e-9)
+
+
+def test_growth_rate_to_any_precision():
+    with mpmath.workdps(70):
+        rate = mpmath.mpf(str(sp.N(derive(two_end(preference="sqrt(w)")).growth_rate, 62)))
+        factors = (mpmath.sqrt(j) / (rate + mpmath.sqrt(j)) for j in range(1, 3000))
+        assert abs(2 * sum(itertools.accumulate(factors, lambda a, b: a * b)) - 1) < 1e-59
+
+
+def test_uniform_fitness():
+    theory = derive(two_end(fitness="Uniform(0, 1)"))
+    assert float(theory.gamma_w) == pytest.approx(2.715820215, abs=1e-9)
+    assert float(theory.weight.pmf(1)) == pytest.approx(0.787909425, abs=1e-9)
+    assert float(derive(model("bianconi-barabasi")).gamma_w) - 1 == pytest.approx(1.255, abs=5e-4)
+
+
+def test_two_fitness_values_give_the_root_of_a_quadratic():
+    rate = derive(two_end(fitness={1: 0.5, 2: 0.5})).growth_rate  # 1/(λ − 1) + 2/(λ − 2) = 1
+    assert abs(sp.N(rate, 30) - sp.N(3 + sp.sqrt(3), 30)) < 1e-28
+
+
+def test_branching_process_agrees_with_the_master_equation():
+    """max(w, 1/2) is w at every weight that occurs, but takes the other way through the code."""
+    moves = [Move("u-x v-x:2", {1: 0.5, 3: 0.5}, "2/3"), Move("x-strong", 0, "1/3")]
+    bent, straight = derive(Growth(moves, preference="max(w, 1/2)")), derive(Growth(moves))
+    for name in ("growth_rate", "gamma_w", "gamma_k"):
+        assert abs(sp.N(getattr(bent, name), 30) - getattr(straight, name)) < 1e-25
+    for w in (1, 2, 7):
+        assert abs(sp.N(bent.weight.pmf(w), 30) - straight.weight.pmf(w)) < 1e-25
+        assert abs(sp.N(bent.weight.ccdf(w), 30) - straight.weight.ccdf(w)) < 1e-25
+
+
+@pytest.mark.parametrize(
+    ("rule", "phase"),
+    [
+        (two_end(preference="w/(1 + w)"), "stationary"),
+        (two_end(preference="w + sqrt(w)"), "stationary"),
+        (two_end(preference="w*log(1 + w)"), "condensed"),
+        (two_end(preference="w*log(1 + w)^2"), "gelated"),
+        (two_end(preference="w^1.01"), "gelated"),
+        (two_end(preference="exp(w)"), "gelated"),
+        (two_end(0, preference="w^2"), "stationary"),
+        (two_end("1", fitness="Beta(1, 3)"), "stationary"),
+        (two_end("1.000001", fitness="Beta(1, 3)"), "condensed"),
+        (two_end(1000, fitness="Uniform(0, 1)"), "stationary"),
+        (two_end(fitness="Exponential(1)"), "condensed"),
+    ],
+)
+def test_phase(rule, phase):
+    assert derive(rule).phase == phase
+
+
+def test_threshold_of_condensation():
+    rule = two_end("Delta", fitness="Beta(1, 3)")
+    assert derive(rule).condensation == (rule.parameters[0] > 1)
+    with pytest.raises(Unsupported, match="Delta > 1"):
+        _ = derive(rule).phase
+
+
+def test_no_law_is_offered_without_a_stationary_state():
+    with pytest.raises(Unsupported, match="gelated"):
+        _ = derive(two_end(preference="w^2")).weight
+
+
+@pytest.mark.parametrize("preference", ["sqrt(w)", "w^(3/4)", "min(w, 3)"])
+def test_form_of_the_tail(preference):
+    theory = derive(two_end(preference=preference))
+    a, b, c = (sp.log(sp.N(theory.weight.pmf(w) / theory.tail("weight").subs("w", w))) for w in (1000, 4000, 16_000))
+    # What is left out falls at least like 1/√w. A missing power of w would give equal changes.
+    assert abs(c - b) <= 0.6 * abs(b - a) + 1e-9
+
+
+def test_fitness_brings_a_logarithm():
+    theory, w = derive(two_end("1/2", fitness="Beta(1, 3)")), sp.Symbol("w")
+    assert sp.simplify(theory.tail("weight") * w**theory.gamma_w) == sp.log(w) ** -3
+
+
+def test_floats_of_the_law_match_its_certified_values():
+    law = derive(two_end("1/2", fitness="Beta(1/2, 3/2)")).weight
+    for w, mass in itertools.islice(law._floats(), 5):
+        assert mass == pytest.approx(float(law.pmf(w)), rel=1e-9)
+
+
+def test_digits_that_are_not_certified_are_not_shown():
+    value = derive(two_end(preference="w^2/(1 + w)")).gamma_k
+    assert isinstance(value, sp.Float)
+    assert 20 < value._prec < 100
+
+
+def test_statements_hold_for_all_parameters():
+    assert (
+        check("gamma_s == gamma_k < gamma_w if Delta > 0", two_end("Delta", fitness="Uniform(0, 1)")).verdict
+        == "proved"
+    )
+
+
+def test_a_preference_that_turns_negative_is_refused():
+    with pytest.raises(InvalidInput, match="above 0"):
+        _ = derive(two_end(preference="50 - sqrt(w)")).phase

@@ -1,0 +1,87 @@
+"""Models are validated, immutable and hashable, and their parsers raise only `InvalidInput`."""
+
+import contextlib
+import dataclasses
+import pickle
+
+import pytest
+import sympy as sp
+import sympy.stats
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported
+from analytic.budget import budget
+from analytic.rules.parser import parse_statement
+
+MOVE = Move("u-x v-x", 1)
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: Move("u-x", -1), "reinforce = -1: it must be at least 0"),
+        (lambda: Move("u-x", float("nan")), "reinforce = nan"),
+        (lambda: Move("u-x:0"), "above 0"),
+        (lambda: Move("u x"), "write each edge"),
+        (lambda: Move("U-x"), "write 'u'"),
+        (lambda: Move("u-x", "Unifrom(0, 1)"), "Did you mean 'Uniform'"),
+        (lambda: Move("u-x", {1: 0.5, 2: 0.4}), "sum to 9/10"),
+        (lambda: Growth([Move("u-x", 1, 0.5), Move("", 1, 0.4)]), "sum to 9/10"),
+        (lambda: Growth(MOVE, preference="w - 1"), "above 0 at the weight w = 1"),
+        (lambda: Growth(MOVE, preference="5 - w"), "as weights grow"),
+        (lambda: Growth(MOVE, choices=1.5), "whole number"),
+        (lambda: Growth(MOVE, rewire=2), "between 0 and 1"),
+        (lambda: Growth(MOVE, initial="triangel"), "Did you mean 'triangle'"),
+        (lambda: Growth(MOVE, initial=[]), "at least one edge"),
+        (lambda: Growth("u-x"), "give a Move"),
+        (lambda: Pseudofractal(Move("u-x v-x", 0.5)), "w copies"),
+        (lambda: Pseudofractal(Move("u-x")), "symmetric"),
+        (lambda: Configuration("Uniform(0, 1)", 1), "whole number"),
+    ],
+)
+def test_bad_rules_name_the_cause(build, message):
+    with pytest.raises(InvalidInput, match=message):
+        build()
+
+
+def test_spellings_of_one_rule_are_equal():
+    first = Growth(Move("u-x v-x:2", "2*Delta"), preference="w**2", fitness="Beta(1, 3)")
+    second = Growth([Move("u − x, v-x : 2.0", "2Δ")], preference="w²", fitness=sympy.stats.Beta("eta", 1, 3))
+    assert first == second == pickle.loads(pickle.dumps(first))
+    assert len({first, second}) == 1
+
+
+def test_rules_are_immutable():
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        Growth(MOVE).choices = 2
+
+
+def test_names_that_sympy_reserves_are_plain_parameters():
+    assert Growth(Move("u-x:E v-x:I", "N + S")).parameters == sp.symbols("E I N S")
+
+
+PIECES = r"u v x - : , ( ) { } [ ] | ^ ** / * + = < 0 1 9 1e9 . Δ ² \frac \Delta sqrt log min beta oo if and Q Zeta"
+texts = st.lists(st.sampled_from([*PIECES.split(), " "]), max_size=14).map("".join) | st.text(max_size=20)
+
+
+@given(texts)
+@settings(max_examples=500)
+def test_parsers_raise_only_invalid_input(text):
+    names = {"Delta": sp.Symbol("Delta"), "x": sp.Symbol("x")}
+    with contextlib.suppress(InvalidInput):
+        assert parse_statement(f"x == {text}", names, {"Q": 1}).relations
+    for arguments in ((text,), (f"u-x:{text}",), ("u-x", text)):
+        with contextlib.suppress(InvalidInput):
+            move = Move(*arguments)
+            assert Move(move.edges).links == move.links
+
+
+def test_a_search_stops_at_its_budget():
+    def search():
+        while True:
+            with contextlib.suppress(Exception):
+                sp.expand((sp.Dummy() + 1) ** 5)
+
+    with pytest.raises(Unsupported, match="budget"), budget(0.05, "the search"):
+        search()

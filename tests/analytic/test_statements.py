@@ -1,0 +1,147 @@
+"""Verdicts of `check`. A false statement must never be proved, nor a true one refuted."""
+
+import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from edgeproof import Growth, InvalidInput, Move, Pseudofractal, check, derive, model
+
+TWO, SEVERAL, ONE_END = model("two-end"), model("several-edges"), model("one-end", Delta=1)
+REWIRED = Growth(Move("u-x v-x"), rewire="2/5")
+
+
+@pytest.mark.parametrize(
+    ("statement", "rule"),
+    [
+        ("gamma_k < gamma_w", TWO),
+        ("gamma_k < gamma_w", model("mixed")),
+        ("gamma_s == min(gamma_k, gamma_w)", model("uneven")),
+        ("2 < gamma_s <= 3", SEVERAL),
+        ("0 < mean_clustering < 1", TWO),
+        ("Q(w) == beta(w/Delta, gamma_w)/beta(1/Delta, gamma_w - 1)", TWO),
+        ("P(k + 1) < P(k)", TWO),
+        ("P(1) == 0", TWO),
+        ("Q(1) == (2 + Delta)/(3 + Delta) if Delta > 0", TWO),
+        ("gamma_w*Delta == 2*Delta + 2", TWO),
+        ("gamma_w < 3 + 2/Delta", TWO),
+        ("s >= k >= 2", TWO),
+        ("L(n) == 2*N(n) - 3", TWO),
+        ("m*(m - 1) >= 2*(m - 1)", SEVERAL),
+        ("gamma_w == 2 + 2/Delta", model("two-end", Delta=0)),
+        ("P(1) > 0.77", ONE_END),
+    ],
+)
+def test_proved(statement, rule):
+    assert check(statement, rule).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("statement", "rule"),
+    [
+        ("gamma_s < 3", TWO),  # only at Δ = 0
+        ("gamma_w < oo", TWO),
+        ("Q(1) == (2 + Delta)/(3 + Delta)", TWO),  # at Δ = 0 every weight is 1
+        ("gamma_w == 2 + 2/Delta + 10^-30", TWO),
+        ("gamma_w > 2 + 10^-30", TWO),
+        ("gamma_w < 10^40 if Delta > 0", TWO),
+        ("gamma_w != 2.5", TWO),
+        ("(gamma_s - 2.123456789)^2 > 10^-40", TWO),
+        ("gamma_w == 2 + 2/Delta + max(0, Delta - 10^200)", TWO),
+        ("k < 1000", TWO),
+        ("N(n) < 10^50", TWO),
+        ("Q(2) > 0", TWO),
+        ("gamma_k > 2.001", SEVERAL),
+        ("s == k*(1 + Delta) - 2*m*Delta", SEVERAL),  # not on the first triangle
+        ("P(1) == 4*log(2) - 2 + 10^-30", ONE_END),
+        ("P(1) > 0.7", model("one-end")),
+        ("gamma_w < oo", Pseudofractal(Move("u-x v-x", "m - 1"))),
+        ("Q(1) < 1", Growth(Move("u-x v-x", "m - 1"), choices="m")),
+    ],
+)
+def test_refuted(statement, rule):
+    finding = check(statement, rule)
+    assert finding.verdict == "refuted"
+    assert finding.counterexample
+    assert not finding
+
+
+@pytest.mark.parametrize(
+    ("statement", "rule", "verdict", "reason"),
+    [
+        ("P(1) == 4*log(2) - 2", ONE_END, "supported", "no proof"),
+        ("gamma_k == 7/2", REWIRED, "supported", "mean-field"),
+        ("gamma_k == 3", REWIRED, "undecided", "mean-field"),
+        ("gamma_w == 1 if Delta < 0", TWO, "undecided", "premises"),
+        ("gamma_w == 5 + 1/Delta if Delta == 0", TWO, "undecided", "limit"),
+        ("k <= n + 2", TWO, "undecided", "no proof"),
+        ("sqrt(Delta - 1) >= 0", TWO, "undecided", "no proof"),
+        ("gamma_w == 2", Growth(Move("u-x", 1), preference="w^2"), "undecided", "gelated"),
+        ("gamma_w > Delta", model("two-end", Delta="Poisson(1)"), "undecided", "distribution"),
+    ],
+)
+def test_neither_proved_nor_refuted(statement, rule, verdict, reason):
+    finding = check(statement, rule)
+    assert finding.verdict == verdict
+    assert reason in finding.evidence[0].text
+
+
+def test_the_counterexample_is_one():
+    point = check("gamma_k > 2.001", SEVERAL).point
+    assert derive(model("several-edges", **point)).gamma_k <= sp.Rational("2.001")
+
+
+@given(st.lists(st.integers(-4, 4), min_size=3, max_size=4), st.sampled_from([">", ">=", "!="]))
+@settings(max_examples=30)
+def test_polynomials_in_an_exponent_are_decided_as_their_roots_say(coefficients, sign):
+    x = sp.Symbol("x", real=True)
+    polynomial = sum(c * (4 * x - 10) ** i for i, c in enumerate(coefficients)) + sp.S.Zero
+    failing = (
+        sp.solveset(~sp.Rel(polynomial, 0, sign), x, sp.S.Reals)
+        if sign != "!="
+        else sp.solveset(polynomial, x, sp.S.Reals)
+    )
+    holds = failing.intersect(sp.Interval.Lopen(2, 3)).is_empty
+    verdict = check(f"{str(polynomial).replace('x', 'gamma_s')} {sign} 0", TWO).verdict
+    assert verdict != ("refuted" if holds else "proved")
+    if sign == ">=":
+        assert verdict != "undecided"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "γ_w = 2 + 2/Δ",
+        r"\gamma_w = 2 + \frac{2}{\Delta}",
+        r"$\gamma_{w} = 2 + \dfrac{2}{\Delta}$.",
+        "gamma_w − 2 == 2Delta^-1",
+        "gamma_w == 2(1+Δ)Δ**(−1)",
+        "s = k(1+Δ) − 2Δ",
+    ],
+)
+def test_statements_as_people_type_them(statement):
+    assert check(statement, TWO).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ("gamma_w", "expected =="),
+        ("gamma_w == ", "ends too early"),
+        ("gama_w == 2", "gamma_w"),
+        ("gamma_w == 1/2Delta", "ambiguous"),
+        ("gamma_w == 9**9**9**9", "too large"),
+        ("gamma_w == nan", "NaN"),
+        ("s >= w", "separate"),
+        (None, "text"),
+    ],
+)
+def test_malformed_statements(statement, cause):
+    with pytest.raises(InvalidInput, match=cause):
+        check(statement, TWO)
+
+
+def test_text_is_never_run(tmp_path):
+    with pytest.raises(InvalidInput):
+        check(f"open({str(tmp_path / 'ran')!r}, 'w') == 1", TWO)
+    assert not list(tmp_path.iterdir())
