@@ -5,9 +5,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-# These measure error rates and power, not speed.
-STUDIES := $(wildcard benchmarks/*calibration*.py)
-BENCHMARKS := $(filter-out $(STUDIES),$(sort $(wildcard benchmarks/[!_]*.py)))
+# The other parts of audit.py measure error rates and power, and take much longer.
+BENCHMARKS := $(patsubst %/audit.py,"%/audit.py speed",$(sort $(wildcard benchmarks/*.py)))
 
 .PHONY: verify test lint bench notebooks
 .NOTPARALLEL:
