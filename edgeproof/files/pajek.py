@@ -1,4 +1,4 @@
-"""Pajek. networkx.read_pajek merges namesakes, drops unlisted vertices and has no *Arcslist or *Edgeslist."""
+"""Pajek. networkx.read_pajek merges namesakes, and does not know *Arcslist or *Edgeslist."""
 
 import re
 from collections.abc import Iterator
