@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
+from analytic.budget import budget
 from analytic.errors import Unsupported
 from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law
@@ -22,6 +23,7 @@ from simulate.draws import Draw, common_scale, index_draw, value_draw
 POWER_TAIL = ((256, 1e-3), (1024, 1e-2), (4096, 1e-1))  # A table ends at so many values, if so little is left beyond.
 LIGHT_TAIL = 1e-12
 MAX_VALUES = 200_000
+SECONDS = 20
 
 
 @lru_cache(maxsize=16)
@@ -87,11 +89,12 @@ def invert(beyond: Callable[[int], float], points: np.ndarray) -> np.ndarray:
 
 def _table_draw(law: Law) -> Draw:
     exponent, rows, left = float(law.exponent), [], 1.0
-    for value, probability in itertools.islice(law._floats(), MAX_VALUES):
-        left -= probability
-        rows.append((value, probability, left))
-        if left < LIGHT_TAIL or (exponent < np.inf and any(len(rows) >= n and left < most for n, most in POWER_TAIL)):
-            break
+    with budget(SECONDS, f"tabulating {law!r} to draw from it"):
+        for value, probability in itertools.islice(law._floats(), MAX_VALUES):
+            left -= probability
+            rows.append((value, probability, left))
+            if left < LIGHT_TAIL or (exponent < np.inf and any(len(rows) >= n and left < p for n, p in POWER_TAIL)):
+                break
     if len(rows) == MAX_VALUES:
         raise Unsupported(f"{left:.2g} of {law!r} lies beyond its first {MAX_VALUES:,} values, too much to sample")
     values, probabilities, tails = np.array(rows).T

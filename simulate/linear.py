@@ -6,7 +6,9 @@ or on the mass of an earlier reinforcement, and chooses whatever was chosen then
 same block are repaired afterwards, so the law is exactly that of the process run one step at a time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -16,6 +18,15 @@ from simulate.draws import as_float
 from simulate.growth import Block, Plan, Replicas, row_starts
 
 BELOW_ONE = 1 - 2.0**-50  # Keeps a point inside its total in spite of rounding.
+WINDOW = 16
+
+
+class Picks(NamedTuple):
+    """An edge for each choice of a block. Its ends, exchanged where `flips` is 1, play the roles in `names`."""
+
+    names: tuple[str, ...]
+    edges: np.ndarray
+    flips: np.ndarray | None
 
 
 class Masses:
@@ -41,12 +52,26 @@ class Masses:
         """Return which of the first `count` masses each point falls on."""
         if self.equal is not None:
             return (points if self.equal == 1 else points / self.equal).astype(np.int64)
-        found = np.zeros(points.shape, np.int64) + rows * self.width
+        first = np.broadcast_to(rows * self.width, points.shape)
+        if count <= WINDOW**2:
+            return self._bisect(points, first.copy(), count) - first
+        # Running totals are nearly a straight line, so a few corrections by its slope usually land close.
+        per_mass, guess = count / self.totals.take(rows * self.width + count), first
+        for _ in range(4):
+            shift = np.clip((points - self.totals.take(guess)) * per_mass, -count, count).astype(np.int64)
+            guess = np.clip(guess + shift, first + WINDOW // 2, first + (count - WINDOW // 2))
+        found = self._bisect(points, guess - WINDOW // 2, WINDOW)
+        beyond = (self.totals.take(found + 1) <= points) & (found + 1 < first + count)
+        missed = np.nonzero(beyond | (self.totals.take(found) > points))
+        found[missed] = self._bisect(points[missed], first[missed], count)
+        return found - first
+
+    def _bisect(self, points: np.ndarray, found: np.ndarray, count: int) -> np.ndarray:
         while count > 1:  # All points bisect together, so that their cache misses overlap.
             half = count // 2
             found += half * (self.totals.take(found + half) <= points)
             count -= half
-        return found - rows * self.width
+        return found
 
 
 class LinearChooser:
@@ -60,7 +85,9 @@ class LinearChooser:
         self.births = Masses(1.0 if flat or plan.born is not None else None, count, replicas.capacity)
         rise = 0.0 if flat else None if plan.rise is None else self.slope * plan.rise
         self.rises = Masses(rise, count, steps * plan.choices)
-        self.history = np.empty((count, 0 if rise == 0 else steps * plan.choices), _index_type(replicas.weights.size))
+        self.history: np.ndarray = np.empty(
+            (count, 0 if rise == 0 else steps * plan.choices), _index_type(replicas.weights.size)
+        )
         if self.births.equal is None:
             self.births.extend(slice(None), 0, self._masses(plan.initial_weights[None]))
 
@@ -71,39 +98,27 @@ class LinearChooser:
         per_choice = np.dtype(_index_type(edges)).itemsize + 8 * (plan.rise is None)
         return 8 * edges * (plan.born is None) + per_choice * steps * plan.choices * count * (plan.rise != 0)
 
-    def complete(self, block: Block) -> None:
-        """Choose the edges of a block, reinforce them, and attach the new edges to their ends."""
+    def choose(self, block: Block) -> Callable[[], None]:
+        """Choose the edges of a block. Return the rest of the work, which draws nothing and may run in a thread."""
         self._record_masses(block)
-        chosen = self._choose(block, remember=True)
+        chosen = self._draw(block, remember=True)
         names = {name for group in block.groups for name in group.recipe.ends}
-        sided = any(group.recipe.sided for group in block.groups)
-        copies = list(self._attach(block, chosen, ("u", "v"), sided)) if names & {"u", "v"} else []
+        picks = []
+        if names & {"u", "v"}:
+            sided = any(group.recipe.sided for group in block.groups)
+            picks.append(Picks(("u", "v"), chosen, self._flips(len(chosen)) if sided else None))
         if "strong" in names:
-            copies += self._attach(block, self._choose(block, remember=False), ("strong",), True)
-        if copies:
+            picks.append(Picks(("strong",), self._draw(block, remember=False), self._flips(len(chosen))))
+        return partial(self._apply, block, chosen, picks)
+
+    def _flips(self, count: int) -> np.ndarray:
+        return np.unpackbits(self.replicas.rng.integers(256, size=count // 8 + 1, dtype=np.uint8), count=count)
+
+    def _apply(self, block: Block, chosen: np.ndarray, picks: list[Picks]) -> None:
+        if copies := [pair for pick in picks for pair in _attach(self.replicas.edges, block, pick)]:
             _repair(self.replicas.edges.reshape(-1), *np.concatenate(copies, axis=1))
         if self.replicas.plan.rise != 0:
             np.add.at(self.replicas.weights.reshape(-1), chosen, block.rises)
-
-    def _attach(self, block: Block, chosen: np.ndarray, names: tuple[str, ...], flip: bool) -> Iterator[tuple]:
-        """Write the ends of the chosen edges in the places of `names`. Yield the (targets, sources) read too early."""
-        edges = self.replicas.edges
-        fresh = chosen.reshape(len(block.edges), -1) >= block.edges[:, :1] + row_starts(block.rows, edges.shape[1])
-        pairs = edges.reshape(-1, 2).take(chosen, axis=0, mode="wrap")
-        flips = np.zeros(len(chosen), bool)
-        if flip:
-            flips = self.replicas.rng.integers(2, size=len(chosen), dtype=bool)
-            difference = (pairs[:, 0] ^ pairs[:, 1]) * flips  # Exchanges the two ends without a branch.
-            pairs[:, 0] ^= difference
-            pairs[:, 1] ^= difference
-        for group in block.groups:
-            late = np.flatnonzero(fresh.ravel()[group.choices])
-            which = late if isinstance(group.choices, slice) else group.choices[late]
-            targets, sources = 2 * group.first_edges(late), 2 * chosen[which] + flips[which]
-            for side, name in enumerate(names):
-                for place in group.recipe.ends.get(name, ()):
-                    group.write(edges, place, pairs[:, side][group.choices])
-                    yield targets + place, sources ^ side
 
     def _masses(self, weights: np.ndarray) -> np.ndarray:
         return np.maximum(1 + self.slope * (weights - self.replicas.plan.initial_weights[0]), 0)
@@ -121,7 +136,7 @@ class LinearChooser:
             totals = self.births.totals[rows, low + 1 : high + 1]
             np.copyto(totals, self.births.total(rows, old) + np.cumsum(added, axis=1), where=old <= index)
 
-    def _choose(self, block: Block, *, remember: bool) -> np.ndarray:
+    def _draw(self, block: Block, *, remember: bool) -> np.ndarray:
         """Return an edge for each choice of the block, drawn from the state before its step."""
         replicas, rows, m = self.replicas, block.rows, self.replicas.plan.choices
         born = self.births.total(rows, block.edges[:, :-1])
@@ -150,6 +165,25 @@ class LinearChooser:
             _repair(flat, targets, targets - targets % total.shape[1] + earlier[late] - block.start * m)
             self.history[rows, block.start * m : block.stop * m] = chosen
         return flat
+
+
+def _attach(edges: np.ndarray, block: Block, picks: Picks) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Write the ends of the picked edges in their places. Yield the (targets, sources) that were read too early."""
+    names, picked, flips = picks
+    fresh = picked.reshape(len(block.edges), -1) >= block.edges[:, :1] + row_starts(block.rows, edges.shape[1])
+    pairs = edges.reshape(-1, 2).take(picked, axis=0, mode="wrap")
+    if flips is not None:
+        difference = (pairs[:, 0] ^ pairs[:, 1]) * flips  # Exchanges the two ends without a branch.
+        pairs[:, 0] ^= difference
+        pairs[:, 1] ^= difference
+    for group in block.groups:
+        late = np.flatnonzero(fresh.ravel()[group.choices])
+        which = late if isinstance(group.choices, slice) else group.choices[late]
+        targets, sources = 2 * group.first_edges(late), 2 * picked[which] + (0 if flips is None else flips[which])
+        for side, name in enumerate(names):
+            for place in group.recipe.ends.get(name, ()):
+                group.write(edges, place, pairs[:, side][group.choices])
+                yield targets + place, sources ^ side
 
 
 def _repair(array: np.ndarray, targets: np.ndarray, sources: np.ndarray) -> None:

@@ -6,6 +6,8 @@ from the list with probability (list total) / (list total + tree total), which g
 attraction that falls cannot go in the list, and ends the run of steps.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,8 +74,8 @@ class TreeChooser:
         """Return the most bytes that choosing adds to the networks themselves."""
         return (plan.capacity(steps) * (10 + 8 * isinstance(plan.model.fitness, Distribution)) + 256) * count
 
-    def complete(self, block: Block) -> None:
-        """Run the steps of a block one after another."""
+    def choose(self, block: Block) -> Callable[[], None]:
+        """Draw the numbers for a block. Return the rest of the work, which draws nothing and may run in a thread."""
         replicas, plan, rng, rows = self.replicas, self.replicas.plan, self.replicas.rng, block.rows
         for group in block.groups:
             for role, name in enumerate(CHOSEN):
@@ -92,9 +94,12 @@ class TreeChooser:
         rises, shape = np.full(count * length * plan.choices, block.rises), (count, length * self.draws)
         (points, others), flips = rng.random((2, *shape)), rng.integers(2, size=shape, dtype=bool)
         steps = Steps(block.edges.copy(), rises.reshape(count, length, -1), points, others, flips, rewired)
-        state = replicas.edges[rows].reshape(count, -1), replicas.weights[rows], self.fitness[rows], self.trees[rows]
-        if (failed := _run(*state, self.rule, steps, block.start == 0)) >= 0:
-            raise self._failure(failed / plan.scale)
+        return partial(self._apply, rows, steps, block.start == 0)
+
+    def _apply(self, rows: slice, steps: Steps, first: bool) -> None:
+        ends, weights = self.replicas.edges[rows].reshape(len(steps.counts), -1), self.replicas.weights[rows]
+        if (failed := _run(ends, weights, self.fitness[rows], self.trees[rows], self.rule, steps, first)) >= 0:
+            raise self._failure(failed / self.rule.scale)
 
     def _failure(self, weight: float) -> InvalidInput:
         model, where = self.replicas.plan.model, "summed over the edges"

@@ -1,7 +1,9 @@
 """The front of the samplers: check a request, then hand it to the sampler for its kind of model."""
 
 import itertools
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +24,7 @@ from simulate.pseudofractal import generations
 
 BLOCK = 2**15  # Choices in a block: enough to hide the cost of numpy's calls, few enough to stay in the cache.
 ROWS = 2**10  # Replicas in a block.
+ALONE = 2**17  # Choices made before a second thread is worth starting.
 MAX_CHOICES = 2**40  # With more, 53 random bits would no longer give each edge its share to a part in 8000.
 Tick = Callable[[int], object]
 
@@ -53,7 +56,6 @@ def sample(model: Model, size: int, *, rng: Any = None) -> Network:
     batch = next(grow(model, [size], 1, rng))
     weights = batch.weights[0, : batch.edge_counts[0]]
     if batch.scale != 1:
-        weights.flags.writeable = True
         weights /= batch.scale  # In place, since nothing else holds the batch.
     return trusted(batch.edges[0, : len(weights)], weights, batch.vertex_counts[0])
 
@@ -93,21 +95,34 @@ def _grow(model: Growth, sizes: list[int], count: int, rng: np.random.Generator,
     return _snapshots(replicas, kind(replicas, steps, line) if line else kind(replicas), sizes, tick)
 
 
-def _snapshots(replicas: Replicas, chooser: Any, sizes: list[int], tick: Tick) -> Iterator[Batch]:
-    plan, count = replicas.plan, len(replicas.edges)
-    height = max(1, min(ROWS, BLOCK // plan.choices))
+def _advance(replicas: Replicas, chooser: Any, done: int, size: int, tick: Tick) -> None:
+    """Grow all replicas to `size`. In a long run, a second thread applies each block while the next one is drawn."""
+    m, count, waiting = replicas.plan.choices, len(replicas.edges), deque[Future[None]]()
+    height, quietly = max(1, min(ROWS, BLOCK // m)), np.errstate(all="ignore")
     np.empty(64 * BLOCK)  # Once glibc has seen this freed, it keeps the blocks' scratch memory instead of remapping it.
-    for done, size in itertools.pairwise([0, *sizes]):
+    with ThreadPoolExecutor(1) as second:
         for first in range(0, count, height):
             rows, start = slice(first, min(first + height, count)), done
             while start < size:
                 # A block at most doubles the age of a network, which keeps chains of references within it short.
-                steps = min(max(16, start), BLOCK // (plan.choices * (rows.stop - first)))
-                stop = min(size, start + max(1, steps))
-                with np.errstate(over="ignore", invalid="ignore"):
-                    chooser.complete(replicas.lay_out(rows, start, stop))
+                stop = min(size, start + max(1, min(max(16, start), BLOCK // (m * (rows.stop - first)))))
+                apply = quietly(quietly(chooser.choose)(replicas.lay_out(rows, start, stop)))
+                if ((size - done) * first + (start - done) * (rows.stop - first)) * m < ALONE:
+                    apply()
+                else:
+                    waiting.append(second.submit(apply))
+                if len(waiting) > 4:
+                    waiting.popleft().result()
                 tick((size * first + stop * (rows.stop - first) + done * (count - rows.stop)) // count)
                 start = stop
+        for future in waiting:
+            future.result()
+
+
+def _snapshots(replicas: Replicas, chooser: Any, sizes: list[int], tick: Tick) -> Iterator[Batch]:
+    plan = replicas.plan
+    for done, size in itertools.pairwise([0, *sizes]):
+        _advance(replicas, chooser, done, size, tick)
         width, counts = replicas.edge_counts.max(), (replicas.edge_counts.copy(), replicas.vertex_counts.copy())
         batch = Batch(size, replicas.edges[:, :width], replicas.weights[:, :width], *counts, plan.scale)
         if plan.may_overflow and not np.isfinite(batch.values("weight")[1]).all():

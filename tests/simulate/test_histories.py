@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from hypothesis import given, reject, settings
+from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 
 from analytic import Configuration, Growth, InvalidInput, Move, Unsupported, derive
@@ -82,6 +82,7 @@ def test_merging_states_changes_no_count(model):
 
 @settings(max_examples=40)
 @given(rules(), st.sampled_from(["weight", "strength", "degree"]))
+@example(Growth(Move("u-x:{1: 1/3, 2: 2/3}", 1), preference=1, initial="edge"), "weight")
 def test_derived_counts_equal_the_enumeration(model, quantity):
     try:
         size = 2 if model.choices == 1 or quantity == "weight" else 1

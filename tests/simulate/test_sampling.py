@@ -16,7 +16,7 @@ import simulate
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported
 from analytic.rules.growth import W
 from analytic.rules.numbers import number
-from simulate import limits, linear, sample
+from simulate import limits, linear, sample, sampling
 from simulate.machine import evaluate, program_of
 from simulate.sampling import grow
 
@@ -83,6 +83,29 @@ def test_wide_indices_give_the_same_network(monkeypatch):
     assert sample(TWO_END, 1000, rng=1) == narrow
 
 
+@pytest.mark.parametrize("count", [1, 7, 257, 5000])
+@pytest.mark.parametrize("tail", [0.5, 5])
+def test_locating_a_point_among_unequal_masses_equals_a_plain_search(count, tail):
+    rng, masses = np.random.default_rng(1), linear.Masses(None, 3, count)
+    masses.extend(slice(None), 0, np.floor(1 + rng.pareto(tail, (3, count))) * (rng.random((3, count)) < 0.9))
+    points = np.floor(rng.random((3, 2000)) * masses.totals[:, -1:])
+    expected = [
+        totals[:-1].searchsorted(row, side="right") - 1 for totals, row in zip(masses.totals, points, strict=True)
+    ]
+    assert np.array_equal(masses.locate(points, np.arange(3)[:, None], count), expected)
+
+
+@pytest.mark.parametrize("model", [TWO_END, MIXED, REWIRED])
+@pytest.mark.parametrize("replicas", [1, 40])
+def test_the_second_thread_changes_nothing(model, replicas, monkeypatch):
+    monkeypatch.setattr(sampling, "BLOCK", 200)
+    found = []
+    for alone in (0, 10**9):
+        monkeypatch.setattr(sampling, "ALONE", alone)
+        found.append(next(grow(model, [20_000 // replicas], replicas, 1)))
+    assert all(found[0].network(row) == found[1].network(row) for row in range(replicas))
+
+
 @pytest.mark.parametrize("model", [TWO_END, MIXED, REWIRED, Pseudofractal(Move("u-x v-x", 1))])
 def test_snapshots_show_the_same_replicas_and_stay_valid(model):
     ticks, batches, seen = [], [], []
@@ -147,6 +170,11 @@ def test_the_stack_machine_agrees_with_sympy(preference):
     for weight in (0.25, 1.0, 2.5, 17.0):
         value = evaluate(program, weight, np.empty(len(program)))
         assert (np.exp(value) if logarithmic else value) == pytest.approx(float(f.subs(W, weight)), rel=1e-11)
+
+
+def test_a_failure_in_the_second_thread_reaches_the_caller():
+    with pytest.raises(InvalidInput, match="w = 160000"):
+        sample(Growth(Move("", 1), preference="400 - sqrt(w)", initial="edge"), 10**6, rng=1)
 
 
 def test_an_unknown_function_is_unsupported():
