@@ -61,7 +61,9 @@ def _far(rule: Any, name: str, parameter: str) -> Term:
 
     @cache
     def value() -> sp.Expr:
-        found = limit(getattr(derive(rule), name), sp.Symbol(parameter), sp.oo, -1)
+        positive = {symbol: sp.Dummy(positive=True) for symbol in rule.parameters}
+        exponent = getattr(derive(rule), name).xreplace(positive)
+        found = limit(exponent, positive[sp.Symbol(parameter)], sp.oo, -1)
         if found.free_symbols or found is sp.nan:
             raise Unsupported(f"no constant limit of {name} was found")
         return found
