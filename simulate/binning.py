@@ -14,7 +14,7 @@ ROUNDING = 1e-9
 HEAD_MASS = 0.02
 TAIL_SHARE = 0.35
 MAX_FORMULA_VALUES = 150
-MAX_VALUES = 20_000
+MAX_VALUES = 400  # A recursion over pairs (k, s) costs more with each value.
 
 
 @dataclass(frozen=True)

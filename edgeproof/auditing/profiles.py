@@ -110,12 +110,13 @@ def ruler_for(networks: Sequence[Network], observed: Network, blur: float, *, tr
         tops = tops[np.append(tops[1:] > tops[:-1] * (1 + blur), True)]
         own = tops * (1 + blur) if quantity != "degree" else tops
         mass = np.diff(np.searchsorted(ordered, own, "right"), prepend=0, append=len(ordered)) / len(ordered)
-        rarity = -np.log(np.maximum(1 - np.cumsum(mass) + mass / 2, 0.5 / items))
+        below = np.cumsum(mass) - mass / 2
+        lowness, rarity = (-np.log(np.maximum(share, 0.5 / items)) for share in (below, 1 - below))
         ends = _coarse_ends(mass * items)
         members = np.searchsorted(ends, np.arange(len(mass)))[:, None] == np.arange(len(ends))
-        # Three smooth scores gather a small, even shift that no single bin would show.
-        reading = np.column_stack([np.exp(-rarity), rarity, rarity**2, members])
-        features += [Feature(quantity, "smooth")] * 3
+        # Four smooth scores gather a small, even shift that no single bin would show.
+        reading = np.column_stack([below, lowness, rarity, rarity**2, members])
+        features += [Feature(quantity, "smooth")] * 4
         for low, high in zip([-1, *ends], ends, strict=False):
             items_name = "edges" if quantity == "weight" else "vertices"
             first = (

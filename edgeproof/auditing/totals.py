@@ -79,8 +79,9 @@ def totals_breach(totals: list[Total]) -> Breach | None:
         given = " and ".join(total.phrase() for total in used)
         if abs(steps - round(steps)) > error or steps < -error:
             return Breach("totals", f"{given} would take {shown(steps)} steps")
-        for total in totals if (count := round(steps)) else []:
-            low, high = (total.start + count * amount for amount in (total.low.min(), total.high.max()))
+        count = round(steps)
+        for total in totals:
+            low, high = (total.start + (count and count * amount) for amount in (total.low.min(), total.high.max()))
             if not low * (1 - 1e-12) - total.error <= total.value <= high * (1 + 1e-12) + total.error:
                 limit = f"at least {total.phrase(low)}" if total.value < low else f"at most {total.phrase(high)}"
                 return _mismatch(f"{given} take {count:,} steps, after which the model has {limit}", total)
