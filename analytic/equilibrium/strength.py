@@ -137,6 +137,13 @@ class StrengthLaw(Law):
         found = self._balls[unit, ctx.prec]
         return sum(found[: level + 1]) if cumulative else found[level]
 
+    def _diverges(self, room: sp.Expr) -> bool:
+        """At the threshold a logarithm can decide. A whole moment is finite just if those of both parts are."""
+        order = self._exponent - 1
+        if room == 0 and order.is_Integer and self._tail.logs == UNKNOWN:
+            return any(law.moment(order) == sp.oo for law in (self._degree, self._weight))
+        return super()._diverges(room)
+
     def _moment(self, order: int) -> sp.Expr:
         """Use Faà di Bruno's formula: E[S^n] = Σ_j E[K (K − 1) ... (K − j + 1)] B_(n,j)(E[W], E[W²], ...)."""
         if self._present == 0:

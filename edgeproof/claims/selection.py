@@ -67,7 +67,8 @@ def _smallest(statement: Statement, wanted: Callable[[list[bool | None]], bool])
     """Describe the smallest graph on which the truths of the relations are as `wanted`."""
     used = sorted(statement.atoms(sp.Symbol), key=str)
     for graph, values in _cases():
-        if wanted([relation.condition().at(values).truth() for relation in statement.relations]):
+        admitted = all(premise.condition().at(values).truth() for premise in statement.premises)
+        if admitted and wanted([relation.condition().at(values).truth() for relation in statement.relations]):
             text = f"on the edges {', '.join(f'{i}-{j} (weight {w})' for i, j, w in graph)}"
             for name in (name for name in METHODS if NAMES[f"{name}_e"] in used):
                 shares = selection_probabilities(graph, METHODS[name]).shares
@@ -156,7 +157,7 @@ CLAIMS = (
     ),
     Claim(
         "selection.naive", "Sec. IV", "a random edge of a random vertex is not uniform",
-        ("naive_e == (1/k_e + 1/l_e)/N", "naive_e > naive_f"), argue=for_some_graph, routes=(sampled_shares("naive"),),
+        ("naive_e == (1/k_e + 1/l_e)/N", "naive_e != naive_f"), argue=for_some_graph, routes=(sampled_shares("naive"),),
     ),
     Claim(
         "selection.weighted", "Sec. IV", "probability p·w_ij/s_i chooses an edge in proportion to its weight",

@@ -209,6 +209,7 @@ def test_moments():
     law = strength("Zeta(7/2)", "Zeta(3)")
     assert law.moment(1) == sp.zeta(R(5, 2)) / sp.zeta(R(7, 2)) * sp.zeta(2) / sp.zeta(3)
     assert law.moment(2) == sp.oo
+    assert strength(2, derive(Pseudofractal(Move("u-x v-x", reinforce=1))).weight).moment(2) == sp.oo
 
 
 def test_closed_forms_have_the_law_as_coefficients():

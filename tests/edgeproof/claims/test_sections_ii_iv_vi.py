@@ -1,5 +1,7 @@
 """The claims on equilibrium networks, edge selection and pseudofractals: their verdicts, and near misses."""
 
+import re
+
 import pytest
 
 from analytic import selection
@@ -59,6 +61,16 @@ def test_verdict(name, run):
 @pytest.mark.parametrize(("name", "formula"), NEAR_MISSES)
 def test_a_near_miss_is_not_proved(name, formula):
     assert CLAIMS[name].decide((formula,)).verdict in ("refuted", "undecided")
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_a_perturbed_claim_is_not_proved(name):
+    """Change the last relation of each formula: by a hair if it is an equation, and else to its opposite."""
+    opposite = {"==": "== 1/10^20 +", "== oo": "< oo", "!=": "==", "<": ">", "<=": ">", ">": "<", ">=": "<"}
+    for formula in CLAIMS[name].correction or CLAIMS[name].formulas:
+        *_, last = re.finditer(r"== oo|[=!<>]=|[<>]", formula.partition(" if ")[0])
+        changed = formula[: last.start()] + opposite[last[0]] + formula[last.end() :]
+        assert CLAIMS[name].decide((changed,)).verdict in ("refuted", "undecided"), changed
 
 
 def test_sampling_catches_a_wrong_exact_share(monkeypatch):
