@@ -5,8 +5,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-# The other parts of audit.py measure error rates and power, and take much longer.
-BENCHMARKS := $(patsubst %/audit.py,"%/audit.py speed",$(sort $(wildcard benchmarks/*.py)))
+# Speed only: the calibrations and the other parts of audit.py measure error rates and power, and take much longer.
+SCRIPTS := $(filter-out %calibration.py,$(sort $(wildcard benchmarks/*.py)))
+BENCHMARKS := $(patsubst %/audit.py,"%/audit.py speed",$(SCRIPTS))
 
 .PHONY: verify test lint bench notebooks
 .NOTPARALLEL:
