@@ -2,15 +2,18 @@
 
 import ctypes
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from analytic.errors import Unsupported
 
+_RETRY = 0.5  # An interruption is repeated, in case it landed in a finaliser, which swallows exceptions.
+
 
 @contextmanager
 def budget(seconds: float, task: str) -> Iterator[None]:
-    """Raise `Unsupported` if the block runs for more than `seconds`.
+    """Raise `Unsupported` if the block takes more than `seconds` of CPU time, so that a busy machine changes nothing.
 
     The interruption is sent to the calling thread, so it works off the main thread and on Windows, where signals
     do not. It is no `Exception`, so that sympy's own handlers cannot take it for a failed simplification.
@@ -20,15 +23,13 @@ def budget(seconds: float, task: str) -> Iterator[None]:
         """One class for each block, so that nested budgets catch only their own."""
 
     thread = ctypes.c_ulong(threading.get_ident())
-    lock, finished = threading.Lock(), threading.Event()
+    lock, finished, end = threading.Lock(), threading.Event(), time.process_time() + seconds
 
     def watch() -> None:
-        wait = seconds
-        while not finished.wait(wait):
+        while not finished.wait(max(end - time.process_time(), _RETRY)):
             with lock:
-                if not finished.is_set():
+                if not finished.is_set() and time.process_time() >= end:
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Expired))
-            wait = 1  # Again, in case it landed in a finaliser, which swallows exceptions.
 
     try:
         try:

@@ -10,7 +10,7 @@ import sympy as sp
 from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported, brief, suggestion
 from analytic.laws.law import LETTERS, SECONDS, Law, as_text, interior, variable
-from analytic.proof.balls import presentable
+from analytic.proof.balls import constant, presentable
 from analytic.proof.region import Region
 from analytic.rules.model import Model
 from analytic.rules.numbers import number, whole
@@ -34,6 +34,16 @@ class Step(NamedTuple):
 
     def _repr_latex_(self) -> str:
         return display([(self.title, latex(self.content))])
+
+
+class Steps(list[Step]):
+    """A derivation, which displays line by line."""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text("\n".join(map(repr, self)))
+
+    def _repr_latex_(self) -> str:
+        return display((step.title, latex(step.content)) for step in self)
 
 
 class Reach(NamedTuple):
@@ -116,7 +126,7 @@ class Theory(ABC):
     @property
     def mean_clustering(self) -> sp.Expr:
         """The limit of the mean local clustering coefficient, with 0 for a vertex of degree below 2."""
-        return self._once(self._mean_clustering)
+        return constant(self._once(self._mean_clustering))
 
     def master_equation(self, quantity: str) -> sp.Eq:
         """Return the evolution of the mean counts of "weight", "strength" or "degree"."""
@@ -141,7 +151,7 @@ class Theory(ABC):
 
     def steps(self) -> list[Step]:
         """Return the derivation line by line, with the reason in place of each part that is out of reach."""
-        lines = []
+        lines = Steps()
         for title, part in self._parts():
             try:
                 result = part()
@@ -187,8 +197,8 @@ class Theory(ABC):
         """Return the named theorems on which limiting results rest."""
         return ""
 
-    def _totals_vary(self) -> bool:
-        """Say whether N, L and W may be random, so that only their means are derived."""
+    def _total_varies(self, name: str) -> bool:
+        """Say whether a total is random, so that only its mean is derived."""
         return False
 
     def _phase(self) -> str:

@@ -49,6 +49,6 @@ def outcome(rule: Any, evidence: Counter[str]) -> str:
 if __name__ == "__main__":
     routes: Counter[str] = Counter()
     counts = Counter(outcome(rule, routes) for rule in distinct_rules())
-    for name, count in [*sorted(counts.items()), ("wrong", counts["wrong"]), *sorted(routes.items())]:
+    for name, count in [*sorted({"wrong": 0, **counts}.items()), *sorted(routes.items())]:
         print(f"{count:5} {name}")
     sys.exit(counts["wrong"] > 0)

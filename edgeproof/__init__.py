@@ -11,46 +11,87 @@ from edgeproof._shadowing import require_own_packages
 require_own_packages()
 
 __version__ = "0.1.0"
-
-_HOMES = {
-    "Configuration": "analytic",
-    "EdgeproofError": "analytic",
-    "Growth": "analytic",
-    "InvalidInput": "analytic",
-    "Law": "analytic",
-    "Move": "analytic",
-    "Pseudofractal": "analytic",
-    "Theory": "analytic",
-    "Unsupported": "analytic",
-    "derive": "analytic",
-    "selection_probabilities": "analytic",
-    "Network": "simulate",
-    "sample": "simulate",
-    "sample_generalized": "simulate",
-    "choose_edges": "simulate",
-    "attraction": "edgeproof.coauthors",
-    "read_network": "edgeproof.files.networks",
-    "write_network": "edgeproof.files.writing",
-    "ensemble": "edgeproof.sweeps",
-    "sweep": "edgeproof.sweeps",
-    "write_report": "edgeproof.report",
-    "audit": "edgeproof.auditing.auditor",
-    "Finding": "edgeproof.findings",
-    "check": "edgeproof.checking",
-    "verify": "edgeproof.verification",
-    "model": "edgeproof.files.models",
-    "save_model": "edgeproof.files.models",
-}
-__all__ = sorted(_HOMES)
+__all__ = [
+    "Configuration",
+    "EdgeproofError",
+    "Finding",
+    "Growth",
+    "InvalidInput",
+    "Law",
+    "Move",
+    "Network",
+    "Pseudofractal",
+    "Theory",
+    "Unsupported",
+    "attraction",
+    "audit",
+    "check",
+    "choose_edges",
+    "derive",
+    "ensemble",
+    "model",
+    "plots",
+    "read_network",
+    "sample",
+    "sample_generalized",
+    "save_model",
+    "selection_probabilities",
+    "sweep",
+    "testing",
+    "verify",
+    "write_network",
+    "write_report",
+]
 
 if TYPE_CHECKING:
-    pass
+    from analytic import (
+        Configuration,
+        EdgeproofError,
+        Growth,
+        InvalidInput,
+        Law,
+        Move,
+        Pseudofractal,
+        Theory,
+        Unsupported,
+        derive,
+        selection_probabilities,
+    )
+    from edgeproof import plots, testing
+    from edgeproof.auditing.auditor import audit
+    from edgeproof.checking import check
+    from edgeproof.coauthors import attraction
+    from edgeproof.files.models import model, save_model
+    from edgeproof.files.networks import read_network
+    from edgeproof.files.writing import write_network
+    from edgeproof.findings import Finding
+    from edgeproof.report import write_report
+    from edgeproof.sweeps import ensemble, sweep
+    from edgeproof.verification import verify
+    from simulate import Network, choose_edges, sample, sample_generalized
+
+_HOMES = {
+    "analytic": "Configuration EdgeproofError Growth InvalidInput Law Move Pseudofractal Theory Unsupported derive"
+    " selection_probabilities",
+    "edgeproof.auditing.auditor": "audit",
+    "edgeproof.checking": "check",
+    "edgeproof.coauthors": "attraction",
+    "edgeproof.files.models": "model save_model",
+    "edgeproof.files.networks": "read_network",
+    "edgeproof.files.writing": "write_network",
+    "edgeproof.findings": "Finding",
+    "edgeproof.report": "write_report",
+    "edgeproof.sweeps": "ensemble sweep",
+    "edgeproof.verification": "verify",
+    "simulate": "Network choose_edges sample sample_generalized",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'edgeproof' has no attribute {name!r}")
-    globals()[name] = value = getattr(import_module(_HOMES[name]), name)
+    home = next((module for module, names in _HOMES.items() if name in names.split()), None)
+    globals()[name] = value = getattr(import_module(home), name) if home else import_module(f"edgeproof.{name}")
     return value
 
 

@@ -110,6 +110,7 @@ class Finding:
         def text(words: str) -> str:  # Jupyter would typeset anything between two dollar signs.
             return escape(words).replace("$", "<span>$</span>")
 
-        statement = f"$$\\displaystyle {escape(self._latex)}$$" if self._latex else text(self.statement)
+        statement = text(self.statement) if self.where or not self._latex else ""
+        statement += f"$$\\displaystyle {escape(self._latex)}$$" if self._latex else ""
         rows = "".join(f"<li><i>{text(label)}:</i> {text(words)}</li>" for label, words in self._details())
         return f"<div><b>{self.verdict.value}</b> {text(self._heading())} {statement}<ul>{rows}</ul></div>"

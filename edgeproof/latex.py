@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from analytic.notation import tex
 from analytic.rules.typeset import escaped, latex
 from analytic.theory import Step
 from edgeproof.findings import Finding
@@ -26,10 +27,10 @@ def _display(formula: sp.Basic) -> str:
     """Set a formula, breaking a long sum over lines."""
     text = latex(formula)
     if isinstance(formula, sp.Eq) and formula.rhs.is_Add and formula.rhs.free_symbols and len(text) > 200:
-        terms = [sp.latex(term) for term in formula.rhs.as_ordered_terms()]
+        terms = [tex(term) for term in formula.rhs.as_ordered_terms()]
         signed = [term if i == 0 or term.startswith("-") else f"+ {term}" for i, term in enumerate(terms)]
         lines = [" ".join(signed[i : i + _TERMS_ON_A_LINE]) for i in range(0, len(signed), _TERMS_ON_A_LINE)]
-        text = rf"\begin{{split}} {sp.latex(formula.lhs)} = {{}}& " + " \\\\\n  & ".join(lines) + r" \end{split}"
+        text = rf"\begin{{split}} {tex(formula.lhs)} = {{}}& " + " \\\\\n  & ".join(lines) + r" \end{split}"
     return f"\\begin{{equation*}}\n  {text}\n\\end{{equation*}}"
 
 

@@ -11,12 +11,13 @@ from analytic.errors import NoStationaryState, Unsupported
 from analytic.growth.chain import Events, Pair, edge_events, per_step, vertex_events
 from analytic.growth.master import coupling
 from analytic.laws.law import variable
+from analytic.proof.balls import presentable
 from analytic.proof.prover import choose_branches, holds
 from analytic.proof.region import Condition, Point, Region
 from analytic.rules.distributions import Distribution, mean
 from analytic.rules.growth import Growth, used_moves
 from analytic.rules.model import initial_vertices
-from analytic.rules.move import joins_existing, new_vertices, values_of
+from analytic.rules.move import ends_at, joins_existing, new_vertices, values_of
 from analytic.theory import Reach, Theory, tidy
 
 
@@ -50,9 +51,13 @@ class GrowthTheory(Theory):
         }
         return start[name] + sp.factor(self._rate(name)) * n
 
-    def _totals_vary(self) -> bool:
+    def _total_varies(self, name: str) -> bool:
         moves = used_moves(self._model)
-        return len(moves) > 1 or any(isinstance(value, Distribution) for value in values_of(moves[0]))
+        if name != "total_weight":
+            return len({len(new_vertices(move) if name == "vertices" else move.links) for move in moves}) > 1
+        if any(isinstance(value, Distribution) for move in moves for value in values_of(move)):
+            return True
+        return len({sp.expand(sum(values_of(move))) for move in moves}) > 1
 
     def _require_growth(self, quantity: str) -> None:
         if self._rate("edges") == 0:
@@ -78,7 +83,7 @@ class GrowthTheory(Theory):
         exponent = self._once(self._exponent, quantity)
         if exponent.has(sp.oo) or (quantity != "weight" and self._model.rewire != 0):
             return super()._tail(quantity, x)
-        return x**-exponent
+        return x ** -presentable(exponent)
 
     def _caveat(self, quantity: str) -> str:
         moves = used_moves(self._model)
@@ -105,23 +110,26 @@ class GrowthTheory(Theory):
         times = [sp.Dummy(f"jumps{i}") for i in range(len(jumps))]
         region = Region().where(*(Condition(n, ">=") for n in times), integers=times)
         exact = of_edges or not (self._adds_loops() or any(i == j for i, j, _ in model.initial))
-        starts = [(sp.S.One, weight) for _, _, weight in model.initial] if of_edges else initial_vertices(model.initial)
+        roles = not of_edges and any(ends_at(m, role) for m in used_moves(model) for role in ("strong", "random"))
 
-        def reach(start: Pair, added: bool) -> Reach:
+        def reach(start: Pair, added: bool, can_be_avoided: bool) -> Reach:
             k, s = (start[c] + sum(n * jump[c] for n, jump in zip(times, jumps, strict=True)) for c in (0, 1))
-            # Any single jump can happen alone, unless several choices cannot all avoid an initial item.
-            free = exact and (added or model.choices == 1)
+            # Any single jump can happen alone if the other draws of its step can fall elsewhere.
+            free = exact and (can_be_avoided or (model.choices == 1 and not roles))
 
             def attained(point: Point) -> bool:
                 return free or all(point.get(n, 0) == 0 for n in times)
 
-            return Reach(
-                {"w": s} if of_edges else {"k": k, "s": s}, region, added, attained, of_edges or model.rewire == 0
-            )
+            return Reach({"w": s} if of_edges else {"k": k, "s": s}, region, added, attained, complete)
 
-        return [reach(start, True) for start in events.births] + [
-            reach(start, False) for start in dict.fromkeys(starts)
-        ]
+        complete, graph = of_edges or model.rewire == 0, model.initial
+        found = [reach(start, True, True) for start in events.births]
+        if of_edges:
+            return found + [reach((sp.S.One, w), False, len(graph) > 1) for w in dict.fromkeys(e[2] for e in graph)]
+        found += [reach(start, False, start[0] < len(graph)) for start in dict.fromkeys(initial_vertices(graph))]
+        if not complete and events.births:  # Rewiring can take a vertex's edges away one by one.
+            found.append(Reach({"k": sp.S.Zero, "s": sp.S.Zero}, Region(), True, complete=False))
+        return found
 
     def _coupling(self) -> list[sp.Eq]:
         if self._model.rewire != 0 or (tie := coupling(self._events("degree"), 0)) is None:

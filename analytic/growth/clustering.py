@@ -28,7 +28,7 @@ def triangles_per_step(model: Growth) -> sp.Expr:
     return per_step(model, lambda move: sum(triangles_at(move, name) for name in (*EXISTING, *new_vertices(move)))) / 3
 
 
-def clustering_terms(model: Growth, degree_chain: Callable[[], Chain]) -> list[tuple[sp.Expr, Climb, sp.Lambda]]:
+def _terms(model: Growth, degree_chain: Callable[[], Chain]) -> list[tuple[sp.Expr, Climb, sp.Lambda]]:
     """Return (share, number of jumps, (degree, triangles) after n jumps) for each kind of new vertex.
 
     Two edges chosen independently are far apart in the limit, so the motif holds all the triangles.
@@ -42,10 +42,10 @@ def clustering_terms(model: Growth, degree_chain: Callable[[], Chain]) -> list[t
         return []
     jumps = {(ends_at(m, name), triangles_at(m, name)) for m in moves for name in EXISTING if ends_at(m, name)}
     chain = degree_chain()
-    if len(jumps) != 1 or len(chain.jumps) != 1:
+    if len(jumps) > 1 or len(chain.jumps) != len(jumps):
         raise Unsupported("the triangles at a vertex are not a function of its degree, or the degree law is not closed")
-    (dk, dt), n = jumps.pop(), sp.Dummy("n")
-    (((_, gain), (alpha, flat)),) = chain.jumps.items()
+    (dk, dt), n = next(iter(jumps), (0, 0)), sp.Dummy("n")
+    (_, gain), (alpha, flat) = next(iter(chain.jumps.items()), ((0, 0), (0, 0)))
     born = sp.Add(*(move.probability * len(new_vertices(move)) for move in moves))
     terms = []
     for move, name in ((m, name) for m in moves for name in new_vertices(m)):
@@ -59,13 +59,16 @@ def clustering_terms(model: Growth, degree_chain: Callable[[], Chain]) -> list[t
     return terms
 
 
-def mean_clustering(terms: list[tuple[sp.Expr, Climb, sp.Lambda]]) -> sp.Expr:
+def mean_clustering(model: Growth, degree_chain: Callable[[], Chain]) -> sp.Expr:
     """Sum the local clustering 2T / (k (k − 1)) against the law of the number of jumps."""
     total, n = sp.S.Zero, sp.Dummy("n")
-    for share, climb, state in terms:
+    for share, climb, state in _terms(model, degree_chain):
         k, t = state(n)
+        if k.is_number:  # No vertex ever gains an edge.
+            total += share * 2 * t / max(k * (k - 1), 1)
+            continue
         if state(0)[0] == 1:  # A leaf has clustering 0; start the sum at its first jump.
-            share, k, t = share * climb.reached(sp.S.One), *state(n + 1)
+            share, (k, t) = share * climb.reached(sp.S.One), state(n + 1)
             climb = Climb(climb.start + climb.slope, climb.slope)
         elif state(0)[0].free_symbols and not (state(0)[0].as_coeff_Mul()[0] > 1):
             raise Unsupported("set the number of choices: a new vertex may or may not be a leaf")

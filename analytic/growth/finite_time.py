@@ -101,7 +101,9 @@ def _effects(move: Move, choices: int, of_edges: bool, line: Pair, convert: Call
         result = collect(((line[0] * delta, sp.S.Zero, hit * delta), p) for delta, p in atoms(move.reinforce))
         for index, link in enumerate(move.links):
             ends = sum(link[:2].count(role) for role in roles if not of_edges) + (index == born_edge)
-            result = convolve(result, {(line[0] * w + line[1], ends, ends * w): p for w, p in atoms(link.weight)})
+            result = convolve(
+                result, collect(((line[0] * w + line[1], ends, ends * w), p) for w, p in atoms(link.weight))
+            )
         return collect((tuple(map(convert, key)), convert(p)) for key, p in result.items())
 
     positions: list[tuple[str, ...]] = [(), ("edge",)] if of_edges else [(), ("u",), ("v",)]

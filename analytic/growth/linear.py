@@ -1,6 +1,6 @@
 """The theory of a rule whose preference is a straight line in the weight."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,13 +8,14 @@ import sympy as sp
 
 from analytic.growth import beta, clustering, finite_time
 from analytic.growth.base import GrowthTheory
-from analytic.growth.chain import Chain, Outcomes, averaged, chain_of
+from analytic.growth.chain import Chain, Outcomes, Pair, averaged, chain_of
 from analytic.growth.master import Balance, closed_balance
 from analytic.growth.recursion import RecursiveLaw
 from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import LETTERS, Law, variable
 from analytic.rules.distributions import atoms
 from analytic.rules.growth import Growth, W, linear_preference
+from analytic.rules.model import initial_vertices
 
 
 class LinearTheory(GrowthTheory):
@@ -61,15 +62,16 @@ class LinearTheory(GrowthTheory):
             return RecursiveLaw(self._model, quantity, exponent, chain)
         return LadderLaw(self._model, quantity, exponent, beta.ladders(chain), chain.moment)
 
-    def _balance(self, quantity: str) -> Balance:
+    def _balance(self, quantity: str, initial: Sequence[Pair] = ()) -> Balance:
         if quantity != "weight":
             self._require_closed_vertices()
         variables = [variable(name, self._model) for name in ("kw" if quantity == "weight" else "ks")]
-        return closed_balance(self._events(quantity), self._line, quantity != "degree", variables)
+        return closed_balance(self._events(quantity), self._line, quantity != "degree", variables, initial)
 
     def _master_equation(self, quantity: str) -> sp.Eq:
         t = variable("t", self._model)
-        return self._balance(quantity).equation(t, self._preference_total(t), self.vertices(t))
+        initial = [] if quantity == "weight" else initial_vertices(self._model.initial)
+        return self._balance(quantity, initial).equation(t, self._preference_total(t), self.vertices(t))
 
     def _recurrence(self, quantity: str) -> sp.Eq:
         self._require_growth(quantity)
@@ -84,12 +86,9 @@ class LinearTheory(GrowthTheory):
     def _expected_counts(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
         return finite_time.expected_counts(self._model, self._line, quantity, size)
 
-    def _clustering_terms(self) -> list[tuple[sp.Expr, beta.Climb, sp.Lambda]]:
-        self._require_growth("degree")
-        return clustering.clustering_terms(self._model, lambda: self._once(self._chain, "degree"))
-
     def _mean_clustering(self) -> sp.Expr:
-        return clustering.mean_clustering(self._clustering_terms())
+        self._require_growth("degree")
+        return clustering.mean_clustering(self._model, lambda: self._once(self._chain, "degree"))
 
     def _trusts(self) -> str:
         return "convergence to the stationary state"

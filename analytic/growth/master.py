@@ -1,7 +1,7 @@
 """Master equations and their stationary recurrences, written out from births and jumps."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -40,15 +40,21 @@ class Balance:
     def recurrence(self, law: sp.FunctionClass, total_rate: sp.Expr) -> sp.Eq:
         """Return the equation for the stationary law, from counts that grow as (births a step) t law(state)."""
         born = sp.expand(sp.Add(*self.events.births.values()))
-        flow = self.flow(lambda *state: born * law(*state), total_rate, born)
-        return sp.Eq(born * law(*self.variables), flow, evaluate=False)
+        births = {state: sp.factor(rate / born) for state, rate in self.events.births.items()}
+        flow = replace(self, events=replace(self.events, births=births)).flow(law, total_rate, born)
+        return sp.Eq(law(*self.variables), flow, evaluate=False)
 
 
-def closed_balance(events: Events, line: Pair, column: int, variables: Sequence[sp.Symbol]) -> Balance:
-    """Return the balance of one coordinate if its rates depend on it alone, and else the joint one of (k, s)."""
+def closed_balance(
+    events: Events, line: Pair, column: int, variables: Sequence[sp.Symbol], initial: Sequence[Pair] = ()
+) -> Balance:
+    """Return the balance of one coordinate if its rates depend on it alone, and else the joint one of (k, s).
+
+    It holds for the added items, and for those that start in the states `initial`.
+    """
     x, other = variables[column], variables[1 - column]
     attraction = line[0] * variables[1] + line[1] * variables[0]
-    if (tie := coupling(events, column)) is not None:
+    if (tie := coupling(replace(events, births=events.births | dict.fromkeys(initial, 0)), column)) is not None:
         attraction = sp.expand(attraction.xreplace({other: tie[0] * x + tie[1]}))
     if attraction.has(other) and any(jump[column] != 0 for jump in events.attracted):
         return Balance(tuple(variables), attraction, events)

@@ -1,5 +1,6 @@
 """The theory of a rule with fitness, or with a preference that is not a straight line. See `lifetime`."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
@@ -20,10 +21,13 @@ from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law, variable
 from analytic.proof.balls import computed
 from analytic.proof.guarded import substitute
-from analytic.proof.prover import choose_branches, holds
-from analytic.rules.distributions import Distribution, Value, atoms, mean
-from analytic.rules.growth import Growth, W, affine, used_moves
+from analytic.proof.prover import choose_branches, holds, positive
+from analytic.proof.region import Condition
+from analytic.rules.distributions import Distribution, Value, atoms, lowest, mean
+from analytic.rules.growth import Growth, W, affine, birth_weights, used_moves
 from analytic.rules.model import model_at
+
+CHECKED_WEIGHTS = 1000
 
 
 class NonlinearTheory(GrowthTheory):
@@ -89,11 +93,14 @@ class NonlinearTheory(GrowthTheory):
         return pull if pull == sp.oo else sp.factor(self._first_pull(of_vertex) * pull / self._speed() - 1)
 
     def _condensation(self) -> Any:
-        room = self._room(False) if self._line and not self._is_static() and self._top() != sp.oo else sp.oo
-        if holds(room, ">=", self._region) or holds(-room, ">", self._region):
+        if not self._line or self._is_static() or self._top() == sp.oo or not self._model.parameters:
             return super()._condensation()
-        top, bottom = room.as_numer_denom()
-        return sp.Lt(top, 0).canonical.simplify() if holds(bottom, ">", self._region) else sp.Lt(room, 0)
+        pull = choose_branches(fit.pull_at_top(self._fitness), self._region)
+        most, finite = pull.args[0] if isinstance(pull, sp.Piecewise) else (pull, sp.true)
+        if most == sp.oo:
+            return sp.false
+        region = self._region if finite is sp.true else self._region.where(Condition(finite.gts - finite.lts, ">"))
+        return sp.And(finite, positive(self._speed() - self._first_pull(False) * most, region))
 
     def _phase(self) -> str:
         self._require_growth("degree")
@@ -103,6 +110,8 @@ class NonlinearTheory(GrowthTheory):
         top = self._top()
         if self._is_static():
             return "stationary"
+        if not self._line:
+            self._require_positive()
         if not self._line and self._f.slope == sp.oo:
             return "gelated" if self._f.explodes else "condensed"
         if top == sp.oo and self._speed() != 0:
@@ -116,6 +125,18 @@ class NonlinearTheory(GrowthTheory):
         if not self._line and self._f.slope != 0:
             self._once(self._lifetime, False).rate()
         return "stationary"
+
+    def _require_positive(self) -> None:
+        """An edge stops for good at a weight where f is 0, whatever f does beyond it."""
+        lows = [low for value in birth_weights(self._model) for low in lowest(value)]
+        if self._f.is_positive_past(0) or all(low.is_number and self._f.is_positive_past(low) for low in lows):
+            return
+        life = self._once(self._lifetime, False)
+        checked = [
+            weight for weight in itertools.islice(life.weights(), CHECKED_WEIGHTS) if life.preference(weight) > 0
+        ]
+        if not self._f.is_positive_past(sp.Rational(checked[-1], life.scale)):
+            raise Unsupported(f"the preference {self._f.f} was not proved positive at every weight")
 
     def _require_stationary(self) -> None:
         self._require_growth("weight")
@@ -178,6 +199,8 @@ class NonlinearTheory(GrowthTheory):
             )
         if self._model.parameters:
             raise Unsupported("the weight law has certified values; set the parameters")
+        if self._top() == sp.oo:
+            raise Unsupported(f"the weight law is an integral over the fitness {self._fitness}, which is unbounded")
         mean_weight = self._rate("total_weight") / self._rate("edges")
         return ProductLaw(self._model, exponent, self._once(self._lifetime, False), self._growth_rate(), mean_weight)
 

@@ -29,6 +29,10 @@ class Preference:
             raise InvalidInput(f"preference = {self.f}: it must be above 0 at the weight w = {float(weight):g}")
         return value
 
+    def is_positive_past(self, start: sp.Expr) -> bool:
+        """Say whether f is proved positive at every larger weight. Raises if it ends up negative."""
+        return self.height >= 0 and holds(self.f, ">", Region((Condition(W - start, ">"),)))
+
     def _beyond(self, start: int) -> tuple[sp.Expr, Region]:
         region = Region((Condition(W - start, ">"),))
         return choose_branches(self.f, region), region

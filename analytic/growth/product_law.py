@@ -14,7 +14,7 @@ from analytic.laws.law import Law
 from analytic.proof.balls import computed, enclose, presentable
 from analytic.proof.region import Region
 from analytic.rules.distributions import X, atoms
-from analytic.rules.growth import W
+from analytic.rules.growth import W, affine
 from analytic.rules.model import Model
 
 MAX_STATES = 200_000
@@ -87,6 +87,16 @@ class ProductLaw(Law):
 
     def _shown(self, value: sp.Expr) -> sp.Expr:
         return presentable(value)
+
+    def _diverges(self, order: sp.Expr) -> bool:
+        """The mean is W/L in any stationary state. At the order γ − 1 a logarithm in the tail can save a moment."""
+        if order == 1:
+            return False
+        if order == self._exponent - 1 and affine(self._life.f.f) is None:
+            raise Unsupported("at the order γ − 1 the moment depends on the corrections to the power law")
+        if order == self._exponent - 1:
+            return bool(fit.thinning(self._life.fitness) <= 1)
+        return super()._diverges(order)
 
     def _moment(self, order: int) -> sp.Expr:
         if order > 1:

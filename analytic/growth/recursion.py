@@ -141,7 +141,8 @@ class RecursiveLaw(Law):
             self._families(x)
         if self._endless:
             raise Unsupported(f"the {self._quantity} law is an infinite sum; set the parameters to rational numbers")
-        point = some_point(region, self._model.parameters) or {}
+        if (point := some_point(region, self._model.parameters)) is None:
+            raise Unsupported("no admissible case was found that meets the premises")
         waiting = dict(self._chain.births)
         masses: list[tuple[sp.Expr, sp.Expr]] = []
         while waiting:

@@ -112,7 +112,7 @@ class LadderLaw(Law):
 def _is_whole(n: sp.Expr, region: Region) -> bool:
     if n.is_number:
         return bool(n.is_Integer)
-    return n.free_symbols <= region.integers and bool(n.is_polynomial()) and sp.Poly(n).domain.is_ZZ
+    return n.free_symbols <= region.integers and bool(n.is_polynomial()) and sp.Poly(n, *n.free_symbols).domain.is_ZZ
 
 
 def _mass_at(ladder: Ladder, x: sp.Expr, region: Region) -> sp.Expr:

@@ -9,8 +9,8 @@ import sympy as sp
 
 from analytic.budget import budget
 from analytic.errors import Unsupported
-from analytic.proof.balls import Computed, decimal, presentable
-from analytic.proof.prover import holds
+from analytic.proof.balls import Computed, constant, decimal, presentable
+from analytic.proof.prover import holds, positive
 from analytic.proof.region import Condition, Region
 from analytic.rules.model import Model, region_of
 from analytic.rules.numbers import number
@@ -58,23 +58,24 @@ class Law(ABC):
 
     def cdf(self, x: object) -> sp.Expr:
         """Return the probability of a value of at most `x`."""
-        return 1 - self.ccdf(x)
+        return constant(1 - self.ccdf(x))
 
     def moment(self, order: object) -> sp.Expr:
         """Return E[X^order], which is oo where the sum diverges."""
         n = self._argument(order)
         with budget(SECONDS, f"the moment of order {order}"):
             room = self._exponent - 1 - n
-            if self._diverges(room):
+            if self._diverges(n):
                 return sp.oo
             if not (n.is_Integer and 0 <= n <= MAX_ORDER):
                 raise Unsupported(f"a finite moment is derived only for whole orders from 0 to {MAX_ORDER}, not {n}")
             value = self._moment(int(n)) if n else sp.S.One
             if room == sp.oo or not room.free_symbols or holds(room, ">", self._region):
                 return self._shown(value)
-            return sp.Piecewise((value, room > 0), (sp.oo, True))
+            return sp.Piecewise((value, positive(room, self._region)), (sp.oo, True))
 
-    def _diverges(self, room: sp.Expr) -> bool:
+    def _diverges(self, order: sp.Expr) -> bool:
+        room = self._exponent - 1 - order
         if not room.free_symbols and Condition(-room, ">=").truth() is None:
             raise Unsupported("the order is too close to the one where moments start to diverge")
         return holds(-room, ">=", self._region)
@@ -88,7 +89,7 @@ class Law(ABC):
         return value.xreplace({s: (given | own).get(key(s.name), s) for s in value.free_symbols if isinstance(x, str)})
 
     def _shown(self, value: sp.Expr) -> sp.Expr:
-        return value
+        return constant(value)
 
     @abstractmethod
     def _pmf(self, x: sp.Expr, region: Region) -> sp.Expr:

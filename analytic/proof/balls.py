@@ -37,9 +37,13 @@ class Computed(sp.Function):
         raise _TooManyDigits(f"{self} is certified only as {value.str(20)}; ask for fewer digits")
 
     def _sympystr(self, printer: Any) -> str:
+        if (digits := decimal(self)) is not None:
+            return str(digits)
         return type(self).__name__ + (f"({', '.join(map(printer._print, self.args))})" if self.args else "")
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
+        if type(self) is _Constant and (digits := decimal(self)) is not None:
+            return rf"{{{printer._print(digits)}\ldots}}" + (f"^{{{exp}}}" if exp else "")
         text = self.label + (rf"\left({', '.join(map(printer._print, self.args))}\right)" if self.args else "")
         return f"{{{text}}}^{{{exp}}}" if exp else text
 
@@ -62,6 +66,14 @@ def computed(
 
     bounds = staticmethod(between) if between else None
     return type(name, (Computed,), {"enclose": staticmethod(rounded), "label": label or name, "between": bounds})
+
+
+_Constant = computed("constant", lambda value: enclose(value), "")
+
+
+def constant(value: sp.Expr) -> sp.Expr:
+    """Wrap a number that has no closed form, so that it prints as its digits and not as its parts."""
+    return _Constant(value) if value.is_number and value.has(Computed) and type(value) is not _Constant else value
 
 
 def ball(expression: sp.Expr, bits: int) -> arb:
@@ -171,4 +183,4 @@ def presentable(value: sp.Expr) -> sp.Expr:
     bits = enclosure.rel_accuracy_bits()
     if bits < 14:
         raise Unsupported(f"the value is certified only as {enclosure.str(5)}")
-    return value if bits >= 100 else sp.Float(midpoint(enclosure), int(bits * math.log10(2)))
+    return constant(value) if bits >= 100 else sp.Float(midpoint(enclosure), int(bits * math.log10(2)))

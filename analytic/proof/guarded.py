@@ -37,7 +37,10 @@ def _magnitude(value: sp.Expr) -> sp.Expr:
     if value.is_Rational:
         return abs(value)
     if value.is_number:
-        size = abs(value.evalf(5))
+        try:
+            size = abs(value.evalf(5))
+        except (ValueError, ZeroDivisionError):  # Rounding has moved an argument on to a pole.
+            return sp.oo
         return size if size.is_Float else sp.S.One
     return max((abs(term.as_coeff_Mul()[0]) for term in sp.Add.make_args(value)), default=sp.S.One)
 

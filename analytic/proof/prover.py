@@ -35,7 +35,12 @@ def holds(expression: sp.Expr, sign: str, region: Region) -> bool:
 
 def _is_whole(condition: Condition, region: Region) -> bool:
     g = condition.expression
-    return bool(g.free_symbols and g.free_symbols <= region.integers and g.is_polynomial() and sp.Poly(g).domain.is_ZZ)
+    return bool(
+        g.free_symbols
+        and g.free_symbols <= region.integers
+        and g.is_polynomial()
+        and sp.Poly(g, *g.free_symbols).domain.is_ZZ
+    )
 
 
 def is_empty(region: Region) -> bool:
@@ -58,6 +63,16 @@ def choose_branches(expression: sp.Expr, region: Region) -> sp.Expr:
         return cases[0][0] if len({value for value, _ in cases}) == 1 else node
 
     return expression.replace(lambda e: isinstance(e, _BRANCHING), choose)
+
+
+def positive(expression: sp.Expr, region: Region) -> sp.Basic:
+    """Return `expression > 0` as it reads best on `region`: without the factors whose sign is known."""
+    side, kept = sp.S.One, sp.S.One
+    for factor in sp.Mul.make_args(sp.factor(expression)):
+        known = [end for end in (1, -1) if holds(end * factor, ">", region)]
+        side, kept = (side * known[0], kept) if known else (side, kept * factor)
+    constant, rest = sp.expand(side * kept).as_coeff_Add()
+    return sp.Lt(-rest, constant) if rest.could_extract_minus_sign() else sp.Gt(rest, -constant)
 
 
 def limit(expression: sp.Expr, symbol: sp.Symbol, value: sp.Expr, side: int) -> sp.Expr:
@@ -238,26 +253,28 @@ def _describe(
             return None
         centre, radius = midpoint(value), 2 * midpoint(value.rad()) + sp.Rational(1, 2**200)
         return symbol, [Condition(symbol - centre + radius, ">"), Condition(centre + radius - symbol, ">")]
-    positive = [Condition(symbol, ">")]
+    if not all(_holds(Condition(sp.together(x).as_numer_denom()[1], "!="), region) for x in atom.args):
+        return None  # A strict fact can fail in the limit at a pole.
+    above_zero = [Condition(symbol, ">")]
     if isinstance(atom, sp.log) and above(x := atom.args[0]):
         logs = {other.args[0]: name for other, name in names.items() if isinstance(other, sp.log)} | {1: sp.S.Zero}
         if lower := [y for y in logs if above(x - y)]:
             nearest = next((y for y in lower if all(y == z or above(y - z) for z in lower)), lower[0])
-            return logs[nearest] + symbol, positive
-        return (-symbol, positive) if above(1 - x) else (symbol, [])
+            return logs[nearest] + symbol, above_zero
+        return (-symbol, above_zero) if above(1 - x) else (symbol, [])
     if isinstance(atom, sp.gamma) and above(atom.args[0]):
-        return symbol, positive
+        return symbol, above_zero
     if atom.is_Pow or isinstance(atom, sp.exp):
         base, exponent = atom.args if atom.is_Pow else atom.as_base_exp()
         if above(base) and above(exponent**2 + 1):
             if above((base - 1) * exponent):
-                return 1 + symbol, positive
-            return (1 / (1 + symbol) if above((1 - base) * exponent) else symbol), positive
+                return 1 + symbol, above_zero
+            return (1 / (1 + symbol) if above((1 - base) * exponent) else symbol), above_zero
     if isinstance(atom, Computed) and atom.between and all(map(above, atom.args)):
         low, high = atom.between(*atom.args)
-        return (low + high * symbol) / (1 + symbol), positive
+        return (low + high * symbol) / (1 + symbol), above_zero
     if isinstance(atom, sp.tanh) and above(atom.args[0]):
-        return symbol / (1 + symbol), positive
+        return symbol / (1 + symbol), above_zero
     return None
 
 

@@ -124,7 +124,7 @@ def zeros(expression: sp.Expr, integers: frozenset[sp.Symbol] = frozenset()) -> 
         symbols = sorted(ordered(factor.free_symbols), key=lambda symbol: symbol in integers)
         if linear := [symbol for symbol in symbols if factor.diff(symbol).is_number]:
             found.append((linear[0], sp.expand(linear[0] - factor / factor.diff(linear[0]))))
-        elif len(symbols) == 1 and sp.Poly(factor).domain.is_ZZ:
+        elif len(symbols) == 1 and sp.Poly(factor, *symbols).domain.is_ZZ:
             found += [(symbols[0], root) for root in sp.real_roots(factor)]
         elif symbols:
             raise Unsupported(f"the boundary {factor} = 0 cannot be solved")

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import sympy as sp
 
 from analytic.errors import InvalidInput, Unsupported
+from analytic.proof.balls import Computed
 from analytic.proof.cells import cell_points
+from analytic.proof.guarded import is_singular, substitute
 from analytic.proof.normal_form import normal_form
 from analytic.proof.polynomials import MAX_SYMBOLS, is_rational, walls
 from analytic.proof.region import Point, Region, ordered, zeros
@@ -27,7 +29,9 @@ def candidates(expressions: Sequence[sp.Expr], region: Region, symbols: Iterable
         return
     grid = _grid(expressions, region, symbols)
     seen = set()
-    for point in itertools.chain(itertools.islice(grid, 6), _cells(expressions, region, symbols), grid):
+    simple = list(itertools.islice(grid, 6))
+    roots = _roots(expressions, simple[:1])
+    for point in itertools.chain(simple, roots, _cells(expressions, region, symbols), grid):
         if (values := tuple(point[symbol] for symbol in symbols)) not in seen and _inside(region, point):
             seen.add(values)
             yield point
@@ -43,6 +47,17 @@ def _inside(region: Region, point: Point) -> bool:
         return region.contains(point)
     except InvalidInput:
         return False
+
+
+def _roots(expressions: Sequence[sp.Expr], bases: Sequence[Point]) -> Iterator[Point]:
+    """Yield the zeros that can be written down, along each axis through a point."""
+    for e, base in itertools.product(expressions, bases):
+        for x in ordered(e.free_symbols & set(base)):
+            line = substitute(e, {symbol: value for symbol, value in base.items() if symbol != x})
+            if not is_singular(line) and line.is_rational_function(x) and not line.has(Computed):
+                top = sp.together(line).as_numer_denom()[0]
+                roots = sp.roots(top, x, cubics=False, quartics=False) if 0 < sp.degree(top, x) <= 8 else {}
+                yield from ({**base, x: root} for root in roots if root.is_real)
 
 
 def _cells(expressions: Sequence[sp.Expr], region: Region, symbols: list[sp.Symbol]) -> Iterator[Point]:

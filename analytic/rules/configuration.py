@@ -59,8 +59,7 @@ class Configuration(Model):
                 found += [Requirement(name, part, symbol, "whole", "whole") for symbol in region.integers]
             else:
                 found += at_least_zero(name, part, strict=False)
-        is_law = isinstance(self.degree, Law)
-        for value in self.degree._first_values() if is_law else [self.degree]:
+        for value in self.degree._first_values() if isinstance(self.degree, Law) else [self.degree]:
             found += whole_values("degree", value, "it counts edges")
         return found
 

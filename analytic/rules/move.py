@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -24,7 +24,7 @@ class Link(NamedTuple):
 
     a: str
     b: str
-    weight: Value
+    weight: Any  # A Value; most rules know that theirs is a number.
 
     def __str__(self) -> str:
         text = str(self.weight)
@@ -53,7 +53,7 @@ class Move:
     """
 
     links: tuple[Link, ...]
-    reinforce: Value
+    reinforce: Any
     probability: sp.Expr
 
     def __init__(self, edges: str, reinforce: object = 0, probability: object = 1) -> None:

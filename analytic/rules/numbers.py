@@ -15,10 +15,11 @@ from analytic.rules.parser import parse_expression
 from analytic.rules.spelling import key
 
 MAX_DIGITS = 1000
+MAX_DENOMINATOR = 10_000
 
 
 def number(value: object, name: str) -> sp.Expr:
-    """Return `value` as an exact, finite, real expression. A float means the decimal that it prints as."""
+    """Return `value` as an exact, finite, real expression. The float 0.1 means 1/10, and 1/3 a third."""
     if isinstance(value, str):
         try:
             result = parse_expression(value)
@@ -28,8 +29,10 @@ def number(value: object, name: str) -> sp.Expr:
         result = value.xreplace({f: sp.Rational(str(f)) for f in value.atoms(sp.Float)})
     elif isinstance(value, numbers.Rational) and not isinstance(value, bool):
         result = sp.Rational(int(value.numerator), int(value.denominator))
+    elif isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) > MAX_DIGITS:
+        raise InvalidInput(f"{name} = {brief(value)}: give a number of fewer than {MAX_DIGITS} digits")
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
-        result = sp.Rational(Fraction(str(value))) if math.isfinite(value) else sp.nan
+        result = sp.Rational(_fraction(value)) if math.isfinite(value) else sp.nan
     else:
         raise InvalidInput(f"{name} = {brief(value)}: give a number, or text such as '7/3' or 'Delta'")
     if is_singular(result) or result.has(sp.I) or (result.is_number and result.is_extended_real is False):
@@ -40,6 +43,12 @@ def number(value: object, name: str) -> sp.Expr:
         if not (isinstance(symbol, sp.Symbol) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", key(symbol.name))):
             raise InvalidInput(f"{name} = {brief(value)}: name symbols with letters, digits and underscores")
     return result
+
+
+def _fraction(value: numbers.Real | Decimal) -> Fraction:
+    exact = Fraction(str(value))
+    simple = exact.limit_denominator(MAX_DENOMINATOR)
+    return simple if isinstance(value, float) and exact.denominator > 10**12 and float(simple) == value else exact
 
 
 def whole(value: object, name: str, least: int = 0) -> int:

@@ -9,6 +9,7 @@ from typing import NoReturn
 import sympy as sp
 
 from analytic.errors import InvalidInput, brief, suggestion
+from analytic.notation import tex
 from analytic.proof.guarded import build
 from analytic.proof.region import Condition
 from analytic.rules.spelling import GREEK_NAMES, key, tokens
@@ -51,7 +52,7 @@ class Relation:
     def latex(self) -> str:
         """Return the relation as LaTeX."""
         sign = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq"}.get(self.sign, self.sign)
-        return f"{sp.latex(self.left)} {sign} {sp.latex(self.right)}"
+        return f"{tex(self.left)} {sign} {tex(self.right)}"
 
     def __str__(self) -> str:
         return f"{brief(self.left, 300)} {self.sign} {brief(self.right, 300)}"

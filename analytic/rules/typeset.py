@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from analytic.notation import tex
 from analytic.proof.balls import Computed, decimal
 from analytic.rules.distributions import Distribution
 from analytic.rules.move import Move
@@ -22,13 +23,13 @@ def escaped(text: str) -> str:
 def latex(value: object) -> str:
     """Return a number or distribution as LaTeX."""
     if isinstance(value, Distribution) and value.family:
-        return rf"\mathrm{{{value.family}}}({', '.join(map(sp.latex, value.arguments))})"
+        return rf"\mathrm{{{value.family}}}({', '.join(map(tex, value.arguments))})"
     if isinstance(value, Distribution):
-        return r"\{" + r",\ ".join(rf"{sp.latex(v)}\colon {sp.latex(p)}" for v, p in value.atoms) + r"\}"
+        return r"\{" + r",\ ".join(rf"{tex(v)}\colon {tex(p)}" for v, p in value.atoms) + r"\}"
     if isinstance(value, sp.Eq) and (digits := decimal(value.rhs)) is not None:
-        exact = sp.latex(value.lhs if value.rhs.has(Computed) else value)
-        return rf"{exact} \approx {sp.latex(digits)}"
-    return sp.latex(value) if isinstance(value, sp.Basic) else rf"\text{{{escaped(str(value))}}}"
+        exact = tex(value.lhs if value.rhs.has(Computed) else value)
+        return rf"{exact} \approx {tex(digits)}"
+    return tex(value) if isinstance(value, sp.Basic) else rf"\text{{{escaped(str(value))}}}"
 
 
 def move_row(move: Move) -> tuple[str, str]:
@@ -42,5 +43,5 @@ def move_row(move: Move) -> tuple[str, str]:
 
 def display(rows: Iterable[tuple[str, str]]) -> str:
     """Return labelled rows of LaTeX as one displayed formula for Jupyter."""
-    body = r" \\ ".join(rf"\text{{{escaped(label)}}} & {formula}" for label, formula in rows)
+    body = r" \\[6pt] ".join(rf"\text{{{escaped(label)}}} & \displaystyle {formula}" for label, formula in rows)
     return rf"$$\begin{{array}}{{ll}} {body} \end{{array}}$$"

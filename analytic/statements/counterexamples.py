@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.core.assumptions import check_assumptions
 
 from analytic.derivation import derive
 from analytic.errors import InvalidInput, Unsupported, brief
@@ -14,10 +15,11 @@ from analytic.proof.search import candidates
 from analytic.rules.model import model_at
 from analytic.rules.parser import Statement
 from analytic.statements.faces import Face
-from analytic.statements.readings import Reading, condition_of, readings, side_value
+from analytic.statements.readings import UNDEFINED, Reading, condition_of, readings, side_value, speaks_of_laws
 from analytic.statements.vocabulary import Vocabulary
 
 MODELS_TRIED = 10
+MAX_UNCLEAR = 12
 AGREEING_DIGITS = 30
 
 
@@ -32,42 +34,60 @@ class Trial:
 
 
 def trials(statement: Statement, words: Vocabulary, face: Face, limit: int) -> Iterator[Trial]:
-    """Try a statement of one relation at up to `limit` points of each reading on a face."""
+    """Try a statement of one relation at up to `limit` points of each reading on a face.
+
+    Whatever cannot be tried counts as a case that is not met, so that it keeps the statement from being supported.
+    """
     try:
         found = list(readings(statement, words, face))
     except Unsupported:
-        # With no formula in the parameters, derive the model at some values of them.
-        free = face.model.parameters
-        points = candidates([], face.interior, free) if free else []
-        for point in itertools.islice(points, min(limit, MODELS_TRIED)):
-            whole = {symbol: value.xreplace(point) for symbol, value in face.point.items()} | dict(point)
-            try:
-                yield from trials(statement, words, Face(model_at(face.model, point), whole, Region()), limit)
-            except InvalidInput:
-                continue
+        yield from _at_numbers(statement, words, face, limit)
         return
     for reading in found:
+        if not (reading.complete or speaks_of_laws(statement, words)):
+            yield Trial(None)
+        if reading.goal == UNDEFINED:  # A pole, which is read as a limit of the other faces.
+            continue
         symbols = {s for c in (reading.goal, *reading.premises) for s in c.expression.free_symbols}
         symbols |= set(face.model.parameters) | {s for value in reading.values.values() for s in value.free_symbols}
-        expressions = [] if reading.goal.expression.has(sp.nan) else [reading.goal.expression]
+        failures = 0
         try:
-            for point in itertools.islice(candidates(expressions, reading.scope, symbols), limit):
-                if reading.attained(point) and (trial := _try(statement, words, face, reading, point)):
+            for point in itertools.islice(candidates([reading.goal.expression], reading.scope, symbols), limit):
+                if trial := _try(statement, words, face, reading, point):
                     yield trial
-        except (Unsupported, InvalidInput):  # The points are too large to work with.
+                    if (failures := failures + (trial.met is None and not trial.close)) > MAX_UNCLEAR:
+                        break
+        except (Unsupported, InvalidInput):
+            yield Trial(None)
+
+
+def _at_numbers(statement: Statement, words: Vocabulary, face: Face, limit: int) -> Iterator[Trial]:
+    """With no formula in the parameters, derive the model at some values of them."""
+    free = face.model.parameters
+    if not free:
+        yield Trial(None)
+    for point in itertools.islice(candidates([], face.interior, free) if free else [], min(limit, MODELS_TRIED)):
+        whole = {symbol: value.xreplace(point) for symbol, value in face.point.items()} | dict(point)
+        try:
+            yield from trials(statement, words, Face(model_at(face.model, point), whole, Region()), limit)
+        except InvalidInput:  # The rule does not admit these values.
             continue
 
 
 def _try(statement: Statement, words: Vocabulary, face: Face, reading: Reading, point: Point) -> Trial | None:
+    """Return None for a point that is no case: it is too large to write down, or breaks a symbol's assumptions."""
+    values = {symbol: value.xreplace(point) for symbol, value in face.point.items()} | dict(point)
+    if not all(check_assumptions(value, against=symbol) for symbol, value in values.items()):
+        return None
     try:
         goal = reading.goal.at(point)
-        if goal.expression.has(sp.nan, sp.zoo):
-            return None
         if (met := goal.truth()) is not False:
             return Trial(met, met is None and _vanishes(goal))
-        return _confirmed(statement, words, face, reading, point)
-    except (Unsupported, InvalidInput):
+        return _confirmed(statement, words, face, reading, point) if reading.attained(point) else Trial(None)
+    except InvalidInput:
         return None
+    except Unsupported:
+        return Trial(None)
 
 
 def _vanishes(goal: Condition) -> bool:

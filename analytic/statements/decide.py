@@ -1,5 +1,6 @@
 """The verdict on a statement about a model."""
 
+import itertools
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -12,7 +13,7 @@ from analytic.errors import NoStationaryState, Unsupported
 from analytic.proof.prover import holds, holds_in_limit, is_empty
 from analytic.proof.region import Point
 from analytic.proof.search import some_point
-from analytic.rules.model import region_of
+from analytic.rules.model import Model, origin_of, region_of
 from analytic.rules.parser import Relation, Statement
 from analytic.statements.counterexamples import AGREEING_DIGITS, Trial, trials
 from analytic.statements.faces import Face, faces
@@ -55,7 +56,8 @@ def decide(text: str, words: Vocabulary) -> Decision:
 def worst(decisions: list[Decision]) -> Decision:
     """Return the decision on a conjunction. The reasons for the verdict are joined, each sentence once."""
     first = min(decisions, key=lambda decision: WORST_FIRST.index(decision.verdict))
-    reasons = (part for d in decisions if d.verdict == first.verdict for part in d.reason.split("; "))
+    reasons = [part for d in decisions if d.verdict == first.verdict for part in d.reason.split("; ")]
+    reasons.sort(key=lambda reason: not reason.startswith("exact"))
     return replace(first, reason="; ".join(dict.fromkeys(reasons)))
 
 
@@ -64,6 +66,9 @@ def _decide_one(statement: Statement, words: Vocabulary) -> Decision:
         words.require_numbers(statement)
     except Unsupported as reason:
         return Decision("undecided", str(reason))
+    if template := _template_at_a_pole(statement, words):
+        values = (Relation(symbol, "==", value) for symbol, value in words.given.items())
+        return _decide_one(replace(statement, premises=(*values, *statement.premises)), replace(words, model=template))
     found = _search(statement, words, FIRST_POINTS, interior_only=True)
     if not (found and found[-1].met is False):
         try:
@@ -84,22 +89,35 @@ def _decide_one(statement: Statement, words: Vocabulary) -> Decision:
     return Decision("undecided", obstacle + (f"; no counterexample in {len(found)} cases" if len(found) > 1 else ""))
 
 
+def _template_at_a_pole(statement: Statement, words: Vocabulary) -> Model | None:
+    """Return the model before its parameters were set, if their values make a side undefined, as in 0 times oo."""
+    origin = origin_of(words.model)
+    if not words.given or words.model.parameters or len(words.given) != len(origin.values):
+        return None
+    try:
+        with budget(PROOF_SECONDS, "reading the statement"):
+            found = readings(statement, words, next(faces(words.model)))
+            return origin.template if any(reading.goal == UNDEFINED for reading in found) else None
+    except Unsupported:
+        return None
+
+
 def _search(statement: Statement, words: Vocabulary, limit: int, *, interior_only: bool) -> list[Trial]:
     """Return the cases tried, which end with a counterexample if one was found."""
     found: list[Trial] = []
     try:
         with budget(SEARCH_SECONDS, "the search for a counterexample"):
-            every = [next(faces(words.model))] if interior_only else list(_wanted_faces(statement, words))
+            every = list(itertools.islice(_wanted_faces(statement, words), 1 if interior_only else None))
             # Simple points of every face come before odd points of any, and slow faces leave time for the rest.
             for count in dict.fromkeys((FIRST_POINTS, limit)):
                 found = []
                 for face in every:
-                    end = time.monotonic() + SEARCH_SECONDS / (2 * len(every))
+                    end = time.process_time() + SEARCH_SECONDS / (2 * len(every))
                     for trial in trials(statement, words, face, count):
                         found.append(trial)
                         if trial.met is False:
                             return found
-                        if time.monotonic() > end:
+                        if time.process_time() > end:
                             break
     except Unsupported:
         pass
@@ -107,13 +125,8 @@ def _search(statement: Statement, words: Vocabulary, limit: int, *, interior_onl
 
 
 def _wanted_faces(statement: Statement, words: Vocabulary) -> Iterator[Face]:
-    """Yield the faces that the premises on parameters do not exclude."""
-    plain = [premise.condition() for premise in statement.premises]
-    plain = [c.at(words.given) for c in plain if not words.terms_in(c.expression)]
-    for face in faces(words.model):
-        known = [c for condition in plain if not (c := condition.at(face.point)).expression.has(sp.nan, sp.zoo)]
-        if not (known and is_empty(face.interior.where(*known))):
-            yield face
+    premises = [premise.condition() for premise in statement.premises]
+    return faces(words.model, [c.at(words.given) for c in premises if not words.terms_in(c.expression)])
 
 
 def _proof(statement: Statement, words: Vocabulary) -> Decision:
@@ -126,7 +139,7 @@ def _proof(statement: Statement, words: Vocabulary) -> Decision:
         except Unsupported as reason:
             if face.point and is_empty(face.interior):
                 continue
-            if not (face.point and isinstance(reason, NoStationaryState)):
+            if not (proved and isinstance(reason, NoStationaryState)):
                 raise Unsupported(f"{reason}{place and f' ({face})'}") from None
             if not any(parent not in proved for parent, _, _ in face.parents):
                 remarks.append(f"{face} is left out, as no stationary state exists there")
@@ -141,12 +154,15 @@ def _proof(statement: Statement, words: Vocabulary) -> Decision:
             elif not is_empty(reading.scope):
                 if not _holds_at_pole(statement, words, face):
                     raise Unsupported(f"a side is undefined{place}, and the statement was not proved as a limit")
+                witnessed = witnessed or (UNDEFINED not in reading.premises and not reading.scope.conditions)
                 if len(face.point) == 1:
                     remarks.append(f"at {face} it is read as a limit")
         proved.add(face)
         caveats.append(_caveat(statement, words, face))
     if not witnessed:
         raise Unsupported("no admissible case was found that meets the premises")
+    if statement.relations[0].sign != "==" and (random := _random_totals(statement, words)):
+        raise Unsupported(f"it holds for the mean, but {random} is random, and single histories were not examined")
     if caveat := next(filter(None, caveats), ""):
         return Decision("supported", f"it follows from the derived equations, but {caveat}")
     return Decision("proved", "; ".join(dict.fromkeys([_scope(statement, words), *remarks, *_trust(statement, words)])))
@@ -190,13 +206,18 @@ def _scope(statement: Statement, words: Vocabulary) -> str:
     if names := sorted(words.items(statement).keys() - {"added"}):
         every = f"every {'edge' if names == ['w'] else 'vertex'} at every time"
         ranges.append(f"every {' and '.join(names)} of the support" if speaks_of_laws(statement, words) else every)
-    ranges += ["where the premises hold"] * bool(statement.premises)
-    return "exact" + (f" for {', '.join(ranges)}" if ranges else "")
+    premises = " and ".join(map(str, statement.premises))
+    return "exact" + (f" for {', '.join(ranges)}" if ranges else "") + (f", given {premises}" if premises else "")
 
 
 def _trust(statement: Statement, words: Vocabulary) -> Iterator[str]:
     theory = derive(words.model)
     if _quantities(statement, words) and theory._trusts():
         yield f"trusts {theory._trusts()}"
-    if theory._totals_vary() and any(atom.name in TOTALS for atom in _terms(statement, words)):
-        yield "N, L and W stand for means"
+    if random := _random_totals(statement, words):
+        yield f"{random} is random, and stands for its mean"
+
+
+def _random_totals(statement: Statement, words: Vocabulary) -> str:
+    names = sorted({atom.name for atom in _terms(statement, words)} & set(TOTALS))
+    return next((name for name in names if derive(words.model)._total_varies(TOTALS[name])), "")

@@ -18,7 +18,7 @@ from analytic.statements.faces import Face
 from analytic.statements.vocabulary import ITEMS, LAWS, Vocabulary
 from analytic.theory import Reach, Theory
 
-FIRST_VALUES = 12
+TRIED_VALUES = (*range(12), 30, 100)  # by their place in a support that has no closed form
 UNDEFINED = Condition(sp.nan, "==")
 
 
@@ -87,7 +87,8 @@ def _cases(statement: Statement, words: Vocabulary, theory: Theory) -> list[Reac
     except Unsupported:
         if theory._model.parameters:
             raise
-    return [Reach({name: x}, Region(), True, complete=False) for x in itertools.islice(law._support(), FIRST_VALUES)]
+    support = enumerate(itertools.islice(law._support(), max(TRIED_VALUES) + 1))
+    return [Reach({name: x}, Region(), True, complete=False) for place, x in support if place in TRIED_VALUES]
 
 
 def side_value(side: sp.Expr, words: Vocabulary, theory: Theory, values: Point, region: Region) -> sp.Expr:

@@ -40,7 +40,7 @@ def _total(name: str, theory: Theory, n: sp.Expr) -> sp.Expr:
 
 _TERMS = {name: Term(partial(_exponent, quantity), 0, quantity) for name, quantity in EXPONENTS.items()}
 _TERMS |= {letter: Term(partial(_total, name), 1) for letter, name in TOTALS.items()}
-_TERMS["mean_clustering"] = Term(lambda theory: theory.mean_clustering, 0, "degree")
+_TERMS["mean_clustering"] = Term(lambda theory: theory._once(theory._mean_clustering), 0, "degree")
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,8 @@ def _numeric_case(model: Model) -> Model | None:
 def _exactly(case: Model | None, quantity: str) -> list[Route]:
     if case is None or isinstance(case, Configuration):
         return []
+    if isinstance(case, Pseudofractal):
+        return [routes.constructed(case, quantity)]
 
     def route(run: Run) -> Evidence:
         for size in SIZES[:-1]:

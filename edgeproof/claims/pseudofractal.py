@@ -1,6 +1,5 @@
 """Section VI: in each generation, an edge of weight w gets w triangles and the weight w(1 + Δ)."""
 
-from collections import Counter
 from functools import cache, partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from analytic.pseudofractal.clustering import triangle_lines
 from analytic.statements.vocabulary import Term
 from analytic.theory import EXPONENTS
 from edgeproof.claims.claim import Claim, Route, Run
-from edgeproof.claims.routes import network_of, outcome, sampled_items, setting
+from edgeproof.claims.routes import constructed, network_of, outcome, sampled_items, setting
 from edgeproof.files.models import model
 from edgeproof.findings import Evidence
 
@@ -119,17 +118,6 @@ def built_totals(run: Run) -> Evidence:
     return _built(ONE, same, f"N, L, W = {', '.join(map(str, found))}, {'as' if same else 'not as'} derived")
 
 
-def built_spectrum(quantity: str) -> Route:
-    """Compare the derived spectrum with that of the built graph."""
-
-    def route(run: Run) -> Evidence:
-        found = dict(sorted(Counter(_values(ONE, run, quantity)).items()))
-        same = found == derive(ONE).expected_counts(quantity, GENERATION)
-        return _built(ONE, same, f"the {quantity} counts are {found}, {'as' if same else 'not as'} derived")
-
-    return route
-
-
 def built_exponent(rule: Any, name: str, size: int = 7) -> Route:
     """Read an exponent off the two oldest added generations of the built graph."""
 
@@ -165,7 +153,7 @@ def built_unweighted(run: Run) -> Evidence:
 
 
 claim = partial(Claim, model=MODEL, terms=TERMS, variables={"m": 1})
-SPECTRA = tuple(map(built_spectrum, ("weight", "strength", "degree")))
+SPECTRA = tuple(map(partial(constructed, ONE), ("weight", "strength", "degree")))
 WEIGHT, STRENGTH, DEGREE = (built_exponent(ONE, name) for name in EXPONENTS)
 
 CLAIMS = (

@@ -1,12 +1,14 @@
 """Evidence that does not come from the algebra: all short histories, and sampled networks."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from analytic import Law, Unsupported, derive
+from analytic import Law, Pseudofractal, Unsupported, derive
+from analytic.errors import brief
 from analytic.rules.model import Model, initial_vertices, origin_of
 from analytic.statements.vocabulary import Vocabulary
 from analytic.theory import EXPONENTS, QUANTITIES
@@ -17,6 +19,7 @@ from simulate.agreement import compare_exponent, compare_laws
 from simulate.histories import enumerate_counts
 
 STEPS = 100_000
+GENERATIONS = 4
 ROUNDING = 1e-9
 
 
@@ -45,6 +48,22 @@ def enumerated(model: Any, quantity: str, size: int = 3) -> Route:
         shown = ", ".join(f"{value}: {count}" for value, count in sorted(counted.items())[:4])
         text = f"the mean {quantity} counts over all histories of {size} steps {'equal' if same else 'differ from'}"
         return Evidence("enumeration", outcome(same), f"{setting(model)}{text} the derived ones ({shown})")
+
+    return route
+
+
+def constructed(model: Pseudofractal, quantity: str) -> Route:
+    """Compare the derived spectrum with that of the largest generation that is quickly built."""
+
+    def route(run: Run) -> Evidence:
+        theory = derive(model)
+        size = max(n for n in range(GENERATIONS + 1) if n == 0 or theory.edges(n) + theory.total_weight(n) <= STEPS)
+        found = dict(sorted(Counter(map(int, getattr(network_of(model, run, size), f"{quantity}s"))).items()))
+        same = found == theory.expected_counts(quantity, size)
+        text = (
+            f"in generation {size}, the {quantity} counts are {brief(found, 200)}, {'as' if same else 'not as'} derived"
+        )
+        return Evidence("construction", outcome(same), setting(model) + text)
 
     return route
 

@@ -151,7 +151,9 @@ def _distribution_or_law(value: object) -> object:
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Write a TOML file from which `model` reads an equal model, with its claims and the values that were set."""
-    text = tomli_w.dumps(_to_table(require_model(model)))
+    table = _to_table(require_model(model))
+    moves = [f"[[move]]\n{tomli_w.dumps(move)}" for move in table.pop("move", [])]
+    text = "\n".join([tomli_w.dumps(table), *moves])
     try:
         same = _from_table(tomllib.loads(text), "") == model
     except InvalidInput as error:

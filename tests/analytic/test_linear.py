@@ -143,6 +143,35 @@ def test_floats_mean_their_decimals():
     assert derive(model("two-end", Delta=0.1)).gamma_w == derive(model("two-end", Delta=Fraction(1, 10))).gamma_w == 22
 
 
+def test_a_float_of_a_simple_fraction_means_that_fraction():
+    assert derive(model("two-end", Delta=1 / 3)).gamma_w == 8
+    assert derive(model("two-end", Delta=0.333333)).gamma_w != 8
+
+
+def test_the_equation_is_joint_if_the_initial_vertices_break_the_coupling():
+    arities = [len(derive(model("several-edges", m=m)).master_equation("degree").lhs.args) for m in (1, 2)]
+    assert arities == [2, 3]
+
+
+def test_random_weights_under_a_uniform_choice():
+    rule = Growth(Move("u-x v-x:{1: 1/2, 2: 1/2}"), preference=1)
+    assert derive(rule).expected_counts("weight", 2) == {1: 6, 2: 1}
+    assert sum(derive(rule).expected_counts("strength", 2).values()) == 5
+
+
+def test_a_law_keeps_its_digits_far_out():
+    law = derive(model("two-end", Delta="7/3")).degree
+    for tail, power in ((law.pmf, law.exponent), (law.ccdf, law.exponent - 1)):
+        assert float(tail(10**40) / tail(10**30)) == pytest.approx(10.0 ** (-10 * float(power)), rel=1e-9, abs=0)
+
+
+def test_display():
+    theory = derive(model("two-end"))
+    assert r"\operatorname{B}\left(\frac{w}{\Delta}" in theory.steps()._repr_latex_()
+    assert str(theory.weight.moment(2).args[0].cond) == "Delta < 2"
+    assert str(derive(model("two-end", Delta=1)).mean_clustering) == "0.793390097549"
+
+
 def test_joint_equation_where_the_degree_does_not_close():
     assert derive(model("one-end")).master_equation("degree").lhs.args == sp.sympify(("k", "s", "t + 1"))
 

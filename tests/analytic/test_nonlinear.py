@@ -5,8 +5,10 @@ import itertools
 import mpmath
 import pytest
 import sympy as sp
+from hypothesis import assume, given, settings
 
 from edgeproof import Growth, InvalidInput, Move, Unsupported, check, derive, model
+from edgeproof.testing import models
 
 
 def two_end(delta=1, **options):
@@ -114,6 +116,26 @@ def test_statements_hold_for_all_parameters():
     )
 
 
-def test_a_preference_that_turns_negative_is_refused():
+def test_threshold_in_two_parameters():
+    condition = derive(two_end("Delta", fitness="Beta(1, b)")).condensation
+    points = [(1, 3), ("11/10", 3), (100, 1), (3, 2), (100, "1/2")]
+    assert [condition.subs({"Delta": d, "b": b}) for d, b in points] == [False, True, False, True, False]
+
+
+@pytest.mark.parametrize(("delta", "fitness"), [(1, "Beta(1, 3)"), (1000, "Uniform(0, 1)")])
+def test_mean_weight_at_the_threshold(delta, fitness):
+    assert derive(two_end(delta, fitness=fitness)).weight.moment(1) == 1 + sp.Rational(delta, 2)
+
+
+@given(models(without=["continuous"]).filter(lambda rule: rule.fitness or not rule.preference.is_polynomial()))
+@settings(max_examples=25)
+def test_strength_has_the_heavier_of_the_two_tails(rule):
+    theory = derive(rule)
+    assume(theory.phase == "stationary")
+    assert float(theory.gamma_s) == min(float(theory.gamma_k), float(theory.gamma_w))
+
+
+@pytest.mark.parametrize("preference", ["50 - sqrt(w)", "(w - 5)^2"])
+def test_a_preference_that_does_not_stay_positive_is_refused(preference):
     with pytest.raises(InvalidInput, match="above 0"):
-        _ = derive(two_end(preference="50 - sqrt(w)")).phase
+        _ = derive(two_end(preference=preference)).phase

@@ -9,6 +9,7 @@ from edgeproof import Growth, InvalidInput, Move, Pseudofractal, check, derive, 
 
 TWO, SEVERAL, ONE_END = model("two-end"), model("several-edges"), model("one-end", Delta=1)
 REWIRED = Growth(Move("u-x v-x"), rewire="2/5")
+POWER = Growth(Move("u-x v-x", 1), preference="w^alpha")
 
 
 @pytest.mark.parametrize(
@@ -30,6 +31,12 @@ REWIRED = Growth(Move("u-x v-x"), rewire="2/5")
         ("m*(m - 1) >= 2*(m - 1)", SEVERAL),
         ("gamma_w == 2 + 2/Delta", model("two-end", Delta=0)),
         ("P(1) > 0.77", ONE_END),
+        ("gamma_w*Delta == 2*Delta + 2", model("two-end", Delta=0)),
+        ("gamma_w == 4 if alpha == 1", POWER),
+        ("gamma_w > 2 if Delta == 1/2", Growth(Move("u-x v-x", "Delta"), fitness="Beta(1, 3)")),
+        ("gamma_w == 2 + 2/exp(x)", Growth(Move("u-x v-x", "exp(x)"))),
+        ("N(n) == 3 + n*(p1 + p2)", model("mixed")),
+        ("mean_clustering == 1", Growth(Move("x-y y-z z-x"))),
     ],
 )
 def test_proved(statement, rule):
@@ -49,6 +56,11 @@ def test_proved(statement, rule):
         ("(gamma_s - 2.123456789)^2 > 10^-40", TWO),
         ("gamma_w == 2 + 2/Delta + max(0, Delta - 10^200)", TWO),
         ("k < 1000", TWO),
+        ("max(1 - Delta^3, log(1/2)) > gamma_w - 3", TWO),
+        ("gamma_w != 2 + sqrt(2)", TWO),
+        ("m != 1003", SEVERAL),
+        ("P(k) > 1/1000", ONE_END),
+        ("s == k*(1 + Delta) - 2*Delta", Growth(Move("u-x v-x", "Delta"), rewire="r")),
         ("N(n) < 10^50", TWO),
         ("Q(2) > 0", TWO),
         ("gamma_k > 2.001", SEVERAL),
@@ -74,6 +86,14 @@ def test_refuted(statement, rule):
         ("gamma_k == 3", REWIRED, "undecided", "mean-field"),
         ("gamma_w == 1 if Delta < 0", TWO, "undecided", "premises"),
         ("gamma_w == 5 + 1/Delta if Delta == 0", TWO, "undecided", "limit"),
+        ("gamma_w == 4 if alpha >= 1", POWER, "undecided", "parameters"),
+        ("log((Delta - 1)^2) == 2*log(Delta - 1)", TWO, "undecided", "no proof"),
+        ("exp(-1/(Delta - 1)^2) > 0", TWO, "undecided", "no proof"),
+        ("R(2) > 0 if Delta > 1 and Delta < 0", model("one-end"), "undecided", "premises"),
+        ("L(n) > 3 if n > 0 and p1 > 0", model("mixed"), "undecided", "random"),
+        ("s == k", REWIRED, "undecided", "closed form"),
+        ("s == 2 if k == 2 and added == 0", Growth(Move("u-x v-x strong-x:5"), initial="edge"), "undecided", "proof"),
+        ("gamma_w != 3", Growth(Move("u-x v-x", sp.Symbol("x", odd=True, positive=True))), "undecided", "no proof"),
         ("k <= n + 2", TWO, "undecided", "no proof"),
         ("sqrt(Delta - 1) >= 0", TWO, "undecided", "no proof"),
         ("gamma_w == 2", Growth(Move("u-x", 1), preference="w^2"), "undecided", "gelated"),

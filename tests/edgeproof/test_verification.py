@@ -62,9 +62,7 @@ def test_a_false_correction_is_not_offered():
 
 
 @pytest.mark.parametrize("name", ["two-end.weight-law", "two-end.gamma-s"])
-@pytest.mark.parametrize(
-    "wrong", [ep.Growth(ep.Move("u-x v-x", 1), preference="1"), ep.Growth(ep.Move("u-x v-x", 1), preference="w + 0.2")]
-)
+@pytest.mark.parametrize("wrong", [ep.Growth(ep.Move("u-x v-x", 1), preference="1"), ep.model("two-end", Delta=1.1)])
 def test_no_proof_stands_against_a_sampler_that_disagrees(monkeypatch, name, wrong):
     for function in ("compare_laws", "compare_exponent"):
         right = getattr(routes, function)
@@ -80,6 +78,11 @@ def test_a_model_is_held_against_every_route():
     assert findings["theory.degree-law"].verdict == "undecided"
     assert {item.route for finding in findings.values() for item in finding.evidence} >= {"enumeration", "sampling"}
     assert not any(map(is_contested, findings.values()))
+
+
+def test_a_pseudofractal_is_held_against_the_built_graph():
+    findings = {finding.id: finding for finding in ep.verify(ep.model("pseudofractal"))}
+    assert [(e.route, e.outcome) for e in findings["theory.degree-law"].evidence][1:] == [("construction", "agrees")]
 
 
 def test_mean_field_results_are_not_proved():
