@@ -22,9 +22,10 @@ class NoStationaryState(Unsupported):
 
 def suggestion(name: object, known: Iterable[str]) -> str:
     """Return the remedy for a misspelt `name`: the nearest known name, and the full list."""
-    names = {option.lower(): option for option in sorted(known)}
+    options = sorted(set(known))
+    names = {option.lower(): option for option in options}
     nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1, cutoff=0.5)
-    listing = f"Known: {', '.join(names.values())}." if names else "There are none."
+    listing = f"Known: {', '.join(options)}." if names else "There are none."
     return f"Did you mean {names[nearest[0]]!r}? {listing}" if nearest else listing
 
 

@@ -177,6 +177,7 @@ class Theory(ABC):
             yield f"{quantity} exponent", partial(equation, sp.Symbol(name), name)
         yield "mean clustering", partial(equation, sp.Symbol("C"), "mean_clustering")
         yield "caveat", lambda: list(dict.fromkeys(filter(None, map(self._caveat, QUANTITIES))))
+        yield "note", lambda: list(filter(None, [self._equation_caveat("weight") or self._equation_caveat("degree")]))
 
     def _own_parts(self) -> Iterator[tuple[str, Callable[[], Any]]]:
         return iter(())
@@ -191,6 +192,10 @@ class Theory(ABC):
 
     def _caveat(self, quantity: str) -> str:
         """Return why results about `quantity` rest on a mean-field argument, or nothing if they do not."""
+        return ""
+
+    def _equation_caveat(self, quantity: str) -> str:
+        """Return why the master equation is not exact at finite time, or nothing if it is."""
         return ""
 
     def _trusts(self) -> str:

@@ -22,7 +22,7 @@ from analytic.rules.numbers import whole
 from analytic.theory import require_quantity
 from simulate.binning import Bins, Floats, bins_of
 from simulate.sampling import grow
-from simulate.settling import given_exponent, is_fast, obstacle, typical
+from simulate.settling import given_exponent, is_fast, obstacle, start_in_steps, typical
 from simulate.tail_estimates import ageing, ageing_doubt, ages_as_one_power, hill
 
 REPLICAS = 32
@@ -98,11 +98,11 @@ def _law_comparison(model: Model, quantity: str, size: int, bins: Bins, counts: 
     slack = 1 / usual[-1].item()
     floor = np.sqrt(exact * (1 - exact).clip(0) * slack / replicas) / 2 + slack / replicas
 
-    def p_values(multiples: tuple[float, float]) -> Floats:
+    def p_values(multiples: tuple[float, float], allowance: float = 0) -> Floats:
         drifts = [k * (parts[-1] - earlier) for k, earlier in zip(multiples, parts, strict=False)]
         gaps = np.array([parts[-1] - exact + sign * drift for drift in drifts for sign in (1, -1)])
         errors = np.maximum(gaps.std(axis=1, ddof=1) / math.sqrt(replicas), floor)
-        return _tail(gaps.mean(axis=1), errors, slack, replicas)
+        return _tail(gaps.mean(axis=1), errors, slack + allowance, replicas)
 
     def overall(p: Floats) -> float:
         return min(1.0, float(p.min()) * len(p))
@@ -113,7 +113,10 @@ def _law_comparison(model: Model, quantity: str, size: int, bins: Bins, counts: 
     if items[0].sum() < 30:
         return Comparison(quantity, size, replicas, "inconclusive", 1.0, f"{basis} add too few items to count", *arrays)
     near = p_values(FAST)
-    far = p_values(SLOW) if isinstance(model, Growth) and not is_fast(model) else near
+    far = near
+    if isinstance(model, Growth):
+        # The initial graph stands in for the items of the first steps, which would have filled the end of the tail.
+        far = p_values(FAST if is_fast(model) else SLOW, min(start_in_steps(model) / size, 1))
     reason = obstacle(model, size // RATIO**2) if isinstance(model, Growth) else ""
     gap = np.abs(sampled - exact)
     if overall(near) >= level and np.all(gap - 4 * error < MAX_DRIFT * np.sqrt(exact) + slack):

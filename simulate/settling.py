@@ -29,7 +29,7 @@ def given_exponent(model: Model) -> float:
 
 def obstacle(model: Growth, steps: int) -> str:
     """Return why `steps` steps may show no trace of the limit, or nothing if there is no such reason."""
-    if _start_in_steps(model) > steps / 2:
+    if start_in_steps(model) > steps / 2:
         return "the initial graph still takes much of the preference"
     moves = used_moves(model)
     chances = [float(move.probability) * _rarest(value) for move in moves for value in values_of(move)]
@@ -40,7 +40,7 @@ def obstacle(model: Growth, steps: int) -> str:
     return ""
 
 
-def _start_in_steps(model: Growth) -> float:
+def start_in_steps(model: Growth) -> float:
     """Return about how many steps add as much preference, or as many edges, as the initial graph has."""
     preference = sp.lambdify(W, model.preference, "mpmath")
 

@@ -57,7 +57,7 @@ class GrowthTheory(Theory):
             return len({len(new_vertices(move) if name == "vertices" else move.links) for move in moves}) > 1
         if any(isinstance(value, Distribution) for move in moves for value in values_of(move)):
             return True
-        return len({sp.expand(sum(values_of(move))) for move in moves}) > 1
+        return len({sp.expand(sp.Add(*values_of(move))) for move in moves}) > 1
 
     def _require_growth(self, quantity: str) -> None:
         if self._rate("edges") == 0:

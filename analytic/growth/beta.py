@@ -6,30 +6,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy as sp
-from flint import arb, ctx
 
 from analytic.errors import Unsupported
 from analytic.growth.chain import Chain
 from analytic.laws.ladder import Ladder
-from analytic.proof.balls import computed, enclose
+from analytic.proof.guarded import FAR_BETA
 from analytic.proof.normal_form import is_zero
 
 MAX_FACTORS = 3000
 MAX_ARGUMENT = 10**12  # Past this, sympy's own evaluation of B(x, y) loses y beside x.
 
 
-def _enclose_beta(x: sp.Expr, y: sp.Expr) -> arb:
-    with ctx.extraprec(2 * int(x).bit_length()):
-        return enclose(sp.beta(x, y, evaluate=False))
-
-
-_FAR_BETA = computed("beta", _enclose_beta, r"\operatorname{B}")
-
-
 def _beta(x: sp.Expr, y: sp.Expr) -> sp.Expr:
     """Return B(x, y), which sympy would turn into a Catalan number where y = x + 1."""
     if x.is_number and x > MAX_ARGUMENT:
-        return _FAR_BETA(x, y)
+        return FAR_BETA(x, y)
     value = sp.beta(sp.factor(x), sp.factor(y))
     return sp.beta(x, y, evaluate=False) if value.has(sp.catalan) else value
 
@@ -58,7 +49,7 @@ class Climb(NamedTuple):
     def mass(self, n: sp.Expr) -> sp.Expr:
         """Return P(exactly n jumps)."""
         reached = self.reached(n)
-        if reached.has(sp.beta, _FAR_BETA):
+        if reached.has(sp.beta, FAR_BETA):
             c, g = self.start / self.slope, 1 / self.slope
             return _beta(c + n, g + 1) / _beta(c, g)
         return reached / sp.factor(1 + self.start + self.slope * n)

@@ -8,14 +8,17 @@ import sympy as sp
 
 from analytic.growth import beta, clustering, finite_time
 from analytic.growth.base import GrowthTheory
-from analytic.growth.chain import Chain, Outcomes, Pair, averaged, chain_of
+from analytic.growth.chain import Chain, Outcomes, Pair, averaged, chain_of, collect
 from analytic.growth.master import Balance, closed_balance
 from analytic.growth.recursion import RecursiveLaw
 from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import LETTERS, Law, variable
-from analytic.rules.distributions import atoms
-from analytic.rules.growth import Growth, W, linear_preference
+from analytic.rules.distributions import Distribution, atoms
+from analytic.rules.growth import Growth, W, linear_preference, used_moves
 from analytic.rules.model import initial_vertices
+from analytic.rules.move import ends_at, joins_existing, values_of
+
+LEADING_ORDER = "the equation holds to leading order in 1/t, since {}"
 
 
 class LinearTheory(GrowthTheory):
@@ -72,6 +75,36 @@ class LinearTheory(GrowthTheory):
         t = variable("t", self._model)
         initial = [] if quantity == "weight" else initial_vertices(self._model.initial)
         return self._balance(quantity, initial).equation(t, self._preference_total(t), self.vertices(t))
+
+    def _equation_caveat(self, quantity: str) -> str:
+        model, moves = self._model, used_moves(self._model)
+        slope, intercept = self._line
+        added = [(m, [sp.Dummy() if isinstance(v, Distribution) else v for v in values_of(m)]) for m in moves]
+        rises = {sp.expand(slope * sp.Add(*values) + intercept * len(move.links)) for move, values in added}
+        if model.choices != 1:
+            return LEADING_ORDER.format("one edge can be chosen twice in a step")
+        if len(rises) > 1 or rises.pop().has(sp.Dummy):
+            return LEADING_ORDER.format("the total preference is random")
+        if quantity == "weight":
+            return ""
+        for move in moves:
+            chosen = move.reinforce != 0 or ends_at(move, "u") + ends_at(move, "v")
+            if sum(map(bool, (chosen, ends_at(move, "strong"), ends_at(move, "random")))) > 1 or joins_existing(move):
+                return LEADING_ORDER.format("one vertex can take two roles in a step")
+        if any(ends_at(move, "random") for move in moves) and self._total_varies("vertices"):
+            return LEADING_ORDER.format("the number of vertices is random")
+        return LEADING_ORDER.format("the initial graph has a loop") if any(i == j for i, j, _ in model.initial) else ""
+
+    def _iterated(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
+        """Return the counts that the master equation, just as it is shown, gives after `size` steps."""
+        graph, t = self._model.initial, variable("t", self._model)
+        states = [(1, weight) for _, _, weight in graph] if quantity == "weight" else initial_vertices(graph)
+        balance, column = self._balance(quantity, [] if quantity == "weight" else states), quantity != "degree"
+        joint = len(balance.variables) > 1
+        counts = collect((state if joint else (state[column],), 1) for state in states)
+        for time in range(size):
+            counts = balance.advance(self.master_equation(quantity).rhs.xreplace({t: time}), counts)
+        return collect((state[column if joint else 0], count) for state, count in counts.items())
 
     def _recurrence(self, quantity: str) -> sp.Eq:
         self._require_growth(quantity)

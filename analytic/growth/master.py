@@ -37,6 +37,16 @@ class Balance:
         flow = self.flow(lambda *state: COUNT(*state, t), total, vertices)
         return sp.Eq(COUNT(*self.variables, t + 1), COUNT(*self.variables, t) + flow, evaluate=False)
 
+    def advance(self, right_side: sp.Expr, counts: dict[tuple, sp.Expr]) -> dict[tuple, sp.Expr]:
+        """Evaluate the right side of a master equation, at a fixed time, in every state that can be occupied next."""
+        jumps = [*self.events.attracted, *self.events.uniform]
+        moved = [tuple(x + dx for x, dx in zip(state, jump, strict=True)) for state in counts for jump in jumps]
+        result = {}
+        for state in {*counts, *moved, *self.events.births}:
+            value = right_side.xreplace(dict(zip(self.variables, map(sp.sympify, state), strict=True)))
+            result[state] = value.replace(COUNT, lambda *at: sp.sympify(counts.get(at[:-1], 0)))
+        return {state: count for state, count in result.items() if count != 0}
+
     def recurrence(self, law: sp.FunctionClass, total_rate: sp.Expr) -> sp.Eq:
         """Return the equation for the stationary law, from counts that grow as (births a step) t law(state)."""
         born = sp.expand(sp.Add(*self.events.births.values()))

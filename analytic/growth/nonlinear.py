@@ -19,7 +19,7 @@ from analytic.growth.preference import Preference
 from analytic.growth.product_law import ProductLaw
 from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law, variable
-from analytic.proof.balls import computed
+from analytic.proof.balls import computed, enclose
 from analytic.proof.guarded import substitute
 from analytic.proof.prover import choose_branches, holds, positive
 from analytic.proof.region import Condition
@@ -166,6 +166,8 @@ class NonlinearTheory(GrowthTheory):
             theory = (
                 NonlinearTheory(model_at(self._model, dict(zip(parameters, values, strict=True)))) if values else self
             )
+            if theory._is_static():  # At the edge of the range of the parameters.
+                return enclose(theory._malthusian(of_vertex))
             return theory._once(theory._lifetime, of_vertex).rate()
 
         if not parameters:
@@ -246,6 +248,9 @@ class NonlinearTheory(GrowthTheory):
         """F(t) is the total preference. With fitness, the counts are for each unit of the probability of η."""
         t = variable("t", self._model)
         return self._balance(quantity).equation(t, sp.Function("F")(t), self.vertices(t))
+
+    def _equation_caveat(self, quantity: str) -> str:
+        return "the equation holds only in the limit, since the total preference F(t) is random"
 
     def _own_parts(self) -> Iterator[tuple[str, Callable[[], Any]]]:
         yield from super()._own_parts()

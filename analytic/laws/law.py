@@ -158,7 +158,9 @@ class Law(ABC):
 
 def interior(model: Model) -> Region:
     """Return a model's range without the boundaries on which its rule changes kind."""
-    return region_of(model).interior
+    region = region_of(model)
+    smooth = [c for c in region.conditions if model._is_smooth_at(c)]
+    return Region(tuple(c for c in region.conditions if c not in smooth), region.integers).interior.where(*smooth)
 
 
 def variable(name: str, model: Model) -> sp.Symbol:

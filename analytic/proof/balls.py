@@ -1,6 +1,7 @@
 """Certified numerics: every value is a ball (Arb, through python-flint) that contains the true number."""
 
 import math
+import pickle
 from collections.abc import Callable, Mapping
 from functools import cache, reduce
 from typing import Any
@@ -35,6 +36,13 @@ class Computed(sp.Function):
             if value.rel_accuracy_bits() >= prec:
                 return sp.Float(midpoint(value), precision=prec)
         raise _TooManyDigits(f"{self} is certified only as {value.str(20)}; ask for fewer digits")
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """The way to evaluate it stays in this process, so a constant is pickled as its certified digits."""
+        if self.free_symbols:
+            raise pickle.PicklingError(f"{self} can be evaluated only in this process; set its parameters")
+        value = ball(self, 192)
+        return sp.Float, (midpoint(value), None, min(value.rel_accuracy_bits(), 192))
 
     def _sympystr(self, printer: Any) -> str:
         if (digits := decimal(self)) is not None:

@@ -3,12 +3,24 @@
 from collections.abc import Callable, Mapping
 
 import sympy as sp
+from flint import arb, ctx
 
 from analytic.errors import InvalidInput, brief
+from analytic.proof.balls import computed, enclose, sign
 
 MAX_BITS = 200_000
 MAX_DEGREE = 10_000
 _FACTORIALS = (sp.gamma, sp.factorial, sp.binomial, sp.beta, sp.zeta)
+
+
+def _enclose_beta(x: sp.Expr, y: sp.Expr) -> arb:
+    with ctx.extraprec(2 * int(x + y).bit_length()):
+        return enclose(sp.beta(x, y, evaluate=False))
+
+
+# For positive numbers at which sympy would work for ever, or lose y beside x.
+FAR_BETA = computed("beta", _enclose_beta, r"\operatorname{B}")
+_FINE_POWER = computed("power", lambda base, exponent: enclose(base) ** enclose(exponent), r"\operatorname{power}")
 
 
 def build(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
@@ -23,6 +35,12 @@ def build(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
             raise InvalidInput(
                 f"the power ({brief(base, 30)})**({brief(exponent, 30)}) is too large; use a smaller one"
             )
+        if exponent.is_Rational and exponent.q > MAX_DEGREE and base.as_coeff_Mul()[0] not in (0, 1):
+            if not (base.is_number and sign(base) == 1):
+                raise InvalidInput(f"the power ({brief(base, 30)})**({brief(exponent, 30)}) is too fine; round it")
+            return _FINE_POWER(base, exponent)
+    elif function is sp.beta and all(x.is_Rational and x > 0 for x in arguments) and max(arguments) > MAX_DEGREE:
+        return FAR_BETA(*arguments)
     elif function in (*_FACTORIALS, sp.exp):
         largest = max(map(_magnitude, arguments))
         if largest > (1000 if function is sp.zeta else MAX_DEGREE):

@@ -253,6 +253,8 @@ def _describe(
             return None
         centre, radius = midpoint(value), 2 * midpoint(value.rad()) + sp.Rational(1, 2**200)
         return symbol, [Condition(symbol - centre + radius, ">"), Condition(centre + radius - symbol, ">")]
+    if not all(isinstance(x, sp.Expr) for x in atom.args):
+        return None
     if not all(_holds(Condition(sp.together(x).as_numer_denom()[1], "!="), region) for x in atom.args):
         return None  # A strict fact can fail in the limit at a pole.
     above_zero = [Condition(symbol, ">")]

@@ -76,8 +76,14 @@ class Growth(Model):
             initial=initial_graph(initial),
         )
 
+    def _is_smooth_at(self, condition: Condition) -> bool:
+        return condition == Condition(self.choices - 1, ">=") and not self.choices.has(*self._other_symbols())
+
     def _symbols(self) -> set[sp.Symbol]:
-        parts = [self.choices, self.rewire, self.fitness or sp.S.One, *{weight for _, _, weight in self.initial}]
+        return self.choices.free_symbols | self._other_symbols()
+
+    def _other_symbols(self) -> set[sp.Symbol]:
+        parts = [self.rewire, self.fitness or sp.S.One, *{weight for _, _, weight in self.initial}]
         parts += [part for move in self.moves for part in (move.probability, *values_of(move))]
         return {symbol for part in parts for symbol in part.free_symbols} | (self.preference.free_symbols - {W})
 

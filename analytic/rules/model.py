@@ -89,6 +89,10 @@ class Model(ABC):
                 region = region.where(integers=[variable[1]])
         return region
 
+    def _is_smooth_at(self, condition: Condition) -> bool:
+        """Say whether formulas for the inside of the range also hold where `condition` is an equality."""
+        return False
+
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
 

@@ -28,7 +28,7 @@ _PREFIXES = ("sqrt", "log", "ln", "exp")
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo}
 _BRACKETS = {"(": ")", "{": "}", "[": "]"}
 _RELATIONS = {"==": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
-_KEYWORDS = ("and", "if", "for")
+_KEYWORDS = ("and", "or", "if", "for", "when")
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,9 @@ def parse_statement(text: str, names: Mapping[str, sp.Expr], calls: Mapping[str,
         raise InvalidInput(f"statement = {brief(text)}: give it as text, such as 'gamma_w > 2'")
     parser = _Parser(re.sub(r"[.,]\s*(\$*)\s*$", r"\1", text), {key(n): value for n, value in names.items()}, calls)
     relations = parser.relations()
-    premises = parser.relations() if parser.take("if", "for") else ()
+    premises = parser.relations() if parser.take("if", "for", "when") else ()
+    if parser.peek() == "or":
+        parser.fail("'or' is not supported; check each case with a premise, as in '... if Delta > 1'")
     return parser.finish(Statement(relations, premises))
 
 

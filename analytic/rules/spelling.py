@@ -27,7 +27,8 @@ _COMMANDS = {
     "frac": "\\frac", "land": "and", "wedge": "and", "binom": "\\binom",
 }  # fmt: skip
 _NAMED_COMMANDS = GREEK_NAMES | {"sqrt", "ln", "log", "exp", "min", "max", "tanh"}
-_DECORATION = re.compile(r"\\(?:left|right|[bB]igg?[lr]?|quad|qquad|displaystyle)(?![A-Za-z])|\\[,;:! ()\[\]]|[$&~]")
+_DECORATION = re.compile(r"\\(?:left|right|[bB]igg?[lr]?|quad|qquad|displaystyle)(?![A-Za-z])|\\[,;:! ()\[\]]|[$]")
+_RELATION = r"[=<>]|!=|\\(?:[lg]eq?|neq?|equiv)"
 _TOKEN = re.compile(
     r"""\s*(?:
       (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
@@ -45,6 +46,10 @@ def plain(text: str) -> str:
     if len(text) > MAX_LENGTH:
         raise InvalidInput(f"the text {brief(text)} has {len(text)} characters; the limit is {MAX_LENGTH}")
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda match: f"^({match[0]})", text)
+    if re.search(r"[0-9]\s*[¼-¾⅐-⅞]", text):
+        raise InvalidInput(
+            f"cannot read {brief(text)}: a number before a fraction may be a sum or a product; write + or *"
+        )
     text = re.sub("[¼-¾⅐-⅞]", lambda match: f"({match[0]})", text)
     return unicodedata.normalize("NFKC", text).translate(_SIGNS)
 
@@ -58,9 +63,14 @@ def key(name: str) -> str:
 def tokens(text: str) -> list[str]:
     """Split `text` into numbers, names and signs."""
     source = _DECORATION.sub(" ", plain(text)).replace("\\{", "(").replace("\\}", ")")
+    if "\\" in text and "~=" not in text.replace("~=~", ""):  # Only in LaTeX is a tilde a space.
+        source = source.replace("~", " ")
+    source = re.sub(r"&+", " and ", re.sub(rf"&(?=\s*(?:{_RELATION}))|(?<=[=<>])\s*&", " ", source))
+    source = re.sub(r"(?<=γ)([wsk])\b", r"_\1", source)
     source = re.sub(r"\\(?:text|mathrm|operatorname|rm)\s*\{\s*([A-Za-z]+)\s*\}", r" \1 ", source)
     source = re.sub(r"_\{\s*([A-Za-z0-9]+)\s*\}", r"_\1 ", source).rstrip()
-    source = re.sub(r"(\\[dt]?frac)\s*([0-9])([0-9])", r"\1{\2}{\3}", source)
+    source = re.sub(r"(\\[dt]?frac)\s*([0-9])", r"\1{\2}", source)
+    source = re.sub(r"(\\[dt]?frac\{[^{}]*\})\s*([0-9])", r"\1{\2}", source)
     found, position = [], 0
     while position < len(source):
         match = _TOKEN.match(source, position)

@@ -131,7 +131,8 @@ def _wanted_faces(statement: Statement, words: Vocabulary) -> Iterator[Face]:
 
 def _proof(statement: Statement, words: Vocabulary) -> Decision:
     """Prove a relation on every face, or raise `Unsupported` with the obstacle."""
-    remarks, caveats, witnessed, proved = [], [], False, set()
+    remarks, caveats, witnessed = [], [], False
+    proved: set[Face] = set()
     for face in _wanted_faces(statement, words):
         place = f" at {face}" if face.point else ""
         try:

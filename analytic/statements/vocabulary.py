@@ -1,5 +1,6 @@
 """The words of a statement: parameters, variables, and terms whose values come from a theory."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,11 +15,18 @@ from analytic.proof.region import Condition, Point, Region
 from analytic.rules.distributions import Distribution
 from analytic.rules.model import Model, origin_of
 from analytic.rules.parser import Statement, parse_statement
-from analytic.rules.spelling import key
+from analytic.rules.spelling import MAX_LENGTH, key
 from analytic.theory import EXPONENTS, TOTALS, Theory
 
 LAWS = {letter: quantity for quantity, (letter, _) in LETTERS.items()}
 ITEMS = {name: quantity for quantity, (_, name) in LETTERS.items()}
+_SIZES: dict[str, int | None] = {"n": 0, "t": 0}
+# The paper's own notation: s_i, w_ij, N_n, N_{n+1}.
+_SUBSCRIPTED = re.compile(r"\b(?:([sk])_(?:i\b|\{i\})|(w)_(?:ij\b|\{ij\})|([NLW])_(?:([nt]|[0-9]+)\b|\{([^{}]+)\}))")
+
+
+def _without_subscript(found: re.Match[str]) -> str:
+    return found[1] or found[2] or f"{found[3]}({found[4] or found[5]})"
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,17 @@ class Vocabulary:
     def parse(self, text: str) -> Statement:
         """Read a statement. A parameter hides a variable of its name."""
         terms, parameters = _TERMS | dict(self.terms), self._parameters()
-        names = [*ITEMS, "n", "added", *self.variables, *(name for name, term in terms.items() if not term.arguments)]
+        if isinstance(text, str) and len(text) <= MAX_LENGTH:
+            text = _SUBSCRIPTED.sub(
+                lambda found: found[0] if key(found[0]) in parameters else _without_subscript(found), text
+            )
+        names = [
+            *ITEMS,
+            *_SIZES,
+            "added",
+            *self.variables,
+            *(name for name, term in terms.items() if not term.arguments),
+        ]
         calls = dict.fromkeys(LAWS, 1) | {name: term.arguments for name, term in terms.items() if term.arguments}
         statement = parse_statement(text, {name: sp.Symbol(name) for name in names} | parameters, calls)
         for call in statement.atoms(AppliedUndef):
@@ -91,7 +109,7 @@ class Vocabulary:
     def ranges(self, statement: Statement) -> Region:
         """Return the range of the other variables that the statement uses."""
         region = Region()
-        for name, least in ({"n": 0} | dict(self.variables)).items():
+        for name, least in (_SIZES | dict(self.variables)).items():
             if name not in self._parameters() and (x := sp.Symbol(name)) in statement.atoms(sp.Symbol):
                 whole = least is not None
                 region = region.where(Condition(x - (least or 0), ">=" if whole else ">"), integers=[x] * whole)

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from analytic import Configuration, Growth, Pseudofractal, Unsupported, derive
+from analytic import Configuration, Pseudofractal, Unsupported, derive
 from analytic.laws.law import as_text
 from analytic.proof.search import some_point
 from analytic.rules.model import Model, origin_of, region_of, with_parameters
@@ -113,8 +113,8 @@ def _derived(
     except Unsupported as reason:
         return Finding(subject, Verdict.UNDECIDED, (Evidence("algebra", "inconclusive", str(reason)),), name)
     caveat = theory._caveat(quantity) if quantity else ""
-    if isinstance(model, Growth) and any(result.has(sp.Function("F")) for result in results if quantity):
-        caveat, tests = "the total preference F(t) is random, so the equation holds only in the limit", []
+    if name.endswith("equation"):
+        caveat = theory._equation_caveat(quantity) or caveat
     scope = f" for {region_of(model).interior}" if str(region_of(model)) else ""
     trust = f"; trusts {theory._trusts()}" if theory._trusts() else ""
     reason_text = f"derived from the rule{scope}" + (f", but {caveat}" if caveat else trust)

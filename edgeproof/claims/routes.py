@@ -40,14 +40,17 @@ def network_of(model: Model, run: Run, size: int = STEPS) -> Network:
 
 
 def enumerated(model: Any, quantity: str, size: int = 3) -> Route:
-    """Compare the master equation's mean counts with the mean over every history, as fractions."""
+    """Compare the derived mean counts with the mean over every history, as fractions."""
 
     def route(run: Run) -> Evidence:
-        derived, counted = derive(model).expected_counts(quantity, size), enumerate_counts(model, quantity, size)
-        same = derived == counted
+        theory: Any = derive(model)
+        derived, counted = theory.expected_counts(quantity, size), enumerate_counts(model, quantity, size)
+        exact = not theory._equation_caveat(quantity)
+        same = derived == counted and (not exact or theory._iterated(quantity, size) == counted)
+        source = "those of the master equation" if exact else "those of the exact recurrence at finite time"
         shown = ", ".join(f"{value}: {count}" for value, count in sorted(counted.items())[:4])
         text = f"the mean {quantity} counts over all histories of {size} steps {'equal' if same else 'differ from'}"
-        return Evidence("enumeration", outcome(same), f"{setting(model)}{text} the derived ones ({shown})")
+        return Evidence("enumeration", outcome(same), f"{setting(model)}{text} {source} ({shown})")
 
     return route
 

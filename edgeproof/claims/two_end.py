@@ -86,7 +86,8 @@ CLAIMS = (
     ),
     Claim(
         "two-end.gamma-s", "Eq. 8", "γ_s = γ_k = 2 + 1/(1 + Δ)",
-        ("gamma_s == gamma_k == 1 + (2 + Delta)/(1 + Delta) == 2 + 1/(1 + Delta)",), MODEL, routes=(STRENGTH, DEGREE, sampled_law(ONE, "degree")),
+        ("gamma_s == gamma_k == 1 + (2 + Delta)/(1 + Delta) == 2 + 1/(1 + Delta)",),
+        MODEL, routes=(STRENGTH, DEGREE, sampled_law(ONE, "degree")),
         notes=("misprint: 'Eqs. 6 and 7' at the end of Sec. III means 7 and 8",),
     ),
     Claim(

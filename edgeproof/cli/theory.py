@@ -63,11 +63,11 @@ def verify(model: str | None, settings: tuple[str, ...], as_json: bool, as_latex
 
 
 def _exit_code(found: list[Finding], *, of_paper: bool) -> int:
-    """A part of a theory that is out of reach is no failure, unless nothing at all was verified."""
+    """A part of a theory that is out of reach is no failure, unless nothing was solved at all."""
     verdicts = {finding.verdict for finding in found if not finding.id.startswith("theory.")}
     if not of_paper and "refuted" in verdicts:
         return 1
-    return 3 if "undecided" in verdicts or not any(found) else 0
+    return 3 if "undecided" in verdicts or not any(f for f in found if not f.id.endswith("equation")) else 0
 
 
 def _print_findings(found: list[Finding]) -> None:

@@ -1,12 +1,13 @@
 """Linear preferences: reference values from an independent derivation, and what every law must meet."""
 
 import itertools
+import pickle
 from fractions import Fraction
 
 import pytest
 import scipy.stats
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from sympy import Rational as R
 
@@ -163,6 +164,31 @@ def test_a_law_keeps_its_digits_far_out():
     law = derive(model("two-end", Delta="7/3")).degree
     for tail, power in ((law.pmf, law.exponent), (law.ccdf, law.exponent - 1)):
         assert float(tail(10**40) / tail(10**30)) == pytest.approx(10.0 ** (-10 * float(power)), rel=1e-9, abs=0)
+
+
+@given(linear_rules, st.sampled_from(["weight", "strength", "degree"]))
+@settings(max_examples=60)
+def test_an_equation_called_exact_gives_the_exact_counts(rule, quantity):
+    theory = derive(rule)
+    assume(not theory._equation_caveat(quantity))
+    assert theory._iterated(quantity, 2) == theory.expected_counts(quantity, 2)
+
+
+def test_with_two_choices_the_equation_is_not_exact_and_says_so():
+    theory = derive(model("several-edges", Delta=1, m=2, a=0))
+    assert theory.expected_counts("weight", 1)[3] == R(1, 3)
+    assert 3 not in theory._iterated("weight", 1)
+    assert "leading order" in theory.steps()[-1].content
+
+
+def test_one_choice_is_inside_the_range_of_a_formula():
+    mass = derive(model("several-edges", Delta=1, a=0)).degree.pmf(2)
+    assert [mass.subs("m", m) for m in (1, 2)] == [R(3, 5), 0]
+
+
+def test_a_constant_is_pickled_as_its_digits():
+    value = derive(model("two-end", Delta=1)).mean_clustering
+    assert abs(pickle.loads(pickle.dumps(value)) - sp.N(value, 50)) < 1e-45
 
 
 def test_display():

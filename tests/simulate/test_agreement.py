@@ -112,3 +112,11 @@ def test_bad_requests():
         compare_exponent(two_end(1), "degree", 1)
     with pytest.raises(Unsupported, match="deterministic"):
         compare_laws(Pseudofractal(Move("u-x v-x")), {})
+
+
+@pytest.mark.parametrize(
+    "model",
+    [Growth(Move("u-x:1/10", "1/10")), Growth(Move("u-x", "3/2"), initial=[(0, 1, 10), (1, 2, 10), (0, 2, 10)])],
+)
+def test_a_tail_cut_short_by_a_heavy_start_is_no_disagreement(model):
+    assert compare_laws(model, {"degree": derive(model).degree}, rng=0)["degree"].outcome != "disagrees"
