@@ -60,7 +60,7 @@ if TYPE_CHECKING:
     from edgeproof import plots, testing
     from edgeproof.auditing.auditor import audit
     from edgeproof.checking import check
-    from edgeproof.coauthors import attraction
+    from edgeproof.coauthors.measure import attraction
     from edgeproof.files.models import model, save_model
     from edgeproof.files.networks import read_network
     from edgeproof.files.writing import write_network
@@ -75,7 +75,7 @@ _HOMES = {
     " selection_probabilities",
     "edgeproof.auditing.auditor": "audit",
     "edgeproof.checking": "check",
-    "edgeproof.coauthors": "attraction",
+    "edgeproof.coauthors.measure": "attraction",
     "edgeproof.files.models": "model save_model",
     "edgeproof.files.networks": "read_network",
     "edgeproof.files.writing": "write_network",

@@ -8,7 +8,7 @@ from analytic.rules.model import Model, require_model
 from analytic.rules.numbers import whole
 from edgeproof.claims.claim import Claim, Run
 from edgeproof.claims.own_model import examinations
-from edgeproof.coauthors_claim import attraction_finding
+from edgeproof.coauthors.claim import attraction_finding
 from edgeproof.findings import Finding
 
 SEED = 0

@@ -136,6 +136,10 @@ class Law(ABC):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Law) and self._identity() == other._identity()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A law holds closures, so it is pickled as the request that derives it."""
+        return law_of, self._identity()
+
     def __hash__(self) -> int:
         return hash(self._identity())
 
@@ -154,6 +158,13 @@ class Law(ABC):
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text("\n".join(f"{label}: {as_text(value)}" for label, value in self._rows()))
+
+
+def law_of(model: Model, quantity: str) -> Law:
+    """Return one of a model's laws."""
+    from analytic.derivation import derive  # Theories import laws.
+
+    return getattr(derive(model), quantity)
 
 
 def interior(model: Model) -> Region:

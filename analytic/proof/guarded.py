@@ -36,16 +36,23 @@ def build(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
                 f"the power ({brief(base, 30)})**({brief(exponent, 30)}) is too large; use a smaller one"
             )
         if exponent.is_Rational and exponent.q > MAX_DEGREE and base.as_coeff_Mul()[0] not in (0, 1):
-            if not (base.is_number and sign(base) == 1):
+            if not (base.is_number and base.is_finite and sign(base) == 1):
                 raise InvalidInput(f"the power ({brief(base, 30)})**({brief(exponent, 30)}) is too fine; round it")
             return _FINE_POWER(base, exponent)
-    elif function is sp.beta and all(x.is_Rational and x > 0 for x in arguments) and max(arguments) > MAX_DEGREE:
+    elif function is sp.beta and _is_far_but_modest(*arguments):
         return FAR_BETA(*arguments)
     elif function in (*_FACTORIALS, sp.exp):
         largest = max(map(_magnitude, arguments))
         if largest > (1000 if function is sp.zeta else MAX_DEGREE):
             raise InvalidInput(f"the argument of {function.__name__} is too large; use a smaller one")
     return function(*arguments)
+
+
+def _is_far_but_modest(*arguments: sp.Expr) -> bool:
+    """Say whether B(x, y), which is about x^(−y) for a large x, has a large argument and yet can be written out."""
+    if not all(x.is_Rational and x > 0 for x in arguments):
+        return False
+    return bool(max(arguments) > MAX_DEGREE and min(arguments) * int(max(arguments)).bit_length() < MAX_DEGREE)
 
 
 def _magnitude(value: sp.Expr) -> sp.Expr:

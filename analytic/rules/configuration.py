@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from analytic.laws.law import Law
+from analytic.laws.law import Law, law_of
 from analytic.proof.region import Point
 from analytic.rules.distributions import Value, replaced, value_or_distribution
 from analytic.rules.model import Model, model_at, region_of
@@ -40,13 +40,11 @@ class Configuration(Model):
         return {s for part in parts for s in (part._model.parameters if isinstance(part, Law) else part.free_symbols)}
 
     def _fields_at(self, point: Point) -> dict[str, Any]:
-        from analytic.derivation import derive  # A law follows its own model; theories import rules.
-
         def at(part: Value | Law, name: str) -> Value | Law:
             if not isinstance(part, Law):
                 return replaced(part, point, name)
             own = {symbol: value for symbol, value in point.items() if symbol in part._model.parameters}
-            return getattr(derive(model_at(part._model, own)), part._quantity)
+            return law_of(model_at(part._model, own), part._quantity)
 
         return {"degree": at(self.degree, "degree"), "weight": at(self.weight, "weight")}
 

@@ -35,7 +35,7 @@ def number(value: object, name: str) -> sp.Expr:
         result = sp.Rational(_fraction(value)) if math.isfinite(value) else sp.nan
     else:
         raise InvalidInput(f"{name} = {brief(value)}: give a number, or text such as '7/3' or 'Delta'")
-    if is_singular(result) or result.has(sp.I) or (result.is_number and result.is_extended_real is False):
+    if is_singular(result) or result.has(sp.I) or _is_unreal(result):
         raise InvalidInput(f"{name} = {brief(value)}: give a finite real number")
     if any(max(abs(r.p), r.q) >= 10**MAX_DIGITS for r in result.atoms(sp.Rational)):
         raise InvalidInput(f"{name} = {brief(value)}: give a number of fewer than {MAX_DIGITS} digits")
@@ -43,6 +43,13 @@ def number(value: object, name: str) -> sp.Expr:
         if not (isinstance(symbol, sp.Symbol) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", key(symbol.name))):
             raise InvalidInput(f"{name} = {brief(value)}: name symbols with letters, digits and underscores")
     return result
+
+
+def _is_unreal(value: sp.Expr) -> bool:
+    try:
+        return bool(value.is_number and value.is_extended_real is False)
+    except TypeError:  # sympy compares a part that it takes to be complex.
+        return True
 
 
 def _fraction(value: numbers.Real | Decimal) -> Fraction:

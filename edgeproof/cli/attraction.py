@@ -4,8 +4,8 @@ import sys
 
 import click
 
-from edgeproof import coauthors
 from edgeproof.cli.common import EXIT_CODES, console, json_option, print_json
+from edgeproof.coauthors import measure
 
 
 @click.command()
@@ -17,7 +17,7 @@ def attraction(file: str, as_json: bool) -> None:
     FILE is a table with a header and one paper a row: a year, time or date, and authors separated by semicolons.
     The exit code is 3 if it holds too little to fit a preference.
     """
-    measured = coauthors.attraction(file)
+    measured = measure.attraction(file)
     content = measured._to_dict()
     if as_json:
         print_json(**content)

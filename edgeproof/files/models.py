@@ -65,7 +65,7 @@ def load_model(source: object, parameters: Mapping[str, object]) -> Any:
         path = Path(source)
     else:
         raise InvalidInput(f"unknown model {brief(str(source))}, and no such file. {suggestion(source, catalogue())}")
-    text = read_text(path, MAX_BYTES).replace("\r\n", "\n").replace("\r", "\n")
+    text = read_text(path, MAX_BYTES).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     try:
         result = _from_table(tomllib.loads(text, parse_float=Decimal), path.stem)
     except InvalidInput as error:
@@ -99,7 +99,7 @@ def _texts(value: object, name: str) -> tuple[str, ...]:
 
 def _from_table(table: dict[str, Any], name: str) -> Model:
     version, kind = table.get("format", FORMAT), table.get("kind", "growth")
-    if type(version) is not int or version != FORMAT:
+    if str(version) != str(FORMAT):
         raise InvalidInput(f"format = {brief(version)}: this version of edgeproof reads format {FORMAT}")
     if not isinstance(kind, str) or kind not in _KEYS:
         raise InvalidInput(f"kind = {brief(kind)}: unknown. {suggestion(kind, _KEYS)}")

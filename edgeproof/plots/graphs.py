@@ -108,7 +108,7 @@ def _draw_edges(ax: Axes, places: Mapping[Any, np.ndarray], edges: Iterable[_Edg
     bundles, t = defaultdict(list), np.linspace(0, 1, 25)[:, None]
     for edge in edges:
         bundles[tuple(sorted(edge[:2]))].append(edge)
-    paths, drawn = [], []
+    paths, drawn, taken = [], [], list(places.values())
     for (a, b), bundle in bundles.items():
         start, span = places[a], places[b] - places[a]
         for index, edge in enumerate(bundle):
@@ -121,9 +121,17 @@ def _draw_edges(ax: Axes, places: Mapping[Any, np.ndarray], edges: Iterable[_Edg
             drawn.append(edge)
             if edge.label:
                 box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
-                x, y = path[len(path) // 2]
+                taken.append(_clear_spot(path, taken))
+                x, y = taken[-1]
                 ax.text(x, y, edge.label, fontsize=9, ha="center", va="center", bbox=box, parse_math=False)
     ax.add_collection(LineCollection(paths, linewidths=[e.width for e in drawn], colors=[e.colour for e in drawn]))
+
+
+def _clear_spot(path: np.ndarray, taken: list[np.ndarray]) -> np.ndarray:
+    """Return the middle of an edge, or a point to one side of it if a vertex or a label is in the way."""
+    spots = path[[round(share * (len(path) - 1)) for share in (0.5, 0.33, 0.67)]]
+    room = np.linalg.norm(spots[:, None] - np.array(taken), axis=2).min(axis=1)
+    return spots[np.minimum(room, 0.15).argmax()]
 
 
 def _framed(ax: Axes) -> Axes:

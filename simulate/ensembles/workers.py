@@ -1,6 +1,5 @@
 """The three places where tasks run: any executor, threads, and processes of our own."""
 
-import io
 import os
 import pickle
 import subprocess
@@ -13,9 +12,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-from analytic.derivation import derive
 from analytic.laws.law import Law
-from analytic.rules.model import Model
 from simulate.ensembles.plans import Plan, Task
 from simulate.ensembles.tallies import Tally, tally
 from simulate.sampling import Tick, grow
@@ -39,21 +36,10 @@ def work(plan: Plan, task: Task, tick: Tick) -> list[Tally]:
         return [tally(partial(values, batch), task.replicas, plan.continuous) for batch in batches]
 
 
-class _Pickler(pickle.Pickler):
-    def reducer_override(self, part: Any) -> Any:
-        """A law holds closures, so it travels as the request that derives it."""
-        return (_law, (part._model, part._quantity)) if isinstance(part, Law) else NotImplemented
-
-
-def _law(model: Model, quantity: str) -> Law:
-    return getattr(derive(model), quantity)
-
-
 @lru_cache(maxsize=8)
 def _packed(plan: Plan) -> bytes:
     """A plan travels as bytes, so that it is pickled and unpickled once, and Dask does not look inside it."""
-    _Pickler(stream := io.BytesIO()).dump(plan)
-    return stream.getvalue()
+    return pickle.dumps(plan)
 
 
 _unpacked = lru_cache(maxsize=8)(pickle.loads)

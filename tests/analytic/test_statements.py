@@ -164,6 +164,8 @@ def test_statements_as_people_type_them(statement):
         ("gamma_k == 2½", "sum or a product"),
         ("gamma_k ~= 2.5", "'~'"),
         ("gamma_k > 2 or gamma_k < 2", "not supported"),
+        ("gamma_w == exp(beta(1e9, 99999))", "too large"),
+        ("gamma_w == oo^0.00001", "too fine"),
         ("s >= w", "separate"),
         (None, "text"),
     ],

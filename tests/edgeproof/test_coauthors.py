@@ -13,10 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import edgeproof as ep
-from edgeproof import coauthors
 from edgeproof.cli import main
-from edgeproof.coauthors_claim import attraction_finding, table_text
-from edgeproof.coauthors_fit import Counts
+from edgeproof.coauthors.claim import attraction_finding, table_text
+from edgeproof.coauthors.fit import Counts
+from edgeproof.coauthors.measure import MAX_PAIRS
 
 CLEAN = "year,authors\n2000,Zoë A;Bob\n2001,Zoë A;Bob;Carl\n2002,Bob;Zoë A;Dan\n2002,Bob;Carl\n2003,Carl;Bob;Eve\n"
 
@@ -117,7 +117,7 @@ def test_a_table_as_people_save_it(tmp_path, text):
         (CLEAN + "2004,Lee, B;Fay\n", "line 7: .*more than"),
         ("source,target\na,b\n", "no header"),
         ("year,authors\n2000,a and b\n", "separated by ';'"),
-        ("year,authors\n2000," + ";".join(map(str, range(7000))), f"limit is {coauthors.MAX_PAIRS:,}"),
+        ("year,authors\n2000," + ";".join(map(str, range(7000))), f"limit is {MAX_PAIRS:,}"),
     ],
     ids=lambda value: value[-20:],
 )
@@ -150,7 +150,7 @@ def test_the_nber_table(shared_data):
     measured, weights = ep.attraction(shared_data / "nber-papers.csv"), (1, 2, 3, 4, 5, 10)
     assert [measured.exposure[w] for w in weights] == [278277, 54695, 19149, 9679, 4491, 651]
     assert [measured.events[w] for w in weights] == [2155, 945, 542, 331, 209, 61]
-    assert table_text(shared_data / "nber-papers.csv") == files("edgeproof").joinpath("coauthors_nber.csv").read_text()
+    assert table_text(shared_data / "nber-papers.csv") == files("edgeproof.coauthors").joinpath("nber.csv").read_text()
 
 
 def test_the_claim_is_supported_by_the_shipped_table():

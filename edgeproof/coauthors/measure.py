@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, Unsupported
-from edgeproof.coauthors_fit import Counts, Estimate, fit_exponent, fit_offset
+from edgeproof.coauthors.fit import Counts, Estimate, fit_exponent, fit_offset
 from edgeproof.files.papers import Papers, read_papers
 from edgeproof.files.text import PathLike
 

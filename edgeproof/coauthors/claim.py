@@ -1,4 +1,4 @@
-"""The claim of Sec. VII, judged from the counts in coauthors_nber.csv. Run as a module, it makes that file."""
+"""The claim of Sec. VII, judged from the counts in nber.csv. Run as a module, it makes that file."""
 
 import csv
 import sys
@@ -9,7 +9,7 @@ from math import isfinite
 import numpy as np
 
 from analytic.errors import Unsupported
-from edgeproof.coauthors_fit import Counts, Estimate, fit_exponent
+from edgeproof.coauthors.fit import Counts, Estimate, fit_exponent
 from edgeproof.findings import Evidence, Finding, Verdict
 
 LEVEL = 0.999
@@ -21,7 +21,7 @@ Table = Mapping[int, tuple[int, int]]  # weight: (exposure, events)
 
 def shipped_table() -> Table:
     """Return the counts that `attraction` measured on the NBER working papers."""
-    lines = files("edgeproof").joinpath("coauthors_nber.csv").read_text(encoding="utf-8").splitlines()
+    lines = files("edgeproof.coauthors").joinpath("nber.csv").read_text(encoding="utf-8").splitlines()
     rows = csv.DictReader(line for line in lines if not line.startswith("#"))
     return {int(row["weight"]): (int(row["exposure"]), int(row["events"])) for row in rows}
 
@@ -71,13 +71,13 @@ def attraction_finding(table: Table | None = None) -> Finding:
 
 
 def table_text(path: str) -> str:
-    """Return the contents of coauthors_nber.csv, measured from the table of papers at `path`."""
-    from edgeproof.coauthors import attraction
+    """Return the contents of nber.csv, measured from the table of papers at `path`."""
+    from edgeproof.coauthors.measure import attraction
 
     measured = attraction(path)
     lines = [
         f"# Counted by edgeproof from {measured.papers} papers: {_CREDIT}.",
-        "# python -m edgeproof.coauthors_claim nber-papers.csv > edgeproof/coauthors_nber.csv",
+        "# python -m edgeproof.coauthors.claim nber-papers.csv > edgeproof/coauthors/nber.csv",
         "weight,exposure,events",
         *(f"{weight},{cases},{measured.events[weight]}" for weight, cases in measured.exposure.items()),
     ]
@@ -86,5 +86,5 @@ def table_text(path: str) -> str:
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
-        sys.exit("Usage: python -m edgeproof.coauthors_claim nber-papers.csv")
+        sys.exit("Usage: python -m edgeproof.coauthors.claim nber-papers.csv")
     sys.stdout.write(table_text(sys.argv[1]))

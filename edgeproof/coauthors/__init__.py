@@ -1,0 +1,1 @@
+"""Section VII: whether heavy pairs of coauthors attract newcomers, measured on real data."""
