@@ -1,5 +1,5 @@
 # Each target installs what it needs into a virtual environment, so Python and make are enough.
-# Another interpreter: make test PYTHON=python3.13 VENV=/tmp/venv313
+# Another interpreter: make test PYTHON=python3.13 VENV=../venv313
 
 PYTHON ?= python3
 VENV ?= .venv

@@ -20,7 +20,6 @@ from analytic.growth.product_law import ProductLaw
 from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law, variable
 from analytic.proof.balls import computed, enclose
-from analytic.proof.guarded import substitute
 from analytic.proof.prover import choose_branches, holds, positive
 from analytic.proof.region import Condition
 from analytic.rules.distributions import Distribution, Value, atoms, lowest, mean
@@ -108,7 +107,9 @@ class NonlinearTheory(GrowthTheory):
 
     def _edge_phase(self) -> str:
         top = self._top()
+        self._rate("total_weight")  # Refuses a heavy-tailed weight, whose own tail may come first.
         if self._is_static():
+            self._first_pull(False)  # Refuses a mean preference that is not known to be finite.
             return "stationary"
         if not self._line:
             self._require_positive()
@@ -207,7 +208,6 @@ class NonlinearTheory(GrowthTheory):
         return ProductLaw(self._model, exponent, self._once(self._lifetime, False), self._growth_rate(), mean_weight)
 
     def _tail(self, quantity: str, x: sp.Symbol) -> sp.Expr:
-        """The product is exp(−Σ log(1 + λ/ηf)), and the sum differs from its integral by a constant in the limit."""
         if quantity != "weight" and (self._model.rewire != 0 or not self._offspring(True)):
             raise Unsupported("only the exponent of this tail is derived")
         if quantity != "weight":
@@ -222,18 +222,7 @@ class NonlinearTheory(GrowthTheory):
                 "the form of this tail is derived for one jump size, finite fitness and f not tending to 0"
             )
         (((_, step), chance),) = jumps.items()
-        pull = self._top() * chance / self._model.choices * self._f.far
-        factor, power = pull.as_coeff_exponent(W)
-        if factor.has(W) or not power.is_Rational or not 0 <= power <= 1 or power.q > 100 * max(power.p, 1):
-            summed = sp.Integral(sp.log(1 + rate / substitute(pull, {W: x})), x)
-        elif power == 0:
-            summed = x * sp.log(1 + rate / factor)
-        else:
-            terms = [
-                -((-rate / factor) ** n) / n * sp.integrate(x ** (-n * power), x) for n in range(1, int(1 / power) + 1)
-            ]
-            summed = sp.Add(*terms)
-        return sp.exp(-summed / step) / (substitute(self._f.far, {W: x}) if self._f.height == sp.oo else 1)
+        return self._f.tail(rate * self._model.choices / (self._top() * chance), step, x)
 
     def _balance(self, quantity: str) -> Balance:
         if quantity != "weight":

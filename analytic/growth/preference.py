@@ -75,6 +75,22 @@ class Preference:
             return True
         raise Unsupported(f"the sum of 1/({self.f}) is too close to the border of convergence")
 
+    def tail(self, rate: sp.Expr, step: sp.Expr, x: sp.Symbol) -> sp.Expr:
+        """Return the form of the product of f/(rate + f) over weights `step` apart, times 1/(rate + f), at large x.
+
+        It is exp(−Σ log(1 + rate/f)), and the sum differs from its integral by a constant in the limit.
+        """
+        f = self.far.xreplace({W: x})
+        factor, power = f.as_coeff_exponent(x)
+        if factor.has(x) or not power.is_Rational or not 0 <= power <= 1 or 0 < power < sp.Rational(1, 100):
+            summed = sp.Integral(sp.log(1 + rate / f), x)
+        elif power == 0:
+            summed = x * sp.log(1 + rate / factor)
+        else:  # Only the terms of the logarithm's series whose sums diverge shape the tail.
+            orders = range(1, int(1 / power) + 1)
+            summed = -sp.Add(*((-rate / factor) ** n / n * sp.integrate(x ** (-n * power), x) for n in orders))
+        return sp.exp(-summed / step) / (f if self.height == sp.oo else 1)
+
     def bends_one_way_from(self) -> int:
         """Return a weight past which f is proved smooth, positive, and either concave or convex."""
         return self._start

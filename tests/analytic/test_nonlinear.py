@@ -79,6 +79,13 @@ def test_threshold_of_condensation():
         _ = derive(rule).phase
 
 
+@pytest.mark.parametrize("options", [{"preference": "sqrt(w)"}, {"fitness": "Uniform(0, 1)"}])
+@pytest.mark.parametrize("delta", [0, 1])
+def test_a_heavy_tailed_birth_weight_is_not_taken_for_a_light_tail(delta, options):
+    with pytest.raises(Unsupported, match="heavy tail"):
+        _ = derive(Growth(Move("u-x:Pareto(1, 3) v-x", delta), **options)).gamma_w
+
+
 def test_no_law_is_offered_without_a_stationary_state():
     with pytest.raises(Unsupported, match="gelated"):
         _ = derive(two_end(preference="w^2")).weight
