@@ -165,7 +165,7 @@ def test_the_weight_is_chosen_by_name_or_number(read, weight, value):
         ("", "no edges"),
         ("source,target\n", "no edges"),
         (b"\x89PNG\x00\x01\x02", "not a text file"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
     ],
     ids=lambda value: str(value)[:40],
 )
