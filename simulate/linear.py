@@ -45,7 +45,7 @@ class Masses:
     def total(self, rows: slice, counts: np.ndarray) -> np.ndarray:
         """Return the sums of the first `counts` masses."""
         if self.equal is not None:
-            return counts * self.equal
+            return counts if self.equal == 1 else counts * self.equal
         return self.totals.take(counts + row_starts(rows, self.width))
 
     def locate(self, points: np.ndarray, rows: np.ndarray | int, count: int) -> np.ndarray:
@@ -118,7 +118,9 @@ class LinearChooser:
         if copies := [pair for pick in picks for pair in _attach(self.replicas.edges, block, pick)]:
             _repair(self.replicas.edges.reshape(-1), *np.concatenate(copies, axis=1))
         if self.replicas.plan.rise != 0:
-            np.add.at(self.replicas.weights.reshape(-1), chosen, block.rises)
+            weights = self.replicas.weights.reshape(-1)
+            weights.take(chosen, mode="wrap")  # Waits for memory without the GIL, which `add.at` would hold.
+            np.add.at(weights, chosen, block.rises)
 
     def _masses(self, weights: np.ndarray) -> np.ndarray:
         return np.maximum(1 + self.slope * (weights - self.replicas.plan.initial_weights[0]), 0)

@@ -24,7 +24,7 @@ from simulate.pseudofractal import generations
 
 BLOCK = 2**15  # Choices in a block: enough to hide the cost of numpy's calls, few enough to stay in the cache.
 ROWS = 2**10  # Replicas in a block.
-ALONE = 2**17  # Choices made before a second thread is worth starting.
+ALONE = 2**20  # Choices in one network before a second thread starts. Passing the GIL then needs larger blocks.
 MAX_CHOICES = 2**40  # With more, 53 random bits would no longer give each edge its share to a part in 8000.
 Tick = Callable[[int], object]
 
@@ -97,21 +97,24 @@ def _grow(model: Growth, sizes: list[int], count: int, rng: np.random.Generator,
 
 def _advance(replicas: Replicas, chooser: Any, done: int, size: int, tick: Tick) -> None:
     """Grow all replicas to `size`. In a long run, a second thread applies each block while the next one is drawn."""
-    m, count, waiting = replicas.plan.choices, len(replicas.edges), deque[Future[None]]()
+    count, waiting = len(replicas.edges), deque[Future[None]]()
+    m = max(replicas.plan.choices, int(replicas.plan.added_edges.max()) // 3)  # A large move counts as several choices.
     height, quietly = max(1, min(ROWS, BLOCK // m)), np.errstate(all="ignore")
-    np.empty(64 * BLOCK)  # Once glibc has seen this freed, it keeps the blocks' scratch memory instead of remapping it.
+    np.empty(3 * 2**20)  # Once glibc has seen this freed, it keeps the blocks' scratch memory instead of remapping it.
     with ThreadPoolExecutor(1) as second:
         for first in range(0, count, height):
             rows, start = slice(first, min(first + height, count)), done
             while start < size:
+                alone = start * m < ALONE
+                room = BLOCK * (1 if alone else 8) // (m * (rows.stop - first))
                 # A block at most doubles the age of a network, which keeps chains of references within it short.
-                stop = min(size, start + max(1, min(max(16, start), BLOCK // (m * (rows.stop - first)))))
+                stop = min(size, start + max(1, min(max(16, start), room)))
                 apply = quietly(quietly(chooser.choose)(replicas.lay_out(rows, start, stop)))
-                if ((size - done) * first + (start - done) * (rows.stop - first)) * m < ALONE:
+                if alone:
                     apply()
                 else:
                     waiting.append(second.submit(apply))
-                if len(waiting) > 4:
+                if len(waiting) > 2:
                     waiting.popleft().result()
                 tick((size * first + stop * (rows.stop - first) + done * (count - rows.stop)) // count)
                 start = stop

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
@@ -95,14 +96,20 @@ def test_locating_a_point_among_unequal_masses_equals_a_plain_search(count, tail
     assert np.array_equal(masses.locate(points, np.arange(3)[:, None], count), expected)
 
 
+class AtOnce(ThreadPoolExecutor):
+    def submit(self, work):
+        work()
+        return super().submit(lambda: None)
+
+
 @pytest.mark.parametrize("model", [TWO_END, MIXED, REWIRED])
 @pytest.mark.parametrize("replicas", [1, 40])
 def test_the_second_thread_changes_nothing(model, replicas, monkeypatch):
     monkeypatch.setattr(sampling, "BLOCK", 200)
-    found = []
-    for alone in (0, 10**9):
-        monkeypatch.setattr(sampling, "ALONE", alone)
-        found.append(next(grow(model, [20_000 // replicas], replicas, 1)))
+    monkeypatch.setattr(sampling, "ALONE", 50)
+    found = [next(grow(model, [20_000 // replicas], replicas, 1))]
+    monkeypatch.setattr(sampling, "ThreadPoolExecutor", AtOnce)
+    found.append(next(grow(model, [20_000 // replicas], replicas, 1)))
     assert all(found[0].network(row) == found[1].network(row) for row in range(replicas))
 
 
@@ -172,7 +179,8 @@ def test_the_stack_machine_agrees_with_sympy(preference):
         assert (np.exp(value) if logarithmic else value) == pytest.approx(float(f.subs(W, weight)), rel=1e-11)
 
 
-def test_a_failure_in_the_second_thread_reaches_the_caller():
+def test_a_failure_in_the_second_thread_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(sampling, "ALONE", 1000)
     with pytest.raises(InvalidInput, match="w = 160000"):
         sample(Growth(Move("", 1), preference="400 - sqrt(w)", initial="edge"), 10**6, rng=1)
 
