@@ -39,9 +39,12 @@ print((peak - before) / int(sys.argv[1]))
 
 
 def seconds(job, repeats=5):
-    """Return the median time of a job, without the time to free its result."""
+    """Return the median time of a job, without the time to free its result.
+
+    A short job is repeated for five seconds, because a virtual machine is at times slow to hand out fresh memory.
+    """
     times = []
-    for _ in range(repeats):
+    while len(times) < repeats or sum(times) < 5:
         start = time.perf_counter()
         result = job()
         times.append(time.perf_counter() - start)

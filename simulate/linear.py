@@ -19,6 +19,7 @@ from simulate.growth import Block, Plan, Replicas, row_starts
 
 BELOW_ONE = 1 - 2.0**-50  # Keeps a point inside its total in spite of rounding.
 WINDOW = 16
+SORTED = 2**24  # Choices sorted at once.
 
 
 class Picks(NamedTuple):
@@ -95,8 +96,9 @@ class LinearChooser:
     def memory(plan: Plan, steps: int, count: int) -> int:
         """Return the most bytes that choosing adds to the networks themselves."""
         edges = plan.capacity(steps) * count
-        per_choice = np.dtype(_index_type(edges)).itemsize + 8 * (plan.rise is None)
-        return 8 * edges * (plan.born is None) + per_choice * steps * plan.choices * count * (plan.rise != 0)
+        choices, index = steps * plan.choices * count * (plan.rise != 0), np.dtype(_index_type(edges)).itemsize
+        unequal = 8 * edges * (plan.born is None) + 8 * choices * (plan.rise is None)
+        return unequal + index * (choices + min(choices, SORTED))
 
     def choose(self, block: Block) -> Callable[[], None]:
         """Choose the edges of a block. Return the rest of the work, which draws nothing and may run in a thread."""
@@ -117,10 +119,20 @@ class LinearChooser:
     def _apply(self, block: Block, chosen: np.ndarray, picks: list[Picks]) -> None:
         if copies := [pair for pick in picks for pair in _attach(self.replicas.edges, block, pick)]:
             _repair(self.replicas.edges.reshape(-1), *np.concatenate(copies, axis=1))
-        if self.replicas.plan.rise != 0:
-            weights = self.replicas.weights.reshape(-1)
-            weights.take(chosen, mode="wrap")  # Waits for memory without the GIL, which `add.at` would hold.
-            np.add.at(weights, chosen, block.rises)
+        if self.replicas.plan.rise != 0 and not self.rises.equal:
+            np.add.at(self.replicas.weights.reshape(-1), chosen, block.rises)
+
+    def finish(self, start: int, stop: int) -> None:
+        """Add the equal reinforcements of a range of steps. In order of the edges, that rarely waits for memory."""
+        if not self.rises.equal:
+            return
+        plan, weights = self.replicas.plan, self.replicas.weights.reshape(-1)
+        history = self.history[:, start * plan.choices : stop * plan.choices]
+        width = max(1, SORTED // len(history))
+        for first in range(0, history.shape[1], width):
+            chosen = np.sort(history[:, first : first + width]).ravel()
+            for piece in np.array_split(chosen, 1 + len(chosen) // 2**15):  # `add.at` copies its indices to 64 bits.
+                np.add.at(weights, piece, plan.rise)
 
     def _masses(self, weights: np.ndarray) -> np.ndarray:
         return np.maximum(1 + self.slope * (weights - self.replicas.plan.initial_weights[0]), 0)

@@ -96,6 +96,9 @@ class TreeChooser:
         steps = Steps(block.edges.copy(), rises.reshape(count, length, -1), points, others, flips, rewired)
         return partial(self._apply, rows, steps, block.start == 0)
 
+    def finish(self, start: int, stop: int) -> None:
+        """Nothing is put off, since each choice depends on the weights."""
+
     def _apply(self, rows: slice, steps: Steps, first: bool) -> None:
         ends, weights = self.replicas.edges[rows].reshape(len(steps.counts), -1), self.replicas.weights[rows]
         if (failed := _run(ends, weights, self.fitness[rows], self.trees[rows], self.rule, steps, first)) >= 0:

@@ -120,6 +120,7 @@ def _advance(replicas: Replicas, chooser: Any, done: int, size: int, tick: Tick)
                 start = stop
         for future in waiting:
             future.result()
+    quietly(chooser.finish)(done, size)
 
 
 def _snapshots(replicas: Replicas, chooser: Any, sizes: list[int], tick: Tick) -> Iterator[Batch]:

@@ -96,6 +96,16 @@ def test_locating_a_point_among_unequal_masses_equals_a_plain_search(count, tail
     assert np.array_equal(masses.locate(points, np.arange(3)[:, None], count), expected)
 
 
+@pytest.mark.parametrize("replicas", [1, 7, 40])
+def test_sorting_reinforcements_in_pieces_loses_none(replicas, monkeypatch):
+    whole = list(grow(TWO_END, [100, 1000], replicas, 1))
+    monkeypatch.setattr(linear, "SORTED", 30)
+    for batch, other in zip(grow(TWO_END, [100, 1000], replicas, 1), whole, strict=True):
+        assert np.array_equal(batch.weights, other.weights)
+        for network in map(batch.network, range(replicas)):
+            assert np.array_equal(network.strengths[3:], 2 * network.degrees[3:] - 2)
+
+
 class AtOnce(ThreadPoolExecutor):
     def submit(self, work):
         work()
