@@ -124,9 +124,9 @@ class LinearChooser:
 
     def finish(self, start: int, stop: int) -> None:
         """Add the equal reinforcements of a range of steps. In order of the edges, that rarely waits for memory."""
-        if not self.rises.equal:
-            return
         plan, weights = self.replicas.plan, self.replicas.weights.reshape(-1)
+        if not self.rises.equal or plan.rise is None:
+            return
         history = self.history[:, start * plan.choices : stop * plan.choices]
         width = max(1, SORTED // len(history))
         for first in range(0, history.shape[1], width):
