@@ -110,7 +110,8 @@ CLAIMS = (
         condition="γ is not a whole number",
         routes=(series_of_terms,),
         notes=(
-            "the amplitude of a term is the size of the limit of k^γ times its k-th coefficient",
+            "the amplitude of a term is the size of the limit of k^γ times its k-th coefficient; "
+            "log_amplitude is that of the term with the logarithm",
             "misprint: Eq. 4 has Ψ for Φ",
         ),
     ),
@@ -121,6 +122,8 @@ CLAIMS = (
         corrected="a tail below some exp(−ak) makes the transform analytic at z = 1",
         routes=(stretched_terms,),
         notes=(
+            "for P(k) = exp(−a k^b), inverse_radius is the limit of P(k)^(1/k), and inverse_exponent that of "
+            "−ln k/ln P(k), which is 0 when all moments are finite",
             "a series with positive coefficients is singular at its radius of convergence",
             "cases (i) to (iii) need only the finite moments, so they stand",
         ),

@@ -197,6 +197,7 @@ CLAIMS = (
         ),
         corrected="with the m of Eq. 27 the power is n − m, and the first triangle adds 3 of each at m = n + 1",
         routes=SPECTRA,
+        notes=("in generation n, edges_aged(m, n) edges have w_m, and vertices_aged(m, n) vertices have s_m and k_m",),
     ),
     claim(
         "pseudofractal.cumulative", "Sec. VI",
