@@ -97,7 +97,9 @@ def summaries(networks):
 
 
 def same_law(first, second):
-    return stats.mannwhitneyu(summaries(first), summaries(second)).pvalue.min() > LEVEL
+    first, second = summaries(first), summaries(second)
+    varies = np.ptp(np.vstack([first, second]), axis=0) > 0  # One value in both samples has no ranks to test.
+    return stats.mannwhitneyu(first[:, varies], second[:, varies]).pvalue.min() > LEVEL
 
 
 @pytest.mark.parametrize(("model", "size"), FINITE.values(), ids=FINITE)
