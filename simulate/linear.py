@@ -19,7 +19,7 @@ from simulate.growth import Block, Plan, Replicas, row_starts
 
 BELOW_ONE = 1 - 2.0**-50  # Keeps a point inside its total in spite of rounding.
 WINDOW = 16
-SORTED = 2**24  # Choices sorted at once.
+SORTED = 2**21  # Choices sorted at once.
 
 
 class Picks(NamedTuple):
@@ -89,6 +89,7 @@ class LinearChooser:
         self.history: np.ndarray = np.empty(
             (count, 0 if rise == 0 else steps * plan.choices), _index_type(replicas.weights.size)
         )
+        self.pending: list[np.ndarray] = []
         if self.births.equal is None:
             self.births.extend(slice(None), 0, self._masses(plan.initial_weights[None]))
 
@@ -98,7 +99,7 @@ class LinearChooser:
         edges = plan.capacity(steps) * count
         choices, index = steps * plan.choices * count * (plan.rise != 0), np.dtype(_index_type(edges)).itemsize
         unequal = 8 * edges * (plan.born is None) + 8 * choices * (plan.rise is None)
-        return unequal + index * (choices + min(choices, SORTED))
+        return unequal + index * (choices + 2 * min(choices, SORTED))
 
     def choose(self, block: Block) -> Callable[[], None]:
         """Choose the edges of a block. Return the rest of the work, which draws nothing and may run in a thread."""
@@ -119,20 +120,22 @@ class LinearChooser:
     def _apply(self, block: Block, chosen: np.ndarray, picks: list[Picks]) -> None:
         if copies := [pair for pick in picks for pair in _attach(self.replicas.edges, block, pick)]:
             _repair(self.replicas.edges.reshape(-1), *np.concatenate(copies, axis=1))
-        if self.replicas.plan.rise != 0 and not self.rises.equal:
+        if self.rises.equal:
+            self.pending.append(chosen.astype(self.history.dtype))
+            if sum(map(len, self.pending)) >= SORTED:
+                self.finish()
+        elif self.replicas.plan.rise != 0:
             np.add.at(self.replicas.weights.reshape(-1), chosen, block.rises)
 
-    def finish(self, start: int, stop: int) -> None:
-        """Add the equal reinforcements of a range of steps. In order of the edges, that rarely waits for memory."""
-        plan, weights = self.replicas.plan, self.replicas.weights.reshape(-1)
-        if not self.rises.equal or plan.rise is None:
+    def finish(self) -> None:
+        """Add the equal reinforcements that were put off. In order of the edges, that rarely waits for memory."""
+        weights, rise = self.replicas.weights.reshape(-1), self.replicas.plan.rise
+        if not self.pending or rise is None:
             return
-        history = self.history[:, start * plan.choices : stop * plan.choices]
-        width = max(1, SORTED // len(history))
-        for first in range(0, history.shape[1], width):
-            chosen = np.sort(history[:, first : first + width]).ravel()
-            for piece in np.array_split(chosen, 1 + len(chosen) // 2**15):  # `add.at` copies its indices to 64 bits.
-                np.add.at(weights, piece, plan.rise)
+        chosen, self.pending = np.concatenate(self.pending), []
+        chosen.sort()
+        for piece in np.array_split(chosen, 1 + len(chosen) // 2**15):  # `add.at` copies its indices to 64 bits.
+            np.add.at(weights, piece, rise)
 
     def _masses(self, weights: np.ndarray) -> np.ndarray:
         return np.maximum(1 + self.slope * (weights - self.replicas.plan.initial_weights[0]), 0)

@@ -96,7 +96,7 @@ class TreeChooser:
         steps = Steps(block.edges.copy(), rises.reshape(count, length, -1), points, others, flips, rewired)
         return partial(self._apply, rows, steps, block.start == 0)
 
-    def finish(self, start: int, stop: int) -> None:
+    def finish(self) -> None:
         """Nothing is put off, since each choice depends on the weights."""
 
     def _apply(self, rows: slice, steps: Steps, first: bool) -> None:

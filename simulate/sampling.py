@@ -25,6 +25,7 @@ from simulate.pseudofractal import generations
 BLOCK = 2**15  # Choices in a block: enough to hide the cost of numpy's calls, few enough to stay in the cache.
 ROWS = 2**10  # Replicas in a block.
 ALONE = 2**20  # Choices in one network before a second thread starts. Passing the GIL then needs larger blocks.
+AHEAD = 6  # Blocks that may wait for the second thread.
 MAX_CHOICES = 2**40  # With more, 53 random bits would no longer give each edge its share to a part in 8000.
 Tick = Callable[[int], object]
 
@@ -114,13 +115,13 @@ def _advance(replicas: Replicas, chooser: Any, done: int, size: int, tick: Tick)
                     apply()
                 else:
                     waiting.append(second.submit(apply))
-                if len(waiting) > 2:
+                if len(waiting) > AHEAD:
                     waiting.popleft().result()
                 tick((size * first + stop * (rows.stop - first) + done * (count - rows.stop)) // count)
                 start = stop
-        for future in waiting:
-            future.result()
-    quietly(chooser.finish)(done, size)
+            while waiting:
+                waiting.popleft().result()
+    quietly(chooser.finish)()
 
 
 def _snapshots(replicas: Replicas, chooser: Any, sizes: list[int], tick: Tick) -> Iterator[Batch]:
