@@ -9,6 +9,7 @@ import pytest
 import edgeproof as ep
 from edgeproof.claims import routes, two_end
 from edgeproof.claims.claim import Run
+from edgeproof.cli.theory import _print_findings
 from edgeproof.verification import is_contested, paper_claims
 
 ERRATA = {
@@ -24,7 +25,7 @@ ERRATA = {
 GROWING = [claim for claim in paper_claims() if claim.id.startswith(("two-end", "one-end", "several", "general"))]
 
 
-def test_the_paper_and_the_page_of_its_errata():
+def test_the_paper_and_the_pages_that_quote_its_findings(capsys):
     findings = {finding.id: finding for finding in ep.verify()}
     verdicts = {name: finding.verdict for name, finding in findings.items() if finding.verdict != "proved"}
     assert verdicts == ERRATA | {"coauthorship.attraction": "supported"}
@@ -37,6 +38,11 @@ def test_the_paper_and_the_page_of_its_errata():
     assert all(
         note.removeprefix("misprint: ") in page for f in findings.values() for note in f.notes if "misprint" in note
     )
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    _print_findings(list(findings.values()))
+    printed = capsys.readouterr().out.split()
+    for excerpt in readme.split("```text\n")[1].split("\n```")[0].split("\n...\n"):
+        assert " ".join(excerpt.split()) in " ".join(printed)
 
 
 def perturbations(formula):
