@@ -98,7 +98,7 @@ def summaries(networks):
 
 def same_law(first, second):
     first, second = summaries(first), summaries(second)
-    varies = np.ptp(np.vstack([first, second]), axis=0) > 0  # One value in both samples has no ranks to test.
+    varies = np.ptp(np.vstack([first, second]), axis=0) != 0  # One value in both samples has no ranks to test.
     return stats.mannwhitneyu(first[:, varies], second[:, varies]).pvalue.min() > LEVEL
 
 
