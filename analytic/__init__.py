@@ -1,15 +1,15 @@
 """Rules as data, and all exact mathematics. No sampling, no files, no printing."""
 
-from analytic.derivation import derive
 from analytic.errors import EdgeproofError, InvalidInput, Unsupported
 from analytic.laws.law import Law
-from analytic.rules.configuration import Configuration
-from analytic.rules.growth import Growth
-from analytic.rules.master_equation import MasterEquation
-from analytic.rules.move import Move
-from analytic.rules.pseudofractal import Pseudofractal
+from analytic.models.configuration import Configuration
+from analytic.models.growth import Growth
+from analytic.models.master_equation import MasterEquation
+from analytic.models.move import Move
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.selection import selection_probabilities
-from analytic.theory import Theory
+from analytic.theories.choice import derive
+from analytic.theories.theory import Theory
 
 __all__ = [
     "Configuration",

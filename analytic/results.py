@@ -7,7 +7,7 @@ import sympy as sp
 
 from analytic.exact.region import Region
 from analytic.laws.law import as_text
-from analytic.rules.typeset import display, latex
+from analytic.models.typeset import display, latex
 
 
 class Step(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from analytic.errors import InvalidInput, brief, suggestion
-from analytic.rules.numbers import number
+from analytic.language.numbers import number
 
 METHODS = ("list", "weighted-list", "naive", "vertex-first", "vertex-first-printed", "vertex-first-weighted")
 MAX_EDGES = 200_000

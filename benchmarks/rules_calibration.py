@@ -14,7 +14,7 @@ from typing import Any
 from hypothesis import HealthCheck, Phase, given, settings
 
 import edgeproof as ep
-from analytic.rules.distributions import Distribution
+from analytic.models.distributions import Distribution
 from edgeproof.testing import models
 
 RULES = 200

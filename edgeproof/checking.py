@@ -4,7 +4,7 @@ import os
 
 import sympy as sp
 
-from analytic.rules.model import Model, require_model
+from analytic.models.model import Model, require_model
 from analytic.statements.decide import decide, decide_claim
 from analytic.statements.decision import Decision
 from edgeproof.findings import Evidence, Finding, Verdict

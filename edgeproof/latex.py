@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from analytic.language.quantities import QUANTITIES
 from analytic.laws.law import variable
+from analytic.models.typeset import displayed
 from analytic.notation import prose
 from analytic.results import Step
-from analytic.rules.quantities import QUANTITIES
-from analytic.rules.typeset import displayed
 from analytic.statements.steps import ProofStep
-from analytic.theory import Theory
+from analytic.theories.theory import Theory
 from edgeproof.findings import Finding
 
 _SAID = ("caveat", "note")  # The derivation has these where they apply.

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from analytic.errors import InvalidInput
-from analytic.rules.model import Model, origin_of, require_model
-from analytic.rules.numbers import whole
+from analytic.language.numbers import whole
+from analytic.models.model import Model, origin_of, require_model
 from edgeproof.claims.claim import Run, merged
 from edgeproof.claims.own_model import Task, claim_tasks, theory_tasks
 from edgeproof.files.models import load_model

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.rules.quantities import Quantity, quantity_named
+from analytic.language.quantities import Quantity, quantity_named
 from simulate.network import Network, sum_at_ends, trusted
 
 CHUNK = 2**16

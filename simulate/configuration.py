@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Value
-from analytic.rules.numbers import number, whole
+from analytic.language.numbers import number, whole
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Value
 from simulate.batch import Batch
 from simulate.draws import Draw, as_float, common_scale, value_draw
 from simulate.laws import law_draw

@@ -1,6 +1,6 @@
 """A Network from whatever holds one in memory."""
 
-from analytic.rules.edge_rows import edge_rows
+from analytic.tables.edge_rows import edge_rows
 from simulate.network import Network, from_rows
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.distributions import Distribution, Value, Z, atoms
+from analytic.models.distributions import Distribution, Value, Z, atoms
 
 MAX_SCALE = 10**6
 TINY = float(np.finfo(float).tiny)

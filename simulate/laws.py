@@ -15,10 +15,10 @@ from flint import arb
 from analytic.budget import budget
 from analytic.errors import Unsupported
 from analytic.exact.balls import enclose, precision
+from analytic.language.quantities import STRENGTH
 from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law
-from analytic.rules.configuration import Configuration
-from analytic.rules.quantities import STRENGTH
+from analytic.models.configuration import Configuration
 from simulate.draws import Draw, common_scale, index_draw, value_draw
 
 POWER_TAIL = ((256, 1e-3), (1024, 1e-2), (4096, 1e-1))  # A table ends at so many values, if so little is left beyond.

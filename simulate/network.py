@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.edge_rows import EdgeRows, edge_rows
-from analytic.rules.numbers import whole
+from analytic.language.numbers import whole
+from analytic.tables.edge_rows import EdgeRows, edge_rows
 from simulate.limits import amount, require_memory
 
 

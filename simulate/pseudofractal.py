@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.errors import InvalidInput
-from analytic.rules.pseudofractal import (
+from analytic.models.pseudofractal import (
     CORNERS,
     Pseudofractal,
     born,

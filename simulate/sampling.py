@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.growth import Growth
-from analytic.rules.model import Model, require_numeric, require_rule
-from analytic.rules.numbers import whole
-from analytic.rules.pseudofractal import Pseudofractal
+from analytic.language.numbers import whole
+from analytic.models.growth import Growth
+from analytic.models.model import Model, require_numeric, require_rule
+from analytic.models.pseudofractal import Pseudofractal
 from simulate.batch import Batch
 from simulate.configuration import matchings
 from simulate.limits import generator

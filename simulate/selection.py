@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, brief, suggestion
-from analytic.rules.numbers import number, whole
+from analytic.language.numbers import number, whole
 from simulate.limits import amount, generator, require_memory
 from simulate.network import Network, require_network
 

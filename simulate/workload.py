@@ -3,14 +3,14 @@
 import math
 
 from analytic.laws.law import Law
-from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution
-from analytic.rules.growth import Growth, step_of
-from analytic.rules.model import Model
-from analytic.rules.pseudofractal import Pseudofractal
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Distribution
+from analytic.models.growth import Growth, step_of
+from analytic.models.model import Model
+from analytic.models.pseudofractal import Pseudofractal
 from simulate import pseudofractal
+from simulate.comparison.settling import given_exponent
 from simulate.draws import typical
-from simulate.settling import given_exponent
 
 
 def likely_edges(model: Model, size: float) -> float:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import edgeproof as ep
-from analytic.rules.model import origin_of
+from analytic.models.model import origin_of
 from edgeproof.files.models import catalogue
 
 PAGE = (Path(__file__).resolve().parents[1] / "docs" / "gallery.md").read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import InvalidInput, Unsupported, brief
-from analytic.rules.numbers import number
+from analytic.language.numbers import number
 
 Floats = NDArray[np.float64]
 Kind = Literal["pmf", "cdf", "ccdf"]

@@ -9,8 +9,8 @@ from flint import arb, ctx
 from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision
 from analytic.laws.ladder import Ladder, LadderLaw
-from analytic.rules.distributions import Distribution, Value, X, atoms, moment
-from analytic.rules.model import Model
+from analytic.models.distributions import Distribution, Value, X, atoms, moment
+from analytic.models.model import Model
 
 
 def _hurwitz(s: sp.Expr, start: sp.Expr) -> arb:

@@ -16,8 +16,8 @@ from analytic.exact.balls import Computed, ball, computed, enclose, precision
 from analytic.exact.normal_form import is_zero
 from analytic.exact.region import Condition, Region
 from analytic.laws.law import Law
-from analytic.proof.prover import holds
-from analytic.rules.model import Model
+from analytic.models.model import Model
+from analytic.trusted.prover import holds
 
 if TYPE_CHECKING:
     from analytic.laws.arrays import Floats, Kind, Points, Table

@@ -13,13 +13,13 @@ from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.balls import Computed, constant, decimal, presentable
 from analytic.exact.region import Condition, Point, Region
-from analytic.proof.prover import holds, positive
-from analytic.rules.configuration import DerivedLaw
-from analytic.rules.model import Model, model_at, origin_of, region_of, require_numeric
-from analytic.rules.numbers import number, whole
-from analytic.rules.quantities import QUANTITIES
-from analytic.rules.spelling import key
-from analytic.rules.typeset import display, latex
+from analytic.language.numbers import number, whole
+from analytic.language.quantities import QUANTITIES
+from analytic.language.spelling import key
+from analytic.models.configuration import DerivedLaw
+from analytic.models.model import Model, model_at, origin_of, region_of, require_numeric
+from analytic.models.typeset import display, latex
+from analytic.trusted.prover import holds, positive
 
 if TYPE_CHECKING:  # numpy is slow to import, so it waits for the first array.
     from analytic.laws.arrays import Floats, Kind, Points, Reader, Table
@@ -305,7 +305,7 @@ def _is_array(x: object) -> bool:
 
 @singledispatch
 def theory_of(model: Any) -> Any:
-    """Return a model's theory. Theories are built on laws, so `analytic.derivation` registers the way to it."""
+    """Return a model's theory. Theories are built on laws, so `analytic.theories.choice` registers the way to it."""
     raise TypeError(f"no theory is registered for {type(model).__name__}")
 
 

@@ -7,9 +7,8 @@ import sympy as sp
 
 from analytic.errors import InvalidInput, NoStationaryState, Unsupported
 from analytic.exact.guarded import is_rational, is_singular, substitute
+from analytic.exact.obligation import Comparison, Obligation, covering
 from analytic.exact.syntax import COMPARISONS, PROPORTIONAL, SIMILAR, Relation
-from analytic.proof.prover import holds, shown
-from analytic.proof.search import example
 from analytic.statements import cells, rate_equations
 from analytic.statements.cells import Cell, Inadmissible
 from analytic.statements.lookup import Log
@@ -17,8 +16,9 @@ from analytic.statements.printing import text_of
 from analytic.statements.terms import Terms
 from analytic.statements.vocabulary import INDEX, Topic
 from analytic.trusted import relations
-from analytic.trusted.growth import Growing, Like
-from analytic.trusted.obligation import Comparison, Obligation, covering
+from analytic.trusted.asymptotics import Growing, Like
+from analytic.trusted.examples import example
+from analytic.trusted.prover import holds, shown
 from analytic.trusted.relations import Meaning
 from analytic.trusted.sides import NoLimit, NoValue, Place, Split
 

@@ -9,18 +9,18 @@ from typing import Any
 import sympy as sp
 from sympy.core.assumptions import check_assumptions
 
-from analytic.derivation import derive
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.guarded import is_rational, substitute
+from analytic.exact.obligation import Comparison, Obligation, comparisons_of
 from analytic.exact.region import Condition, Point, Region, ordered, zeros
-from analytic.proof.prover import holds, is_empty, shown
+from analytic.language.parser import COUNT
+from analytic.models.model import Model, model_at, region_of
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.results import Reach
-from analytic.rules.model import Model, model_at, region_of
-from analytic.rules.parser import COUNT
-from analytic.rules.pseudofractal import Pseudofractal
 from analytic.statements.printing import at, text_of
 from analytic.statements.vocabulary import ADDED, INDEX, LETTERS, Topic, given_to
-from analytic.trusted.obligation import Comparison, Obligation, comparisons_of
+from analytic.theories.choice import derive
+from analytic.trusted.prover import holds, is_empty, shown
 
 TRIED_VALUES = (*range(12), 30, 100)  # by their place in a support that has no closed form
 STEPS = Region((Condition(INDEX, ">="),), frozenset([INDEX]))

@@ -9,12 +9,10 @@ import sympy as sp
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.balls import Computed, ball
 from analytic.exact.guarded import is_singular
+from analytic.exact.obligation import Comparison
 from analytic.exact.region import Condition, Point, ordered
 from analytic.exact.syntax import PROPORTIONAL, Relation
-from analytic.proof.prover import shown
-from analytic.proof.search import candidates
-from analytic.proof.solver import has_value, truth
-from analytic.rules.numbers import number
+from analytic.language.numbers import number
 from analytic.statements import rate_equations
 from analytic.statements.cases import Case, case_in, cases_of, plain_premises, ratio_in
 from analytic.statements.cells import Cell, Inadmissible, free_symbols
@@ -22,8 +20,10 @@ from analytic.statements.lookup import AMPLITUDE, Log
 from analytic.statements.printing import at, text_of, written
 from analytic.statements.terms import Terms
 from analytic.statements.vocabulary import INDEX, Topic
-from analytic.trusted.obligation import Comparison
+from analytic.trusted.examples import candidates
+from analytic.trusted.prover import shown
 from analytic.trusted.sides import Split
+from analytic.trusted.solver import has_value, truth
 
 MODELS_TRIED = 10
 MAX_UNCLEAR = 12

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
+from analytic.exact.obligation import Obligation
 from analytic.exact.syntax import Assertion
-from analytic.proof.prover import shown
-from analytic.rules.model import Model, origin_of
-from analytic.rules.parser import COUNT
-from analytic.rules.pseudofractal import Pseudofractal
+from analytic.language.parser import COUNT
+from analytic.models.model import Model, origin_of
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements import proofs
 from analytic.statements.cases import Case, cases_of, plain_premises
 from analytic.statements.counterexamples import AGREEING_DIGITS, Trial, constant_factor, trials
@@ -17,7 +17,7 @@ from analytic.statements.lookup import Log
 from analytic.statements.printing import at, typeset, written
 from analytic.statements.terms import Terms
 from analytic.statements.vocabulary import LAWS, Topic, given_to, read, topics, unambiguous
-from analytic.trusted.obligation import Obligation
+from analytic.trusted.prover import shown
 from analytic.trusted.sides import BRANCHING
 
 PROOF_SECONDS = 30

@@ -7,15 +7,15 @@ from functools import lru_cache
 
 import sympy as sp
 
+from analytic.axioms.inference import Inference
 from analytic.errors import Unsupported, shortened
+from analytic.exact.obligation import Obligation, everywhere
 from analytic.exact.region import Point
+from analytic.language.spelling import key
 from analytic.notation import tex, typed
-from analytic.proof.solver import solve
-from analytic.rules.spelling import key
 from analytic.statements.printing import stacked
 from analytic.statements.steps import ProofStep
-from analytic.trusted.inference import Inference
-from analytic.trusted.obligation import Obligation, everywhere
+from analytic.trusted.solver import solve
 
 WORST_FIRST = ("refuted", "undecided", "supported", "proved")
 EVERY_PART = "each part holds for all the values that it speaks of"

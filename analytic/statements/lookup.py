@@ -7,29 +7,29 @@ from typing import NamedTuple, TypeVar
 
 import sympy as sp
 
-from analytic.derivation import derive
+from analytic.axioms.lemmas import is_whole
 from analytic.errors import InvalidInput, NoStationaryState, Unsupported
 from analytic.exact.balls import unwrapped
 from analytic.exact.guarded import substitute
+from analytic.exact.obligation import Comparison, Obligation
 from analytic.exact.region import Condition, Point, Region
 from analytic.exact.syntax import BINDERS, Node
+from analytic.language.parser import COUNT
+from analytic.language.quantities import DEGREE, Quantity
 from analytic.laws.law import interior
-from analytic.proof.prover import shown
-from analytic.proof.search import some_point
-from analytic.rules.growth import Growth
-from analytic.rules.model import origin_of, region_of
-from analytic.rules.parser import COUNT
-from analytic.rules.pseudofractal import Pseudofractal
-from analytic.rules.quantities import DEGREE, Quantity
+from analytic.models.growth import Growth
+from analytic.models.model import origin_of, region_of
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements import vocabulary
 from analytic.statements.cells import Cell
 from analytic.statements.printing import written
 from analytic.statements.vocabulary import AGED, EXPONENTS, INDEX, LAWS, MEANS, NEXT, TOTALS, Topic
-from analytic.theory import Theory
+from analytic.theories.choice import derive
+from analytic.theories.theory import Theory
 from analytic.trusted import rates
-from analytic.trusted.growth import Like
-from analytic.trusted.lemmas import is_whole
-from analytic.trusted.obligation import Comparison, Obligation
+from analytic.trusted.asymptotics import Like
+from analytic.trusted.examples import some_point
+from analytic.trusted.prover import shown
 from analytic.trusted.sides import Place, Value, side
 
 T = TypeVar("T")

@@ -7,10 +7,10 @@ from dataclasses import replace
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.exact.obligation import Comparison, Obligation
 from analytic.exact.region import Point
 from analytic.exact.syntax import PROPORTIONAL, SIMILAR
-from analytic.proof.search import example
-from analytic.rules.quantities import QUANTITIES
+from analytic.language.quantities import QUANTITIES
 from analytic.statements.cases import Case
 from analytic.statements.cells import free_symbols, whole_range
 from analytic.statements.decision import Decision, Draft
@@ -19,7 +19,7 @@ from analytic.statements.printing import at, text_of, written
 from analytic.statements.rate_equations import EXACT, LEADING
 from analytic.statements.steps import GOAL
 from analytic.statements.vocabulary import INDEX, Topic
-from analytic.trusted.obligation import Comparison, Obligation
+from analytic.trusted.examples import example
 
 _OF_DEGREES = ("mean_clustering", "clustering", "transitivity")
 

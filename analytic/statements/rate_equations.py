@@ -7,20 +7,20 @@ from typing import Any
 
 import sympy as sp
 
-from analytic.derivation import derive
 from analytic.errors import Unsupported
 from analytic.exact.guarded import substitute
+from analytic.exact.obligation import Comparison, Obligation
 from analytic.exact.region import Condition, Region
-from analytic.proof.prover import shown
-from analytic.rules.parser import COUNT
-from analytic.rules.quantities import Quantity
+from analytic.language.parser import COUNT
+from analytic.language.quantities import Quantity
 from analytic.statements.printing import text_of
 from analytic.statements.terms import Terms
 from analytic.statements.vocabulary import Topic
-from analytic.theory import Theory
+from analytic.theories.choice import derive
+from analytic.theories.theory import Theory
 from analytic.trusted import rates, relations
-from analytic.trusted.growth import Growing
-from analytic.trusted.obligation import Comparison, Obligation
+from analytic.trusted.asymptotics import Growing
+from analytic.trusted.prover import shown
 from analytic.trusted.rates import Rate
 from analytic.trusted.relations import Meaning
 from analytic.trusted.sides import Place

@@ -7,22 +7,22 @@ from typing import Any
 import sympy as sp
 from sympy.concrete.gosper import gosper_sum
 
-from analytic.derivation import derive
+from analytic.axioms.lemmas import is_whole
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.guarded import is_singular, substitute
+from analytic.exact.obligation import Comparison
 from analytic.exact.region import Condition, Region
 from analytic.exact.syntax import BINDERS, Node, leaf
-from analytic.proof.prover import choose_branches
-from analytic.rules.model import origin_of, region_of, with_parameters
-from analytic.rules.parser import COUNT
-from analytic.rules.quantities import Quantity
+from analytic.language.parser import COUNT
+from analytic.language.quantities import Quantity
+from analytic.models.model import origin_of, region_of, with_parameters
 from analytic.statements.cells import Cell
 from analytic.statements.lookup import Lookup
 from analytic.statements.printing import written
 from analytic.statements.vocabulary import LAWS, LETTERS, given_to, parameters_of
-from analytic.trusted.growth import Growing
-from analytic.trusted.lemmas import is_whole
-from analytic.trusted.obligation import Comparison
+from analytic.theories.choice import derive
+from analytic.trusted.asymptotics import Growing
+from analytic.trusted.prover import choose_branches
 from analytic.trusted.rates import SLOPE
 from analytic.trusted.sides import BRANCHING, NoLimit, Place, Split, Value, side
 

@@ -8,13 +8,13 @@ import sympy as sp
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.region import Condition, Point, Region, ordered
 from analytic.exact.syntax import COMPARISONS, EQUIVALENT, SIMILAR, Assertion, Node, Relation, Statement, leaf, quotient
-from analytic.rules.distributions import Distribution
-from analytic.rules.model import Model, origin_of, with_parameters
-from analytic.rules.parser import COUNT, Names
-from analytic.rules.pseudofractal import Pseudofractal
-from analytic.rules.quantities import QUANTITIES, Quantity, quantities
-from analytic.rules.spelling import key
-from analytic.rules.translation import read_statement
+from analytic.language.parser import COUNT, Names
+from analytic.language.quantities import QUANTITIES, Quantity, quantities
+from analytic.language.spelling import key
+from analytic.language.translation import read_statement
+from analytic.models.distributions import Distribution
+from analytic.models.model import Model, origin_of, with_parameters
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements.printing import written
 
 LETTERS = {quantity.symbol: quantity for quantity in QUANTITIES.values()}

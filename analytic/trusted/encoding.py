@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from analytic.axioms.lemmas import EQUAL_ARGUMENTS, LEMMAS, VARIABLES, Instance, domain, enclosure, is_whole
 from analytic.errors import Unsupported, brief
 from analytic.exact.balls import Computed
 from analytic.exact.guarded import is_rational, is_singular, substitute
-from analytic.trusted.lemmas import EQUAL_ARGUMENTS, LEMMAS, VARIABLES, Instance, domain, enclosure, is_whole
-from analytic.trusted.obligation import Comparison, Obligation, comparisons_of
+from analytic.exact.obligation import Comparison, Obligation, comparisons_of
 
 MAX_POWER = 400
 _RESERVED = "abs and as distinct div exists exp false forall ite let match mod not or par sin cos sqrt tan true xor"

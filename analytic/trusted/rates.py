@@ -6,8 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from analytic.errors import Unsupported
-from analytic.trusted.growth import Growing
-from analytic.trusted.obligation import Comparison
+from analytic.exact.obligation import Comparison
+from analytic.trusted.asymptotics import Growing
 
 COUNT, SLOPE = sp.Function("Nbar"), sp.Function("slope")  # A count at (state, time), and its derivative in time.
 

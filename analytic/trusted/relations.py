@@ -5,9 +5,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.exact.obligation import Comparison
 from analytic.exact.syntax import EQUIVALENT, Node, Relation, leaf
-from analytic.trusted.growth import Growing, Like
-from analytic.trusted.obligation import Comparison
+from analytic.trusted.asymptotics import Growing, Like
 from analytic.trusted.sides import NoLimit, NoValue, Place, Value, side
 
 

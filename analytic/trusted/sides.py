@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from analytic.axioms.lemmas import domain
 from analytic.errors import Unsupported, brief
 from analytic.exact.guarded import build, is_singular, substitute
+from analytic.exact.obligation import Comparison, Obligation
 from analytic.exact.region import Point, Region
 from analytic.exact.syntax import Node
-from analytic.trusted.growth import Growing
-from analytic.trusted.lemmas import domain
-from analytic.trusted.obligation import Comparison, Obligation
+from analytic.trusted.asymptotics import Growing
 
 BRANCHING = (sp.Min, sp.Max, sp.Abs, sp.Piecewise, sp.floor, sp.Mod, sp.KroneckerDelta)
 _SIGNS = {1: ">", -1: "<", 0: "=="}

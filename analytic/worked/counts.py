@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from analytic.language.quantities import QUANTITIES, Quantity
 from analytic.laws.law import variable
-from analytic.rules.balance import COUNT, coefficients
-from analytic.rules.model import Model
-from analytic.rules.quantities import QUANTITIES, Quantity
+from analytic.models.balance import COUNT, coefficients
+from analytic.models.model import Model
 from analytic.worked.passages import Passage, equal, listed, say
 
 State = tuple[sp.Expr, ...]

@@ -6,16 +6,16 @@ from itertools import filterfalse
 
 import sympy as sp
 
+from analytic.axioms.inference import Inference
 from analytic.budget import budget
 from analytic.errors import Unsupported
 from analytic.exact.balls import presentable
 from analytic.exact.normal_form import is_zero
+from analytic.language.quantities import QUANTITIES, Quantity, quantities, quantity_named
 from analytic.laws.law import SECONDS, variable
-from analytic.rules.configuration import Configuration
-from analytic.rules.master_equation import MasterEquation
-from analytic.rules.pseudofractal import Pseudofractal
-from analytic.rules.quantities import QUANTITIES, Quantity, quantities, quantity_named
-from analytic.trusted.inference import Inference
+from analytic.models.configuration import Configuration
+from analytic.models.master_equation import MasterEquation
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.worked import counts as working
 from analytic.worked.counts import Counts
 from analytic.worked.generations import by_generations

@@ -6,10 +6,10 @@ from contextlib import suppress
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.language.quantities import Quantity
 from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import variable
-from analytic.rules.balance import COUNT
-from analytic.rules.quantities import Quantity
+from analytic.models.balance import COUNT
 from analytic.worked.passages import Passage, equal, say
 from analytic.worked.source import Source
 

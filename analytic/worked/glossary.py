@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from analytic.rules.model import Model
+from analytic.models.model import Model
 from analytic.worked.passages import Passage, equal, listed, say
 
 _x, _y = sp.symbols("x y")

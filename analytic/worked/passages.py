@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from analytic.models.distributions import Distribution
+from analytic.models.typeset import displayed, latex
 from analytic.notation import keyboard, prose
-from analytic.rules.distributions import Distribution
-from analytic.rules.typeset import displayed, latex
 
 Part: TypeAlias = str | sp.Basic | Distribution
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import sympy as sp
 
+from analytic.language.quantities import QUANTITIES
 from analytic.laws.law import Law
-from analytic.proof.prover import holds
-from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution, Value
-from analytic.rules.growth import Growth, step_of
-from analytic.rules.model import Model, region_of
-from analytic.rules.pseudofractal import Pseudofractal
-from analytic.rules.quantities import QUANTITIES
-from analytic.rules.step import FITNESS, MEASURES, Branch, EdgePick, Link, Pick, Step, VertexPick, W
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Distribution, Value
+from analytic.models.growth import Growth, step_of
+from analytic.models.model import Model, region_of
+from analytic.models.pseudofractal import Pseudofractal
+from analytic.models.step import FITNESS, MEASURES, Branch, EdgePick, Link, Pick, Step, VertexPick, W
+from analytic.trusted.prover import holds
 from analytic.worked.passages import Passage, listed, say
 
 _CLUSTERS = {

@@ -6,10 +6,10 @@ from typing import Protocol
 
 import sympy as sp
 
+from analytic.axioms.inference import Inference
 from analytic.laws.law import Law
+from analytic.models.model import Model
 from analytic.notation import lettered
-from analytic.rules.model import Model
-from analytic.trusted.inference import Inference
 from analytic.worked.passages import Passage, say
 
 

@@ -7,8 +7,8 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.balls import presentable
+from analytic.language.quantities import DEGREE, STRENGTH, WEIGHT, Quantity
 from analytic.laws.law import variable
-from analytic.rules.quantities import DEGREE, STRENGTH, WEIGHT, Quantity
 from analytic.worked.passages import Passage, equal, say
 from analytic.worked.source import Quoter, Source
 

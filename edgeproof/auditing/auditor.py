@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, Unsupported, brief
-from analytic.rules.configuration import Configuration
-from analytic.rules.edge_rows import edge_rows, has_attribute
-from analytic.rules.growth import Growth
-from analytic.rules.model import Model, model_at, require_rule
-from analytic.rules.step import NeighborPick
+from analytic.models.configuration import Configuration
+from analytic.models.growth import Growth
+from analytic.models.model import Model, model_at, require_rule
+from analytic.models.step import NeighborPick
+from analytic.tables.edge_rows import edge_rows, has_attribute
 from edgeproof.auditing import wording
 from edgeproof.auditing.candidates import Candidate, require_exhaustive, sift
 from edgeproof.auditing.invariants import hides_edges, totals_of

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from analytic.errors import Unsupported
 from analytic.exact.region import Point
-from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution
-from analytic.rules.growth import Growth
-from analytic.rules.model import Model, model_at
-from analytic.rules.pseudofractal import Pseudofractal
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Distribution
+from analytic.models.growth import Growth
+from analytic.models.model import Model, model_at
+from analytic.models.pseudofractal import Pseudofractal
 from edgeproof.auditing import pinning
 from edgeproof.auditing.generations import generation_checks, generation_pool
 from edgeproof.auditing.invariants import (

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from analytic.errors import InvalidInput, Unsupported
-from analytic.rules.model import model_at
+from analytic.models.model import model_at
 from edgeproof.auditing.profiles import Ruler, ruler_for
 from edgeproof.auditing.ranges import Cube
 from edgeproof.auditing.replicas import Random, Replicator

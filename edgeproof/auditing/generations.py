@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from analytic.derivation import derive
 from analytic.errors import Unsupported
 from analytic.exact.region import Point
-from analytic.rules.pseudofractal import Pseudofractal, born, copies_are_simple, is_simple, numbers_of
+from analytic.models.pseudofractal import Pseudofractal, born, copies_are_simple, is_simple, numbers_of
+from analytic.theories.choice import derive
 from edgeproof.auditing.invariants import Checks
 from edgeproof.auditing.lattices import EXACT, ROUNDED
 from edgeproof.auditing.observed import Breach, Observed, as_matrix_shows, shown

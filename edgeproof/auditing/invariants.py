@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from analytic.exact.region import Point
+from analytic.language.quantities import Quantity, quantities
 from analytic.laws.law import Law
-from analytic.rules.configuration import Configuration
-from analytic.rules.quantities import Quantity, quantities
+from analytic.models.configuration import Configuration
 from edgeproof.auditing.lattices import EXACT, lattice_text, reachable, snapped, span_of
 from edgeproof.auditing.observed import Breach, Observed, shown, values_of
 from edgeproof.auditing.outline import Outline, degree_spans, makes_parallel_edges

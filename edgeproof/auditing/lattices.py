@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.exact.region import Point
-from analytic.rules.distributions import Distribution, Value, atoms
+from analytic.models.distributions import Distribution, Value, atoms
 from edgeproof.auditing.observed import shown
 
 ROUNDED = 1e-5  # The relative error allowed in a weight: a file that prints six digits is within half of it.

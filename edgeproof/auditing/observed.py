@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from analytic.errors import brief
-from analytic.rules.quantities import Quantity
+from analytic.language.quantities import Quantity
 from simulate.network import Network, sum_at_ends, trusted
 
 

@@ -7,12 +7,13 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from analytic.exact.region import Point
-from analytic.rules.distributions import Distribution, Value
-from analytic.rules.growth import Growth, step_of
-from analytic.rules.model import Model
-from analytic.rules.pseudofractal import Pseudofractal, copies_are_simple, is_simple
-from analytic.rules.quantities import HEAD, TAIL
-from analytic.rules.step import Branch, EdgePick, Step
+from analytic.language.quantities import HEAD, TAIL
+from analytic.models.distributions import Distribution, Value
+from analytic.models.effects import Amount, Effects, effects_of, weights_on
+from analytic.models.growth import Growth, step_of
+from analytic.models.model import Model
+from analytic.models.pseudofractal import Pseudofractal, copies_are_simple, is_simple
+from analytic.models.step import Branch, EdgePick, Step
 from edgeproof.auditing.lattices import Span, among, common_unit, span_of, times
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.wiring import Wiring, always_has, wiring_of
@@ -50,16 +51,21 @@ class Outline:
         """Return what a number of the rule may be."""
         return span_of(value, self.point)
 
+    @property
+    def effects(self) -> list[Effects]:
+        """The effects of a round, for each branch."""
+        return [effects_of(branch) for branch in self.step.branches]
+
     @cached_property
     def births(self) -> list[Span]:
         """The weights of new edges."""
-        return [self.span(link.weight) for branch in self.step.branches for link in branch.links]
+        return [self.span(edge.value) for effects in self.effects for edge in effects.new_edges]
 
     @cached_property
     def jumps(self) -> list[Span]:
         """The amounts by which a weight rises. An edge can get any share of what is spread."""
-        spread = [self.span(spread.amount).high for branch in self.step.branches for spread in branch.spreads]
-        reinforced = [self.span(pick.reinforce) for pick in self.step.picks if isinstance(pick, EdgePick)]
+        spread = [self.span(spread.amount.value).high for effects in self.effects for spread in effects.spreads]
+        reinforced = [self.span(edge.rise.value) for effects in self.effects for edge in effects.chosen_edges]
         return [among([Fraction(0)]), *reinforced, *(Span(0, most) for most in spread if most)]
 
     @cached_property
@@ -102,36 +108,38 @@ class Outline:
     def vertex_jumps(self, ends: tuple[int, ...]) -> list[Gain]:
         """Return what a vertex can gain in one role. Filling several roles at once adds these up."""
         gains = [] if self.rounds.values else self._new(ends)  # Rounds without limit count as jumps after the birth.
-        for branch in self.step.branches:
-            extras: dict[str, list[Span]] = {name: [] for name in branch.old}
-            for pick in (pick for pick in branch.picks if isinstance(pick, EdgePick)):
-                rise = self.span(pick.reinforce)
-                for end, name in enumerate(pick.ends):
-                    sure = len(ends) == 2 or (pick.oriented and end in ends)
-                    if name and sure:
-                        extras[name].append(rise)
-                    elif end in ends or not pick.oriented:
-                        gains.append(Gain(0, 0, rise.high))
-            for spread in branch.spreads:
-                amount = self.span(spread.amount)
-                gains.append(Gain(0, 0, amount.high))  # At the far ends of the edges.
-                if len(ends) == 2 and self.isolates_none:
-                    extras[spread.vertex].append(amount)
-            gains += [self._gain(branch, name, ends, spans) for name, spans in extras.items()]
+        counts_both_sides = len(ends) == 2
+        for effects in self.effects:
+            # A rise may reach a vertex on its own: at an end that gets no new edge, or on a side left to chance.
+            gains += [Gain(0, 0, self.span(spread.amount.value).high) for spread in effects.spreads]
+            for vertex in effects.picked_vertices:
+                sure_rises = effects.spread_at(vertex.name) if counts_both_sides and self.isolates_none else []
+                if vertex.raised:
+                    side, rise = vertex.raised
+                    is_oriented = isinstance(vertex.pick, EdgePick) and vertex.pick.oriented
+                    if vertex.name and (counts_both_sides or (is_oriented and side in ends)):
+                        sure_rises.append(rise)
+                    elif side in ends or not is_oriented:
+                        gains.append(Gain(0, 0, self.span(rise.value).high))
+                if vertex.name:
+                    gains.append(self._gain(weights_on(ends, vertex.new_ends), sure_rises))
         return gains
 
     def _new(self, ends: tuple[int, ...]) -> list[Gain]:
-        return [self._gain(branch, name, ends, []) for branch in self.step.branches for name in branch.new]
+        new_vertices = [new_ends for effects in self.effects for new_ends in effects.new_vertices.values()]
+        return [self._gain(weights_on(ends, new_ends), []) for new_ends in new_vertices]
 
-    def _gain(self, branch: Branch, name: str, ends: tuple[int, ...], extras: list[Span]) -> Gain:
-        spans = [self.span(link.weight) for link in branch.links for end in ends if link[end] == name]
-        return Gain(len(spans), math.fsum(s.low for s in spans + extras), math.fsum(s.high for s in spans + extras))
+    def _gain(self, new_edges: list[Amount], rises: list[Amount]) -> Gain:
+        spans = [self.span(amount.value) for amount in new_edges + rises]
+        return Gain(len(new_edges), math.fsum(span.low for span in spans), math.fsum(span.high for span in spans))
 
 
 def amounts_of(branch: Branch) -> list[Value]:
     """Return the weights that a round adds: what it spreads, what it reinforces by, and those of its new edges."""
-    rises = [pick.reinforce for pick in branch.picks if isinstance(pick, EdgePick)]
-    return [*(spread.amount for spread in branch.spreads), *rises, *(link.weight for link in branch.links)]
+    effects = effects_of(branch)
+    spread = [spread.amount for spread in effects.spreads]
+    reinforced = [edge.rise for edge in effects.chosen_edges]
+    return [amount.value for amount in (*spread, *reinforced, *effects.new_edges)]
 
 
 def makes_parallel_edges(model: Model) -> bool:

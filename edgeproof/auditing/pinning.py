@@ -13,12 +13,12 @@ import sympy as sp
 from analytic.errors import Unsupported
 from analytic.exact.region import Point
 from analytic.laws.law import Law
-from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution, Value, atoms
-from analytic.rules.growth import MAX_CHOICES, Growth
-from analytic.rules.model import Model, region_of
-from analytic.rules.pseudofractal import Pseudofractal
-from analytic.rules.step import EdgePick
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Distribution, Value, atoms
+from analytic.models.growth import MAX_CHOICES, Growth
+from analytic.models.model import Model, region_of
+from analytic.models.pseudofractal import Pseudofractal
+from analytic.models.step import EdgePick
 from edgeproof.auditing.lattices import EXACT, ROUNDED, fraction_gcd, reachable
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.outline import Outline, amounts_of

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
-from analytic.rules.quantities import QUANTITIES, Quantity, quantities
+from analytic.language.quantities import QUANTITIES, Quantity, quantities
 from edgeproof.auditing.observed import Observed, count_triangles, shown, values_of
 from simulate.network import Network
 

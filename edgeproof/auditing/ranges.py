@@ -7,7 +7,7 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.region import Point
-from analytic.rules.model import Model, region_of
+from analytic.models.model import Model, region_of
 
 MARGIN = 1e-7
 MAX_PARAMETERS = 6

@@ -7,18 +7,18 @@ import numpy as np
 from scipy import special
 
 from analytic.errors import Unsupported
-from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution
-from analytic.rules.growth import Growth, step_of
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Distribution
+from analytic.models.growth import Growth, step_of
 from edgeproof.auditing.observed import Observed, as_matrix_shows
 from edgeproof.auditing.outline import amounts_of
 from edgeproof.auditing.profiles import Ruler, ruler_for
 from edgeproof.auditing.totals import Total, exact_steps, likely_steps
+from simulate.comparison.settling import given_exponent
 from simulate.configuration import matchings
 from simulate.draws import typical
 from simulate.network import Network
 from simulate.sampling import grow
-from simulate.settling import given_exponent
 from simulate.workload import batch_size, likely_edges
 
 BATCH_EDGES = 1_000_000

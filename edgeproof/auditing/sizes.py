@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 
 from analytic.errors import InvalidInput, Unsupported
-from analytic.rules.growth import Growth
-from analytic.rules.model import Model, model_at
-from analytic.rules.numbers import number
-from analytic.rules.pseudofractal import Pseudofractal
+from analytic.language.numbers import number
+from analytic.models.growth import Growth
+from analytic.models.model import Model, model_at
+from analytic.models.pseudofractal import Pseudofractal
 from edgeproof.auditing.invariants import totals_of
 from edgeproof.auditing.lattices import ROUNDED
 from edgeproof.auditing.observed import Observed

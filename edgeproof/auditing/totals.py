@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.errors import Unsupported
-from analytic.rules.distributions import Distribution
-from analytic.rules.growth import Growth, step_of
+from analytic.models.distributions import Distribution
+from analytic.models.growth import Growth, step_of
 from edgeproof.auditing.lattices import Span, snapped, times
 from edgeproof.auditing.observed import Breach, Observed, shown
 from edgeproof.auditing.outline import Outline, amounts_of

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from analytic.rules.quantities import HEAD, TAIL
-from analytic.rules.step import Branch, EdgePick, NeighborPick, Step, VertexPick
+from analytic.language.quantities import HEAD, TAIL
+from analytic.models.step import Branch, EdgePick, NeighborPick, Step, VertexPick
 from edgeproof.auditing.lattices import Span
 from edgeproof.auditing.observed import Observed
 from simulate.network import sum_at_ends

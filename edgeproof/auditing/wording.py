@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import sympy as sp
 
-from analytic.derivation import derive
 from analytic.errors import EdgeproofError, brief
-from analytic.growth.reading import is_linear
-from analytic.rules.configuration import Configuration
-from analytic.rules.growth import Growth
-from analytic.rules.model import Model, model_at, origin_of
-from analytic.rules.numbers import number
-from analytic.rules.quantities import QUANTITIES, quantities
+from analytic.language.numbers import number
+from analytic.language.quantities import QUANTITIES, quantities
+from analytic.models.configuration import Configuration
+from analytic.models.growth import Growth
+from analytic.models.model import Model, model_at, origin_of
+from analytic.theories.choice import derive
+from analytic.theories.growth.reading import is_linear
 from edgeproof.auditing.candidates import Candidate
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.outline import Outline

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import sympy as sp
 
+from analytic.axioms.inference import Inference
 from analytic.errors import Unsupported
 from analytic.exact.region import Point
 from analytic.notation import tex
-from analytic.proof.search import some_point
 from analytic.statements.decision import Decision, decided
 from analytic.statements.printing import stacked
-from analytic.trusted.inference import Inference
+from analytic.trusted.examples import some_point
 
 Argument = Callable[[], Iterable[Inference]]
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from analytic import Unsupported, derive
 from analytic.errors import brief
-from analytic.rules.quantities import QUANTITIES
+from analytic.language.quantities import QUANTITIES
 from edgeproof.claims.claim import Route, Run
 from edgeproof.claims.routes import STEPS, approach, clustering_of, network_of, outcome, setting, triangles_of
 from edgeproof.findings import Evidence

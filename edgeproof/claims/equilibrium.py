@@ -10,9 +10,9 @@ import sympy as sp
 from scipy.special import binom
 
 from analytic import Configuration, derive
-from analytic.equilibrium.tails import Term, singular_term
 from analytic.statements.decide import decide
 from analytic.statements.decision import Decision
+from analytic.theories.equilibrium.tails import Term, singular_term
 from edgeproof.claims import transforms
 from edgeproof.claims.arguing import refuted, shown
 from edgeproof.claims.claim import Claim, Route, Run

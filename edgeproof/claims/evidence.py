@@ -9,16 +9,16 @@ import sympy as sp
 from analytic import Growth, Pseudofractal, Unsupported
 from analytic.errors import InvalidInput
 from analytic.exact.region import Point, Region
-from analytic.proof.prover import shown
-from analytic.proof.search import some_point
-from analytic.proof.solver import truth
-from analytic.rules.model import Model, initial_vertices, region_of, with_parameters
-from analytic.rules.quantities import QUANTITIES
+from analytic.language.quantities import QUANTITIES
+from analytic.models.model import Model, initial_vertices, region_of, with_parameters
 from analytic.statements.decision import Decision
 from analytic.statements.printing import written
 from analytic.statements.vocabulary import ADDED, LETTERS, Topic, given_to, read
+from analytic.trusted.examples import some_point
+from analytic.trusted.prover import shown
 from analytic.trusted.relations import compared
 from analytic.trusted.sides import Place
+from analytic.trusted.solver import truth
 from edgeproof.claims import constructions, routes
 from edgeproof.claims.claim import Route, Run
 from edgeproof.findings import Evidence

@@ -9,10 +9,10 @@ import sympy as sp
 
 from analytic import Unsupported, derive
 from analytic.exact.balls import presentable
+from analytic.language.quantities import Quantity, quantities
 from analytic.laws.law import as_text
-from analytic.rules.model import ClaimTable, Model, origin_of, region_of
-from analytic.rules.quantities import Quantity, quantities
-from analytic.rules.typeset import latex
+from analytic.models.model import ClaimTable, Model, origin_of, region_of
+from analytic.models.typeset import latex
 from analytic.statements.decide import decide_claim
 from analytic.statements.decision import Decision, decided, worst
 from analytic.statements.vocabulary import read

@@ -10,13 +10,13 @@ import sympy as sp
 
 from analytic import Law, Unsupported, derive
 from analytic.errors import brief
-from analytic.rules.model import Model, origin_of
-from analytic.rules.quantities import QUANTITIES, quantities
+from analytic.language.quantities import QUANTITIES, quantities
+from analytic.models.model import Model, origin_of
 from edgeproof.claims.claim import Route, Run
 from edgeproof.findings import Evidence
 from simulate import Network, sample
-from simulate.agreement import Comparison, compare_exponents, compare_laws
-from simulate.histories import enumerate_counts, enumerate_covariance
+from simulate.comparison.agreement import Comparison, compare_exponents, compare_laws
+from simulate.reference.enumeration import enumerate_counts, enumerate_covariance
 
 T = TypeVar("T")
 STEPS = 100_000

@@ -6,12 +6,12 @@ from typing import Any
 import sympy as sp
 
 from analytic import Configuration, derive
-from analytic.equilibrium.strength import tail_of
-from analytic.equilibrium.tails import singular_term
+from analytic.axioms.inference import Inference, checked
+from analytic.axioms.theorems import cite
 from analytic.exact.region import Condition, Region
-from analytic.proof.prover import holds
-from analytic.trusted.inference import Inference, checked
-from analytic.trusted.theorems import cite
+from analytic.theories.equilibrium.strength import tail_of
+from analytic.theories.equilibrium.tails import singular_term
+from analytic.trusted.prover import holds
 
 Z, K, GAMMA, RATE = sp.symbols("z k gamma a")
 PHI, SIGMA, PSI = map(sp.Function, ("Phi", "Sigma", "Psi"))

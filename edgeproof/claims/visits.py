@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import sympy as sp
 
 from analytic import selection
+from analytic.axioms.inference import Inference, checked
+from analytic.axioms.theorems import cite
 from analytic.exact.region import Condition, Region
-from analytic.proof.prover import holds
 from analytic.statements.printing import text_of
-from analytic.trusted.inference import Inference, checked
-from analytic.trusted.theorems import cite
+from analytic.trusted.prover import holds
 
 N, P, K, SHARE, ALONE = sp.symbols("N p k b u")
 _X, _H = sp.symbols("x h", positive=True)

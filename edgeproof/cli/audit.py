@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import click
 
-from analytic.rules.model import require_rule
+from analytic.models.model import require_rule
 from edgeproof.auditing.auditor import audit_observed, observe, require_level
 from edgeproof.cli.common import chosen_model, conclude, json_option, seed_option, set_option
 from edgeproof.files.networks import FORMATS

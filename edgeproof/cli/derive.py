@@ -10,9 +10,9 @@ from sympy.core.function import AppliedUndef
 
 import analytic
 from analytic.exact.balls import Computed, decimal, presentable
+from analytic.language.quantities import quantities
 from analytic.laws.law import as_text
 from analytic.notation import typed
-from analytic.rules.quantities import quantities
 from edgeproof import spelling, terminal
 from edgeproof.cli import common
 from edgeproof.latex import theory_latex

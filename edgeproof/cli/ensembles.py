@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.distributions import split_outside_brackets
-from analytic.rules.numbers import number
-from analytic.rules.spelling import key
+from analytic.language.numbers import number
+from analytic.language.spelling import key
+from analytic.models.distributions import split_outside_brackets
 from edgeproof import sweeps
 from edgeproof.cli.common import chosen_model, json_option, print_json, seed_option, set_option
 from edgeproof.sweeps.cluster import connected

@@ -7,7 +7,7 @@ import click
 from rich.table import Table
 
 from analytic.errors import InvalidInput
-from analytic.rules.model import origin_of
+from analytic.models.model import origin_of
 from edgeproof import terminal
 from edgeproof.cli import common, verdicts
 from edgeproof.files.atomic import require_writable

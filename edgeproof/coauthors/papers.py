@@ -9,7 +9,7 @@ from functools import cache
 from math import isfinite
 
 from analytic.errors import brief
-from analytic.rules.columns import plain
+from analytic.tables.columns import plain
 from edgeproof.coauthors.exports import Record, export_reader
 from edgeproof.coauthors.names import people, splitter
 from edgeproof.files.columns import Surplus, read_columns

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from analytic.errors import brief
-from analytic.rules.columns import LIKELY_WEIGHTS, WEIGHT_NAMES, end_columns, plain, twin_ends, usual_ends
+from analytic.tables.columns import LIKELY_WEIGHTS, WEIGHT_NAMES, end_columns, plain, twin_ends, usual_ends
 from edgeproof.files.tables import COMMENT_MARKS, DELIMITERS, SPACES, Layout, counted, head, headers, split
 from edgeproof.files.text import FileFault
 from edgeproof.files.weights import ABSENT, is_number

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from analytic.errors import brief
-from analytic.rules.columns import plain
+from analytic.tables.columns import plain
 from edgeproof.files.columns import Column, read_columns
 from edgeproof.files.edge_layout import find_delimiter, find_ends, find_layout
 from edgeproof.files.listing import (

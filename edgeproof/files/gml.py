@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from analytic.errors import brief
-from analytic.rules.columns import WEIGHT_NAMES
+from analytic.tables.columns import WEIGHT_NAMES
 from edgeproof.files.listing import Listing, Records
 from edgeproof.files.text import FileFault, Text
 from edgeproof.files.weights import Choice

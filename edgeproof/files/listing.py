@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from analytic.errors import brief
-from analytic.rules.columns import WEIGHT_NAMES
+from analytic.tables.columns import WEIGHT_NAMES
 from edgeproof.files.columns import Column
 from edgeproof.files.tables import HEAD_LINES, counted
 from edgeproof.files.text import FileFault

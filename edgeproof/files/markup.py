@@ -4,7 +4,7 @@ from dataclasses import replace
 from xml.parsers import expat
 
 from analytic.errors import brief
-from analytic.rules.columns import plain
+from analytic.tables.columns import plain
 from edgeproof.files.listing import FORMAT, Listing, Records, from_json, require_format, stored_labels
 from edgeproof.files.text import FileFault, Text
 from edgeproof.files.weights import Choice

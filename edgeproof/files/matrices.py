@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analytic.errors import brief
-from analytic.rules.columns import LIKELY_WEIGHTS, plain, twin_ends, usual_ends
+from analytic.tables.columns import LIKELY_WEIGHTS, plain, twin_ends, usual_ends
 from edgeproof.files.assembly import is_mirrored
 from edgeproof.files.columns import Column
 from edgeproof.files.edge_layout import find_delimiter

@@ -10,10 +10,11 @@ import sympy as sp
 
 from analytic import Configuration, Growth, InvalidInput, Law, Move, Pseudofractal, derive
 from analytic.errors import brief, suggestion
-from analytic.rules.lookalikes import idle_words, quantity_like
-from analytic.rules.master_equation import MasterEquation
-from analytic.rules.misreadings import declaring
-from analytic.rules.model import (
+from analytic.language.lookalikes import idle_words, quantity_like
+from analytic.language.spelling import key as spelt
+from analytic.models.master_equation import MasterEquation
+from analytic.models.misreadings import declaring
+from analytic.models.model import (
     ClaimTable,
     Model,
     Origin,
@@ -24,7 +25,6 @@ from analytic.rules.model import (
     with_parameters,
     written_graph,
 )
-from analytic.rules.spelling import key as spelt
 
 FORMAT = 1
 _KINDS: dict[str, Any] = {

@@ -10,8 +10,8 @@ from typing import Any
 import tomli_w
 
 from analytic.errors import InvalidInput, brief, suggestion
-from analytic.rules.misreadings import quietly
-from analytic.rules.model import Model, read_models_with, require_model, with_parameters
+from analytic.models.misreadings import quietly
+from analytic.models.model import Model, read_models_with, require_model, with_parameters
 from edgeproof.files.atomic import atomic_write
 from edgeproof.files.model_tables import from_table, to_table
 from edgeproof.files.text import read_text

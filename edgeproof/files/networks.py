@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analytic.errors import InvalidInput, brief, suggestion
-from analytic.rules.columns import usual_ends
+from analytic.tables.columns import usual_ends
 from edgeproof.files.assembly import to_network
 from edgeproof.files.challenges import DIMACS_SIGN, guess_metis, read_dimacs, read_metis
 from edgeproof.files.edge_lists import read_edge_list

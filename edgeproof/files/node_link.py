@@ -8,7 +8,7 @@ from operator import not_
 from typing import Any
 
 from analytic.errors import brief
-from analytic.rules.columns import WEIGHT_NAMES, plain, usual_ends
+from analytic.tables.columns import WEIGHT_NAMES, plain, usual_ends
 from edgeproof.files.listing import Listing, Records
 from edgeproof.files.matrices import guess_matrix
 from edgeproof.files.tables import counted, tidy_name

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from analytic.errors import brief, suggestion
-from analytic.rules.columns import LIKELY_WEIGHTS, WEIGHT_NAMES, is_no_weight, plain
+from analytic.tables.columns import LIKELY_WEIGHTS, WEIGHT_NAMES, is_no_weight, plain
 from edgeproof.files.text import FileFault
 
 Choice = str | int | None  # A name, a column's number, False for no weights, or None to look for them.

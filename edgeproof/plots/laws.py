@@ -11,11 +11,11 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from analytic import InvalidInput, Pseudofractal, Theory, Unsupported, derive
 from analytic.errors import brief
-from analytic.rules.model import Model, require_model, require_numeric, with_parameters
-from analytic.rules.numbers import number
-from analytic.rules.quantities import QUANTITIES, quantities, quantity_named
+from analytic.language.numbers import number
+from analytic.language.quantities import QUANTITIES, quantities, quantity_named
+from analytic.models.model import Model, require_model, require_numeric, with_parameters
 from edgeproof.plots.canvas import BLUE, GREEN, GREY, PURPLE, RED, axes
-from simulate.agreement import REPLICAS, Comparison, compare_laws
+from simulate.comparison.agreement import REPLICAS, Comparison, compare_laws
 from simulate.pseudofractal import sizes_of
 from simulate.sampling import sample
 

@@ -11,10 +11,10 @@ from matplotlib.collections import PolyCollection
 
 from analytic import Growth, InvalidInput, Move, Pseudofractal
 from analytic.errors import brief
-from analytic.rules.model import Model, require_model
-from analytic.rules.move import branch_of
-from analytic.rules.pseudofractal import CORNERS, born, motif, next_triangles
-from analytic.rules.step import Branch, EdgePick, NeighborPick, VertexPick
+from analytic.models.model import Model, require_model
+from analytic.models.move import branch_of
+from analytic.models.pseudofractal import CORNERS, born, motif, next_triangles
+from analytic.models.step import Branch, EdgePick, NeighborPick, VertexPick
 from edgeproof.plots.canvas import BLUE, GREY, RED, axes
 from edgeproof.plots.edges import Edge, draw_edges, framed
 

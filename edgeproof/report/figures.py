@@ -9,7 +9,7 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from edgeproof.plots.laws import draw_comparison
-from simulate.agreement import Comparison
+from simulate.comparison.agreement import Comparison
 
 INCHES = (4.4, 3.6)
 VIEW_BOX = f"0 0 {72 * INCHES[0]:g} {72 * INCHES[1]:g}"

@@ -10,8 +10,8 @@ from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from analytic.axioms.theorems import THEOREMS
 from analytic.errors import InvalidInput, brief
-from analytic.trusted.theorems import THEOREMS
 from edgeproof import __version__
 from edgeproof.files.atomic import atomic_write, require_writable
 from edgeproof.files.certificates import certificate_files

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.model import Model
-from analytic.rules.quantities import quantities
+from analytic.language.quantities import quantities
+from analytic.models.model import Model
 from edgeproof.files.atomic import atomic_write, exclusive, require_writable
 from edgeproof.files.text import PathLike, read_text, size_text
 from simulate.ensembles.plans import Plan

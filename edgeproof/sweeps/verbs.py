@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from contextlib import nullcontext
 from typing import Any
 
-from analytic.rules.model import require_rule
+from analytic.models.model import require_rule
 from edgeproof import terminal
 from edgeproof.files.atomic import unwinding
 from edgeproof.files.models import ModelLike

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.model import require_rule
-from analytic.rules.numbers import whole
-from analytic.rules.pseudofractal import Pseudofractal
+from analytic.language.numbers import whole
+from analytic.models.model import require_rule
+from analytic.models.pseudofractal import Pseudofractal
 from edgeproof.files.models import ModelLike
 from edgeproof.findings import Finding, Verdict
 

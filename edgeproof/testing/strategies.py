@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from hypothesis import strategies as st
 
 from analytic.errors import InvalidInput, brief, suggestion
-from analytic.rules.configuration import Configuration
-from analytic.rules.growth import Growth
-from analytic.rules.model import Model, require_numeric, require_rule
-from analytic.rules.move import Move
-from analytic.rules.numbers import whole
-from analytic.rules.pseudofractal import CORNERS, Pseudofractal
+from analytic.language.numbers import whole
+from analytic.models.configuration import Configuration
+from analytic.models.growth import Growth
+from analytic.models.model import Model, require_numeric, require_rule
+from analytic.models.move import Move
+from analytic.models.pseudofractal import CORNERS, Pseudofractal
 
 if TYPE_CHECKING:
     from simulate.network import Network

@@ -4,10 +4,10 @@ from functools import lru_cache, reduce
 
 import sympy as sp
 
-from analytic.rules.distributions import Distribution, Value, lowest
-from analytic.rules.growth import Growth, step_of
-from analytic.rules.quantities import HEAD, TAIL
-from analytic.rules.step import MEASURES, EdgePick, NeighborPick, VertexPick, W
+from analytic.language.quantities import HEAD, TAIL
+from analytic.models.distributions import Distribution, Value, lowest
+from analytic.models.growth import Growth, step_of
+from analytic.models.step import MEASURES, EdgePick, NeighborPick, VertexPick, W
 
 RANGE = 1e6  # How far the worth of a ticket may lie from the numbers beside it, so that rounding cannot miscount.
 

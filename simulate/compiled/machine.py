@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.errors import Unsupported
-from analytic.rules.step import FITNESS, W
+from analytic.models.step import FITNESS, W
 from simulate.compiled.compiling import compiled, inlined
 from simulate.compiled.records import Floats, Record
 from simulate.draws import as_float

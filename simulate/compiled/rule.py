@@ -8,11 +8,11 @@ from weakref import proxy
 import numpy as np
 import sympy as sp
 
-from analytic.rules.distributions import Distribution, Value, atoms
-from analytic.rules.growth import Growth, step_of
-from analytic.rules.quantities import HEAD, QUANTITIES, TAIL
-from analytic.rules.step import FITNESS, MEASURES, EdgePick, Step, VertexPick, W
-from analytic.rules.step import Branch as DescribedBranch
+from analytic.language.quantities import HEAD, QUANTITIES, TAIL
+from analytic.models.distributions import Distribution, Value, atoms
+from analytic.models.growth import Growth, step_of
+from analytic.models.step import FITNESS, MEASURES, EdgePick, Step, VertexPick, W
+from analytic.models.step import Branch as DescribedBranch
 from simulate.compiled.graph import Graph
 from simulate.compiled.machine import Operation, program_of
 from simulate.compiled.runs import EDGE, NEIGHBOR, VERTEX, Branch, Effect, Fitness, Name, Pick, Run, Source

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analytic.errors import InvalidInput, brief
-from analytic.rules.configuration import Configuration
-from analytic.rules.distributions import Distribution, value_or_distribution
-from analytic.rules.growth import Growth, step_of
-from analytic.rules.model import Model, require_model, require_numeric, with_parameters
-from analytic.rules.numbers import whole
-from analytic.rules.step import EdgePick
+from analytic.language.numbers import whole
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Distribution, value_or_distribution
+from analytic.models.growth import Growth, step_of
+from analytic.models.model import Model, require_model, require_numeric, with_parameters
+from analytic.models.step import EdgePick
 from simulate.limits import generator
 from simulate.workload import batch_size, likely_edges
 

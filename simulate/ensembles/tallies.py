@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import Unsupported
-from analytic.rules.quantities import Quantity, quantities
+from analytic.language.quantities import Quantity, quantities
 from simulate.ensembles.results import Ensemble, Estimate, Histogram
 
 Array = NDArray[Any]

@@ -9,14 +9,14 @@ import z3
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from analytic.axioms.inference import checked
+from analytic.axioms.lemmas import LEMMAS, VARIABLES, Instance, enclosure
+from analytic.axioms.theorems import THEOREMS, cite
+from analytic.exact.obligation import everywhere
 from analytic.exact.region import Condition, Region
-from analytic.proof.solver import proves
 from analytic.statements.decision import decided
 from analytic.trusted.encoding import encode
-from analytic.trusted.inference import checked
-from analytic.trusted.lemmas import LEMMAS, VARIABLES, Instance, enclosure
-from analytic.trusted.obligation import everywhere
-from analytic.trusted.theorems import THEOREMS, cite
+from analytic.trusted.solver import proves
 from edgeproof import Unsupported, check, derive, model
 
 x = sp.Symbol("x")

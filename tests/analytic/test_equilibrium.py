@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported, derive
-from analytic.equilibrium import series, tails
 from analytic.exact.region import Region
+from analytic.theories.equilibrium import series, tails
 
 a, b, p, s, z = sp.symbols("a b p s z")
 R = sp.Rational

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Rational as R
 
 from edgeproof import Growth, InvalidInput, Move, Unsupported, derive, model, sample
-from simulate.histories import enumerate_covariance
+from simulate.reference.enumeration import enumerate_covariance
 
 URNS = [
     (model("two-end", Delta=1), "weight", (1, 2)),

@@ -11,7 +11,7 @@ from scipy import stats
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported, derive
 from analytic.exact.balls import ball
 from analytic.exact.region import Condition
-from analytic.rules.model import with_parameters
+from analytic.models.model import with_parameters
 
 R = sp.Rational
 DELTA = sp.Symbol("Delta")

@@ -3,8 +3,10 @@
 import pytest
 import sympy as sp
 
-from analytic.growth import base, beta, clustering, drift, fluctuations, linear, recursion
-from analytic.proof.prover import holds
+from analytic.theories.growth import base
+from analytic.theories.growth.linear import beta, clustering, drift, fluctuations, recursion
+from analytic.theories.growth.linear import theory as linear
+from analytic.trusted.prover import holds
 from edgeproof import Growth, Move, check, model
 
 FEEDING = Growth([Move("x->i", 0, "1/2", pick={"i": "k + 1"}), Move("i->x", 0, "1/2", pick={"i": "k_in + 1"})])

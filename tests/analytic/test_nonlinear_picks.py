@@ -9,14 +9,14 @@ import sympy as sp
 from scipy.optimize import brentq
 
 from analytic.exact.region import Region
-from analytic.growth import lifetime, population
-from analytic.growth.preference import Preference
-from analytic.growth.product_law import ProductLaw
-from analytic.rules.growth import step_of
+from analytic.models.growth import step_of
+from analytic.theories.growth.branching import population, reproduction
+from analytic.theories.growth.branching.kernel import Preference
+from analytic.theories.growth.branching.product_law import ProductLaw
 from edgeproof import Growth, Move, Unsupported, check, derive, model
 from edgeproof.claims.claim import Run
 from edgeproof.claims.own_model import claim_tasks
-from simulate.agreement import compare_laws
+from simulate.comparison.agreement import compare_laws
 
 UNIFORM = "Uniform(0, 1)"
 K = sp.Symbol("k")
@@ -176,8 +176,8 @@ def test_leaps_enclose_the_rate_that_single_steps_give(rule, monkeypatch):
     items = population.picked_by(step_of(rule), *population.preferences(step_of(rule)))
 
     def rate(states, leaps):
-        monkeypatch.setattr(lifetime, "MAX_STATES", states)
-        monkeypatch.setattr(lifetime, "MAX_LEAPS", leaps)
+        monkeypatch.setattr(reproduction, "MAX_STATES", states)
+        monkeypatch.setattr(reproduction, "MAX_LEAPS", leaps)
         return lifetime.Lifetime(items, Preference(items.f, items.quantity, Region())).rate()
 
     exact, stepped, leapt = rate(2**12, 0), rate(2**5, 0), rate(2**5, 600)

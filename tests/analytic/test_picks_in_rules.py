@@ -8,8 +8,8 @@ import sympy as sp
 
 import edgeproof as ep
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal
-from analytic.rules.growth import linear_preference
-from analytic.rules.model import model_at, region_of
+from analytic.models.growth import linear_preference
+from analytic.models.model import model_at, region_of
 from edgeproof.files.models import catalogue
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

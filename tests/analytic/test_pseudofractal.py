@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytic import InvalidInput, Move, Pseudofractal, Unsupported, derive
-from analytic.pseudofractal.recurrences import Course, Recurrence
+from analytic.theories.pseudofractal.recurrences import Course, Recurrence
 from simulate import sample
 
 Delta, n, k = sp.symbols("Delta n k")

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from analytic import InvalidInput, Move, Pseudofractal, Unsupported, derive
 from analytic.exact.region import Condition
-from analytic.pseudofractal.recurrences import Course
-from analytic.pseudofractal.spectrum import Spectrum
-from analytic.rules.model import region_of, with_parameters
+from analytic.models.model import region_of, with_parameters
+from analytic.theories.pseudofractal.recurrences import Course
+from analytic.theories.pseudofractal.spectrum import Spectrum
 from simulate import sample
 
 Delta, n, m, k, s, w = sp.symbols("Delta n m k s w")

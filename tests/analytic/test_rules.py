@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported, derive
 from analytic.budget import budget
+from analytic.language.parser import Names, parse_statement
+from analytic.models.distributions import moment
+from analytic.models.model import region_of
 from analytic.notation import tex
-from analytic.rules.distributions import moment
-from analytic.rules.model import region_of
-from analytic.rules.parser import Names, parse_statement
 from simulate import Network
 
 MOVE = Move("u-x v-x", 1)

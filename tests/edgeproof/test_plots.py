@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 import edgeproof as ep
 from edgeproof import plots
 from edgeproof.plots.laws import draw_comparison
-from simulate.agreement import compare_laws
+from simulate.comparison.agreement import compare_laws
 
 TWO_END = ep.model("two-end", Delta=1)
 

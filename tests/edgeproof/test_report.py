@@ -15,7 +15,7 @@ from edgeproof.findings import Evidence, Finding, Verdict
 from edgeproof.paper import PAPER
 from edgeproof.report import page
 from edgeproof.report.mathml import mathml, scripted
-from simulate.agreement import compare_laws
+from simulate.comparison.agreement import compare_laws
 
 MARKUP = """</title></dd><img src=x><script>document.title = "ran"</script> {{ 7 * 7 }} &amp; "$x$" Δ"""
 FLAGS = (

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import edgeproof as ep
-from analytic.rules.model import origin_of
+from analytic.axioms.theorems import THEOREMS
+from analytic.models.model import origin_of
 from analytic.statements.printing import written
 from analytic.statements.vocabulary import read
-from analytic.trusted.theorems import THEOREMS
 from edgeproof.claims import routes
 from edgeproof.claims.claim import Run
 from edgeproof.claims.own_model import claim_tasks

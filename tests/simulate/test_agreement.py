@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported, derive
 from edgeproof.testing import models
-from simulate.agreement import compare_exponent, compare_laws
+from simulate.comparison.agreement import compare_exponent, compare_laws
 
 QUANTITIES = ("weight", "strength", "degree")
 

@@ -3,7 +3,7 @@
 import pytest
 
 from analytic import Growth, InvalidInput, Move, derive
-from simulate.agreement import compare_exponent, compare_laws
+from simulate.comparison.agreement import compare_exponent, compare_laws
 
 PRICE = Growth(Move("x->i", pick={"i": "k_in + 1"}), choices=2)
 

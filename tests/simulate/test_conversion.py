@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from analytic.errors import InvalidInput
-from analytic.rules.edge_rows import edge_rows
+from analytic.tables.edge_rows import edge_rows
 from simulate.conversion import as_network
 from simulate.network import Network
 

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from analytic import Unsupported, derive
-from analytic.rules.distributions import Distribution
+from analytic.models.distributions import Distribution
 from edgeproof.testing import models
-from simulate.agreement import compare_laws
-from simulate.histories import enumerate_counts
-from simulate.literal import literal_samples
+from simulate.comparison.agreement import compare_laws
+from simulate.reference.enumeration import enumerate_counts
+from simulate.reference.literal import literal_samples
 from simulate.sampling import grow
 
 linear = models(without=["nonlinear", "fitness", "continuous", "rewire"]).filter(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, derive
-from analytic.rules.distributions import value_or_distribution
+from analytic.models.distributions import value_or_distribution
 from simulate import Network, laws, sample, sample_generalized
 from simulate.draws import value_draw
 from simulate.sampling import grow

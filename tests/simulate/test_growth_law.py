@@ -8,8 +8,8 @@ from scipy import stats
 
 from analytic import Growth, Move, derive
 from simulate.compiled import replicas, rule
-from simulate.histories import histories
-from simulate.literal import literal_samples
+from simulate.reference.enumeration import histories
+from simulate.reference.literal import literal_samples
 from simulate.sampling import grow, sample
 
 LEVEL = 1e-5

@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 
 import simulate
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported
-from analytic.rules.numbers import number
-from analytic.rules.step import W
+from analytic.language.numbers import number
+from analytic.models.step import W
 from simulate import limits, sample
 from simulate.compiled.machine import Numbers, Operation, evaluate, program_of
 from simulate.compiled.records import address, opener
@@ -229,14 +229,16 @@ def test_imports_run_one_way():
 
 
 def test_samplers_read_the_rule_and_nothing_derived_from_it():
-    root, waiting, seen = Path(simulate.__file__).parents[1], ["simulate.sampling", "simulate.histories"], set()
+    root = Path(simulate.__file__).parents[1]
+    waiting, seen = ["simulate.sampling", "simulate.reference.enumeration"], set()
+    about_rules = ("analytic.models.", "analytic.language.", "analytic.tables.", "analytic.errors")
     while waiting:
         seen.add(module := waiting.pop())
         # A Configuration may hold a Law that the user derived, and this module draws from it.
         for name in set(imports(root / f"{module.replace('.', '/')}.py")) - seen - {"simulate.laws"}:
-            assert not name.startswith("analytic") or name.startswith(("analytic.rules.", "analytic.errors")), module
+            assert not name.startswith("analytic") or name.startswith(about_rules), module
             waiting += [name] * name.startswith("simulate.")
-    assert {"simulate.compiled.steps", "simulate.literal", "simulate.configuration"} <= seen
+    assert {"simulate.compiled.steps", "simulate.reference.literal", "simulate.configuration"} <= seen
 
 
 def test_only_growth_imports_numba():

@@ -7,13 +7,13 @@ from functools import partial
 import pytest
 import sympy as sp
 
-from analytic import derivation
 from analytic import selection as chances
-from analytic.equilibrium import arguments, strength, tails
-from analytic.equilibrium.theory import EquilibriumTheory
-from analytic.growth import fitness
-from analytic.growth.preference import Preference
 from analytic.statements.decide import decide
+from analytic.theories import choice as derivation
+from analytic.theories.equilibrium import arguments, strength, tails
+from analytic.theories.equilibrium.theory import EquilibriumTheory
+from analytic.theories.growth.branching import fitness
+from analytic.theories.growth.branching.kernel import Preference
 from edgeproof import Configuration, Growth, Move, derive
 from edgeproof.claims import equilibrium, general, selection, transforms
 from edgeproof.claims.claim import Run

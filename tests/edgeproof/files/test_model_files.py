@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import edgeproof as ep
-from analytic.rules.model import ClaimTable, origin_of
+from analytic.models.model import ClaimTable, origin_of
 from edgeproof.files.models import catalogue
 from edgeproof.testing import models
 

@@ -1,0 +1,1 @@
+"""What proofs assume without proof."""

@@ -1,0 +1,149 @@
+"""The theorems that are trusted and not proved here. Nothing is cited except through this table."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from analytic.axioms.inference import Inference
+from analytic.errors import Unsupported
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """What a theorem says, its hypotheses by name, and where it stands."""
+
+    says: str
+    hypotheses: dict[str, str]
+    source: str
+
+
+_LINEAR = "each chance is a straight line in the state of one item, over a total, up to an error that vanishes"
+_TOTALS = "each total is a sum of independent steps with a finite mean above 0"
+
+THEOREMS = {
+    # Mean counts under linear rules.
+    "convergence of mean counts": Theorem(
+        "If a(t + 1) = (1 − b(t)/t) a(t) + c(t), with b → b∞ ≥ 0 and c → c∞, then a(t)/t → c∞/(1 + b∞). By the law of "
+        "large numbers for the totals this applies to each count in turn, so the counts tend to the solution of the "
+        "stationary recurrence. That two picks coincide, or must avoid each other, adds to c a term that vanishes.",
+        {"linear": _LINEAR, "totals": _TOTALS},
+        "Chung and Lu, Complex Graphs and Networks (2006), ch. 3",
+    ),
+    "limit of a rate equation": Theorem(
+        "If a count changes by c(t) − b(t) a(t)/t in a step, or at that rate, with b → b∞ ≥ 0 and c → c∞, then a(t)/t "
+        "→ c∞/(1 + b∞). Each count is fed only by births and lower values, so this applies to one after another, and "
+        "the counts over t tend to the solution of the stationary recurrence, from any finite initial network.",
+        {"rising": "every jump raises the value, at a rate of at least 0", "born": "the births do not die out"},
+        "variation of constants, for a linear equation of the first order",
+    ),
+    "moments of a linear chain": Theorem(
+        "Let λ be the largest eigenvalue of the mean drift of the preferences that feed x. At age τ, E[x^p] is e^(pλτ) "
+        "up to powers of τ: from below by Jensen's inequality, from above by the equations for whole moments. Age has "
+        "the density e^(−τ), so the moments of the limit diverge from the order 1/λ on, and the exponent is 1 + 1/λ.",
+        {
+            "rising": "neither x nor a preference ever falls",
+            "fed": "each of those preferences is above 0 on some added vertex or edge",
+            "light": "the births and the jumps have all moments",
+        },
+        "the argument just given, which is the usual one for multitype branching processes",
+    ),
+    "inherited tail": Theorem(
+        "A heavy-tailed amount that enters the state of an item passes on its exponent, and the heavier tail wins.",
+        {"linear": _LINEAR},
+        "for the number of edges of a new vertex, Deijfen, van den Esker, van der Hofstad and Hooghiemstra, "
+        "arXiv:0705.4151",
+    ),
+    "fluctuations of an urn": Theorem(
+        "In a Pólya urn whose other eigenvalues are below half the largest, the covariances of the counts grow like t, "
+        "and their limit solves the Lyapunov equation. Where items only move upwards, those eigenvalues are at most 0.",
+        {"urn": "the picks of a step are independent draws", "totals": _TOTALS},
+        "Janson, Mean and variance of balanced Pólya urns, arXiv:1602.06203, for one draw a step by a total that is "
+        "not random; the martingale argument is carried over to several draws and to random totals",
+    ),
+    # Branching processes. ρ(λ) is the mean number of picks that the newborn of one step will receive, discounted
+    # at the rate λ.
+    "general branching": Theorem(
+        "The share of a Crump-Mode-Jagers population that is in a given state tends to the chance that one individual "
+        "is in it at an exponential age of rate λ (Nerman's theorem).",
+        {
+            "branching": "each step is one pick, at rates that depend on the picked item alone",
+            "root": "ρ(λ) = 1 at a λ with ρ finite somewhere below it",
+        },
+        "as used by Rudas, Tóth and Valkó, arXiv:math/0503728, and with fitness by Iyer, arXiv:2005.02197",
+    ),
+    "condensation": Theorem(
+        "Let λ be the rate at which the fittest item grows. If ρ(λ) < 1, the share 1 − ρ(λ) of the picks goes to a "
+        "vanishing share of the items, and all of them do if λ = ∞. If ρ(λ) ≥ 1, none does. For ρ(λ) ≤ 1 the limiting "
+        "law is that of one item at an exponential age of rate λ.",
+        {
+            "tree": "each step is one pick, and all steps make the same births and the same jump",
+            "line": "the preference is the fitness times a straight line",
+            "threshold": "ρ(λ) lies on that side of 1",
+        },
+        "Iyer, arXiv:2005.02197; compare Dereich and Ortgiese, arXiv:1302.3385",
+    ),
+    "gelation": Theorem(
+        "One item alone is picked infinitely often.",
+        {
+            "tree": "each step is one pick, and all steps make the same one birth and the same jump",
+            "power": "the preference grows like a power above 1",
+            "bounded": "the fitness is bounded",
+        },
+        "Sethuraman and Venkataramani, arXiv:1704.05568, and with fitness Iyer and Lodewijks, arXiv:2311.14664",
+    ),
+    "exponential growth at a random age": Theorem(
+        "If each p-th moment of a value grows with its age at the rate p r > 0, then at an exponential age of rate λ "
+        "its moments are finite below the order λ/r and infinite above it: the exponent is 1 + λ/r.",
+        {"light": "births, jumps and fitness have all their moments"},
+        "by integrating over the age; compare Reed and Hughes, Phys. Rev. E 66, 067103 (2002)",
+    ),
+    # Random sums and transforms.
+    "generating functions of random sums": Theorem(
+        "A sum of K independent copies of W, with K independent of them, has the generating function of K, taken at "
+        "that of W.",
+        {"counted": "K is whole and W is at least 0"},
+        "Riley, Hobson and Bence, Mathematical Methods for Physics and Engineering, Sec. 30.7",
+    ),
+    "tails of random sums": Theorem(
+        "Let ln P(K > x)/ln x tend to −a, and ln P(W > x)/ln x to −b, where a and b may be infinite. For a sum of K "
+        "independent copies of W ≥ 0, with K independent of them, that limit is −min(a, b, ab). The tails may "
+        "oscillate, and W need not be whole.",
+        {"falling": "a and b are above 0", "present": "neither K nor W is always 0"},
+        "proved in docs/equilibrium.md; for finite means, compare Denisov, Foss and Korshunov, arXiv:0808.3697",
+    ),
+    "power tails and transforms": Theorem(
+        "For γ > 1, P(X > x) is asymptotically a positive multiple of x^(1 − γ) just if, after a polynomial of lower "
+        "degree in 1 − z, the generating function at z = 1 starts with a multiple of (1 − z)^(γ − 1).",
+        {"fractional": "γ is not a whole number"},
+        "Bingham and Doney's Tauberian theorem; Bingham, Goldie and Teugels, Regular Variation, Theorem 8.1.6",
+    ),
+    "power series": Theorem(
+        "A power series is analytic inside its circle of convergence, and singular where that circle meets the "
+        "positive axis.",
+        {"positive": "no coefficient is negative"},
+        "the theorem of Vivanti (1893) and Pringsheim (1894)",
+    ),
+    "sparse random graphs": Theorem(
+        "In a large configuration model, the neighbourhood of a random vertex is a tree with a chance that tends to 1.",
+        {"finite_mean": "the mean degree is finite"},
+        "van der Hofstad, Random Graphs and Complex Networks, vol. 2, ch. 4",
+    ),
+    "long-run shares": Theorem(
+        "Over many independent visits, the share of the choices that goes to an edge tends to the mean number of "
+        "times that a visit takes it, over the sum of these means.",
+        {"positive": "the mean is above 0"},
+        "the strong law of large numbers",
+    ),
+}
+
+
+def cite(name: str, conclusion: sp.Basic | str, *, restates: bool = False, **met: bool) -> Inference:
+    """Conclude by a theorem. `met` says, for each of its hypotheses, whether the caller has shown that it holds."""
+    theorem = THEOREMS[name]
+    if met.keys() != theorem.hypotheses.keys():
+        raise TypeError(f"{name} has the hypotheses {', '.join(theorem.hypotheses)}")
+    for hypothesis, words in theorem.hypotheses.items():
+        if not met[hypothesis]:
+            raise Unsupported(f"the theorem on {name} needs that {words}, which was not shown")
+    reason = f"{theorem.says} It needs that {'; '.join(theorem.hypotheses.values())}. Source: {theorem.source}."
+    return Inference(conclusion, reason, theorem=name, restates=restates)

@@ -1,5 +1,0 @@
-"""The theory of the configuration model with independent weights (Sec. II of the paper)."""
-
-from analytic.equilibrium.theory import EquilibriumTheory
-
-__all__ = ["EquilibriumTheory"]

@@ -1,0 +1,110 @@
+"""A statement given as text, as a list of lines or as a sympy relation, brought to one form."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from analytic.errors import InvalidInput, brief
+from analytic.exact.balls import Computed
+from analytic.exact.region import assumed
+from analytic.exact.syntax import OPERATIONS, Assertion, Node, Relation, Statement, leaf
+from analytic.language.parser import COUNT, LETTERS, MAX_DEPTH, Names, checked, parse_statement, value_of
+from analytic.language.spelling import MAX_LENGTH, key
+
+_HEADS = {function: head for head, function in OPERATIONS.items()}
+_FORMULAS = (sp.Piecewise, sp.Mod, sp.polygamma, sp.catalan, sp.zeta, Computed)  # They come from a theory's results.
+_SPARSE = ("odd", "even", "prime", "composite", "irrational", "noninteger")  # Assumptions that no premise states.
+
+
+def read_statement(given: object, names: Names) -> Statement:
+    """Return the assertions of a statement. Each item of a list is a line of its own."""
+    if isinstance(given, str):
+        return parse_statement(given, names)
+    if isinstance(given, list | tuple) and given and not any(isinstance(line, list | tuple) for line in given):
+        return tuple(replace(a, line=n) for n, line in enumerate(given, 1) for a in read_statement(line, names))
+    if isinstance(given, bool | sp.logic.boolalg.BooleanAtom):
+        raise InvalidInput(
+            f"statement = {given}: it was evaluated before it got here. Give it as text, or as "
+            "sympy.Eq(left, right, evaluate=False)"
+        )
+    premise, claim = given.args if isinstance(given, sp.Implies) else (sp.true, given)
+    if not isinstance(claim, sp.logic.boolalg.Boolean) or claim.is_Symbol:
+        raise InvalidInput(f"statement = {brief(given)}: give it as text, such as 'gamma_w > 2', or a sympy relation")
+    if sp.count_ops(given) > MAX_LENGTH:
+        raise InvalidInput(f"the statement has more than {MAX_LENGTH} operations, which is the limit")
+    premises = (*_relations(premise, names), *_assumptions(claim.free_symbols | premise.free_symbols, names))
+    return checked(tuple(Assertion(relation, premises) for relation in _relations(claim, names)), names, given)
+
+
+def parse_equation(given: object) -> tuple[sp.Expr, sp.Expr]:
+    """Return the sides of one rate equation, in `Nbar(x, t)` and its `Derivative`. Other names are parameters."""
+    own = {key(s.name): s for s in given.free_symbols} if isinstance(given, sp.Basic) else {}
+    variables = (*LETTERS, "t")
+    names = Names({n: s for n, s in own.items() if n not in variables}, variables, {COUNT: 2}, open=True)
+    first, *rest = read_statement(given, names)
+    if rest or first.relation.sign != "==" or (first.premises and isinstance(given, str)):
+        raise InvalidInput(f"equation = {brief(given)}: give one equation, with no premises")
+    left, right = (
+        value_of(side, given).replace(sp.Function("diff"), sp.Derivative)
+        for side in (first.relation.left, first.relation.right)
+    )
+    return left, right
+
+
+def _relations(given: sp.Basic, names: Names) -> tuple[Relation, ...]:
+    parts = [part for part in sp.And.make_args(given) if part is not sp.true]
+    if not all(part.is_Relational for part in parts):
+        raise InvalidInput(f"statement = {brief(given)}: give relations, joined by And, and premises with Implies")
+    parts.sort(key=sp.default_sort_key)
+    return tuple(Relation(_node(part.lhs, names), part.rel_op, _node(part.rhs, names)) for part in parts)
+
+
+def _assumptions(symbols: set[sp.Symbol], names: Names) -> list[Relation]:
+    """What a user's symbols assume becomes premises, since sympy may have simplified by it already."""
+    own = [s for s in symbols if s not in names.parameters.values()]
+    for s in sorted(own, key=str):
+        if s.is_real is False or s.is_zero or any(s.assumptions0.get(fact) for fact in _SPARSE):
+            raise InvalidInput(f"the symbol {s} may assume a sign, or to be real or whole; give the rest as premises")
+    region = assumed(own)
+    found = [Relation(_node(c.expression, names), c.sign, leaf(0)) for c in region.conditions]
+    fractional = [s for s in region.integers if key(s.name) in names.parameters or s.name[0] not in "ntmk"]
+    return found + [Relation(Node("floor", (x := _node(s, names),)), "==", x) for s in sorted(fractional, key=str)]
+
+
+def _node(e: sp.Basic, names: Names, depth: int = 0) -> Node:
+    def nodes(*parts: sp.Basic) -> tuple[Node, ...]:
+        return tuple(_node(part, names, depth + 1) for part in parts)
+
+    if depth > MAX_DEPTH:
+        raise InvalidInput(f"the statement is nested more than {MAX_DEPTH} deep")
+    if isinstance(e, sp.Symbol):
+        return names.node(key(e.name)) or leaf(sp.Symbol(key(e.name)))
+    if isinstance(e, sp.Number | sp.NumberSymbol) and e is not sp.nan:
+        return leaf(sp.Rational(str(e)) if e.is_Float else e)
+    if isinstance(e, AppliedUndef):
+        head = COUNT if e.name in ("N", r"\overline{N}", r"\bar{N}") and len(e.args) > 1 else key(e.name)
+        if names.words.get(head) != len(e.args) and not (head == COUNT and len(e.args) > 2):
+            raise InvalidInput(f"cannot read {brief(e)}: {names.unknown(e.name)}")
+        return Node(head, nodes(*e.args))
+    if isinstance(e, sp.Sum) and len(e.limits) == 1:
+        return Node("Sum", nodes(e.function, *e.limits[0]))
+    if isinstance(e, sp.Limit):
+        if str(e.args[3]) == "-" and not e.args[2].is_infinite:
+            raise InvalidInput(f"cannot read {brief(e)}: a limit is taken from every side within the range; drop dir")
+        return Node("limit", nodes(*e.args[:3]))
+    if isinstance(e, sp.Derivative) and e.derivative_count == 1:
+        return Node("diff", nodes(e.expr, *e.variables))
+    if isinstance(e, sp.Pow) and e.exp == -1:
+        return Node("/", nodes(e.base))
+    if e.func in _HEADS and not (isinstance(e, sp.zeta | sp.log) and len(e.args) > 1):
+        return Node(_HEADS[e.func], nodes(*e.args))
+    if isinstance(e, _FORMULAS) and not e.atoms(AppliedUndef):
+        for part in e.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative):
+            if part.func not in _HEADS and not isinstance(part, _FORMULAS):
+                raise InvalidInput(f"cannot read {brief(e)}: {part.func.__name__} is not a function of statements")
+        if any(case.cond.binary_symbols for part in e.atoms(sp.Piecewise) for case in part.args):
+            raise InvalidInput(f"cannot read {brief(e)}: a condition must be a relation, and not a symbol")
+        symbols = sorted(e.free_symbols, key=str)
+        return Node("formula", nodes(*symbols), sp.Lambda(tuple(symbols), e)) if symbols else leaf(e)
+    raise InvalidInput(f"cannot read {brief(e)}: {e.func.__name__} is not a function of statements")

@@ -1,0 +1,90 @@
+"""The degree or the weight of a `Configuration`, as the composition needs it."""
+
+from functools import partial
+from typing import Any, NoReturn
+
+import sympy as sp
+
+from analytic.errors import Unsupported
+from analytic.exact.normal_form import is_zero, normal_form
+from analytic.laws.given import given_law
+from analytic.laws.ladder import Ladder, LadderLaw
+from analytic.laws.law import Law
+from analytic.models.configuration import Configuration
+from analytic.models.distributions import Distribution, Value, Z, moment
+from analytic.models.model import Model
+
+
+class ContinuousLaw(Law):
+    """A weight with a density. It has moments and an exponent, which is all that the tail of the strength needs."""
+
+    def __init__(self, model: Model, quantity: str, distribution: Distribution) -> None:
+        super().__init__(model, quantity, distribution.shape.exponent)
+        self._distribution = distribution
+
+    def _refuse(self, *arguments: Any, **named: Any) -> NoReturn:
+        raise Unsupported(f"{self._distribution} is continuous, so only exponents and moments are derived")
+
+    mass = beyond = support = families = generators = _refuse
+
+    def finite_moment(self, order: int) -> sp.Expr:
+        return moment(self._distribution, order)
+
+
+def source(law: Law) -> Value | Law:
+    """Return the distribution that the user gave for a law, or the law itself if it was derived."""
+    given = isinstance(law.model, Configuration) and law.quantity != "strength"
+    return getattr(law.model, law.quantity) if given else law
+
+
+def law_of(model: Configuration, quantity: str) -> Law:
+    """Return the degree or the weight of a model as a law."""
+    part = getattr(model, quantity)
+    if isinstance(part, Law):
+        return part
+    if isinstance(part, Distribution) and part.is_continuous:
+        return ContinuousLaw(model, quantity, part)
+    law = given_law(part, model, quantity)
+    if is_zero((ladder := law.ladders[0]).beyond(sp.S.Zero)) and not ladder.is_single:  # Geometric(1)
+        return LadderLaw(model, quantity, sp.oo, [Ladder(sp.S.One, ladder.first)], partial(moment, ladder.first))
+    return law
+
+
+def table_of(law: Law) -> list[tuple[sp.Expr, sp.Expr]] | None:
+    """Return the (value, probability) pairs of a law that is a finite table."""
+    if isinstance(law, LadderLaw) and all(ladder.is_single for ladder in law.ladders):
+        return [(ladder.first, ladder.share) for ladder in law.ladders]
+    return None
+
+
+def transform(law: Law, z: sp.Expr) -> sp.Expr:
+    """Return E[z^X] in closed form."""
+    given = source(law)
+    if isinstance(given, Distribution) and given.family and not given.is_continuous:
+        closed: sp.Expr = given.shape.transform
+        # Left to itself, a polylogarithm simplifies its argument at length, to compare it with 1.
+        held = {f: sp.polylog(f.args[0], z, evaluate=False) for f in closed.atoms(sp.polylog)}
+        return closed.xreplace({**held, Z: z})
+    if not isinstance(law, LadderLaw):
+        raise Unsupported(f"the generating function of the {law.quantity} has no closed form")
+    return sp.Add(*(ladder.share * z**ladder.first * _hypergeometric(ladder, z) for ladder in law.ladders))
+
+
+def _hypergeometric(ladder: Ladder, z: sp.Expr) -> sp.Expr:
+    """Sum mass(n) z^(n step), where the ratio of successive masses is a product of linear factors in n."""
+    if ladder.is_single:
+        return sp.S.One
+    n = sp.Dummy("n")
+    ratio = normal_form(ladder.mass(n + 1) / ladder.mass(n))
+    if ladder.ratio != 1 or not ratio.is_rational_function(n):
+        raise Unsupported("the generating function is a series with no closed form")
+    scale, shifts = sp.S.One, []
+    for power, part in zip((1, -1), sp.cancel(ratio).as_numer_denom(), strict=True):
+        roots = sp.roots(part, n, multiple=True)
+        if len(roots) != sp.degree(part, n):
+            raise Unsupported("the generating function is a series with no closed form")
+        scale *= sp.LC(part, n) ** power
+        shifts.append([sp.factor(-root) for root in roots])
+    argument = sp.factor(scale) * z**ladder.step
+    series = sp.hyper([*shifts[0], 1], shifts[1], argument) if any(shifts) else 1 / (1 - argument)
+    return ladder.mass(sp.S.Zero) * series

@@ -1,0 +1,232 @@
+"""What one step does to one edge or vertex: the states it is born in, and the roles in which it jumps.
+
+A state is the vector (1, measures): (1, w) for an edge, (1, k, s) for a vertex, and (1, k_in, k_out, s_in, s_out) if
+the rule is directed. So a straight line in the measures is a linear form, and its total over the network is that form
+of the sum of all states. A random amount stands as a symbol, which all that it changes share.
+"""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+
+from analytic.errors import Unsupported
+from analytic.exact.region import Region, ordered
+from analytic.language.quantities import TAIL, Quantity
+from analytic.models.distributions import Atoms, Distribution, Value, atoms, moment
+from analytic.models.step import Pick
+from analytic.theories.growth.vectors import MAX_OUTCOMES, Vector, collect, dot, plus, repeated, times
+from analytic.trusted.prover import holds
+
+
+@dataclass(frozen=True)
+class Role:
+    """A place that one old item takes in each round of a branch, and in which it gains `gain`.
+
+    An item takes it with the chance that is its share of the form `pull`. Where no form gives that chance, `pull` is
+    None and `flaw` says why. With both, the form gives only the mean gain. A pull that is not `exact` fails at some
+    initial vertices. The roles of one `family` are found from one another, and different families independently.
+    """
+
+    pick: Pick | None
+    name: str | None
+    family: int
+    gain: Vector
+    pull: Vector | None = None
+    flaw: str = ""
+    exact: bool = True
+    end: int = TAIL
+
+    def adjoins(self, other: "Role") -> bool:
+        """Say whether the two are the ends of one edge."""
+        linked = [
+            b.name is not None and getattr(a.pick, "of", None) == b.name for a, b in ((self, other), (other, self))
+        ]
+        return self.family == other.family and (self.pick == other.pick or any(linked))
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A branch. `births` is what each round gives to each new vertex, or the state of each edge that it adds.
+
+    It is `crowded` if one of its picks must avoid another.
+    """
+
+    probability: sp.Expr
+    births: tuple[Vector, ...]
+    roles: tuple[Role, ...]
+    crowded: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """The births and roles of the edges or of the vertices of a rule, whose parameters lie in `region`.
+
+    `draws` gives the distribution of each symbol for a random amount; those in `reinforcements` are no birth weights.
+    Loops appear at a steady rate if the rule `makes_loops`, and at least now and then if it `allows_loops`.
+    """
+
+    axes: tuple[Quantity, ...]
+    kinds: tuple[Kind, ...]
+    rounds: Value
+    draws: dict[sp.Symbol, Distribution]
+    reinforcements: frozenset[sp.Symbol]
+    initial: dict[Vector, int]
+    region: Region
+    rewires: bool = False
+    makes_loops: bool = False
+    allows_loops: bool = False
+
+    @property
+    def of_edges(self) -> bool:
+        """Whether the items are edges."""
+        return self.axes[0].of_edges
+
+    @property
+    def one(self) -> Vector:
+        """The form that is 1 in every state; also the state of a vertex with no edge."""
+        return (sp.S.One, *(sp.S.Zero for _ in self.axes))
+
+    @property
+    def roles(self) -> list[Role]:
+        """The roles of all branches."""
+        return [role for kind in self.kinds for role in kind.roles]
+
+    def form(self, quantity: Quantity) -> Vector:
+        """Return the form that measures a quantity."""
+        parts = (axis.weighted == quantity.weighted and set(axis.ends) <= set(quantity.ends) for axis in self.axes)
+        return (sp.S.Zero, *(sp.Integer(part) for part in parts))
+
+    def with_roles(self, roles: list[tuple[Role, ...]]) -> "Events":
+        """Return the events with other roles in each branch."""
+        return replace(self, kinds=tuple(replace(k, roles=own) for k, own in zip(self.kinds, roles, strict=True)))
+
+    def moment(self, value: Value, order: int = 1) -> sp.Expr:
+        """Return a moment of a constant or a distribution, which must be finite."""
+        if not holds_moment(value, order, self.region):
+            raise Unsupported(
+                f"{value} has a heavy tail, and its moment of order {order} was not shown to be finite; "
+                "set or restrict its parameter, or sample the rule"
+            )
+        return moment(value, order)
+
+    def drawn(self, *amounts: sp.Expr) -> list[sp.Symbol]:
+        """Return the draws on which amounts depend."""
+        return ordered({symbol for amount in amounts for symbol in amount.free_symbols if symbol in self.draws})
+
+    def mean(self, amount: sp.Expr) -> sp.Expr:
+        """Return the mean of an amount that is linear in the draws."""
+        return sp.expand(amount.xreplace({draw: self.moment(self.draws[draw]) for draw in self.drawn(amount)}))
+
+    def outcomes(self, vector: Vector) -> dict[Vector, sp.Expr]:
+        """Return the distribution of a vector that is linear in the draws."""
+        found = {vector: sp.S.One}
+        for draw in self.drawn(*vector):
+            values = atoms(self.draws[draw])
+            if len(found) > MAX_OUTCOMES or len(found) * len(values) > 50 * MAX_OUTCOMES:
+                raise Unsupported(f"one step has more than {MAX_OUTCOMES} outcomes")
+            found = collect(
+                (tuple(sp.expand(x.xreplace({draw: value})) for x in partial), p * q)
+                for partial, p in found.items()
+                for value, q in values
+            )
+        return found
+
+    def born(self, forms: tuple[Vector, ...], birth: Vector, rounds: sp.Expr) -> dict[Vector, sp.Expr]:
+        """Return the distribution of `forms` on a new item, in a step of so many rounds."""
+        once = self.outcomes(tuple(dot(form, birth) for form in forms))
+        return once if self.of_edges else repeated({tuple(form[0] for form in forms): sp.S.One}, once, rounds)
+
+    def births(self, forms: tuple[Vector, ...], *, skip: Container[Vector] = ()) -> dict[Vector, sp.Expr]:
+        """Return the mean number of items born in a step with each value of `forms`, but for those to `skip`."""
+        found = []
+        for kind in self.kinds:
+            for birth in (birth for birth in kind.births if birth not in skip):
+                if self.of_edges:
+                    counts: Atoms = ((sp.S.One, self.moment(self.rounds)),)
+                elif any(dot(form, birth) != 0 for form in forms):
+                    counts = atoms(self.rounds)
+                else:
+                    counts = ((sp.S.One, sp.S.One),)
+                found += [
+                    (x, kind.probability * p * q) for m, p in counts for x, q in self.born(forms, birth, m).items()
+                ]
+        return {state: sp.expand(rate) for state, rate in collect(found).items()}
+
+    def in_a_round(self, kind: Kind) -> Vector:
+        """Return what one round adds to the sum of all states."""
+        return plus(times(0, self.one), *kind.births, *(role.gain for role in kind.roles))
+
+    def at_once(self, kind: Kind) -> Vector:
+        """Return what a step adds to the sum of all states before its rounds: its new vertices."""
+        return times(0 if self.of_edges else len(kind.births), self.one)
+
+    def start(self, form: Vector) -> sp.Expr:
+        """Return the total of a form over the initial graph."""
+        return sp.Add(*(count * dot(form, state) for state, count in self.initial.items()))
+
+    def rate(self, form: Vector) -> sp.Expr:
+        """Return the mean rise in one step of the total of a form."""
+        if form not in self._rates:
+            each = sp.Add(*(kind.probability * self.mean(dot(form, self.in_a_round(kind))) for kind in self.kinds))
+            once = sp.Add(*(kind.probability * dot(form, self.at_once(kind)) for kind in self.kinds))
+            self._rates[form] = sp.expand(once + (self.moment(self.rounds) * each if each != 0 else 0))
+        return self._rates[form]
+
+    @cached_property
+    def _rates(self) -> dict[Vector, sp.Expr]:
+        return {}
+
+    def varies(self, form: Vector) -> bool:
+        """Say whether the total of a form is random."""
+        rounds = sp.Dummy() if isinstance(self.rounds, Distribution) else self.rounds
+        rises = {dot(form, plus(self.at_once(kind), times(rounds, self.in_a_round(kind)))) for kind in self.kinds}
+        return len(rises) > 1 or bool(self.drawn(*rises)) or (rounds != self.rounds and rises.pop().has(rounds))
+
+    def span(self) -> list[Vector]:
+        """Return vectors of which the state of every added item is a linear combination. The jumps come first."""
+        if self.rewires:
+            return [tuple(row) for row in sp.eye(len(self.one)).tolist()]
+        found = [part for role in self.roles for part in self._parts(role.gain)]
+        for birth in (birth for kind in self.kinds for birth in kind.births):
+            fixed, *random = self._parts(birth)
+            if self.of_edges:
+                found += [*random, fixed]
+            elif isinstance(self.rounds, Distribution):
+                found += [*random, fixed, self.one]
+            else:
+                found += [*random, plus(self.one, times(self.rounds, fixed))]
+        return list(dict.fromkeys(found))
+
+    def _parts(self, vector: Vector) -> Iterator[Vector]:
+        draws = self.drawn(*vector)
+        yield tuple(x.xreplace(dict.fromkeys(draws, sp.S.Zero)) for x in vector)
+        yield from (tuple(x.diff(draw) for x in vector) for draw in draws)
+
+
+def tail_of(value: Value) -> sp.Expr:
+    """Return the exponent of a distribution; oo for a tail lighter than any power."""
+    return value.shape.exponent if isinstance(value, Distribution) and value.family else sp.oo
+
+
+def holds_moment(value: Value, order: int, region: Region) -> bool:
+    """Say whether a moment is shown to be finite."""
+    return tail_of(value) == sp.oo or holds(tail_of(value) - 1 - order, ">", region)
+
+
+def combination(form: Vector, basis: list[Vector], states: list[Vector]) -> list[sp.Expr] | None:
+    """Return the coefficients with which a combination of `basis` equals `form` in all `states`, if there are any."""
+    rows: list[tuple[int, list[sp.Expr]]] = []
+    for state in states:
+        row = [dot(part, state) for part in (*basis, form)]
+        for column, pivot in rows:
+            row = [sp.cancel(x - row[column] * y) for x, y in zip(row, pivot, strict=True)]
+        if (lead := next((i for i, x in enumerate(row) if x != 0), None)) == len(basis):
+            return None
+        if lead is not None:
+            rows.append((lead, [sp.cancel(x / row[lead]) for x in row]))
+    solution = [sp.S.Zero] * len(basis)
+    for column, row in reversed(rows):
+        solution[column] = sp.factor(row[-1] - sp.Add(*(x * y for x, y in zip(row, solution, strict=False))))
+    return solution

@@ -1,0 +1,139 @@
+"""What one step does to the totals and to one or two tagged items together, as a polynomial in their shares."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from analytic.errors import Unsupported
+from analytic.models.distributions import Atoms, atoms
+from analytic.theories.growth.events import Kind
+from analytic.theories.growth.state_variables import Life
+from analytic.theories.growth.vectors import Vector, collect, convolve, plus, project, times
+
+MAX_TERMS = 200_000
+
+
+class Term(NamedTuple):
+    """One outcome of a step, whose chance is `factor` times a product of powers of the tags' shares of the pulls.
+
+    The totals of the pulls `rise`. Each tag has its `jumps` entry added to its state (born, x, pulls), and its `powers`
+    entry holds the powers. A tag that is not born yet has the state 0; for its birth, `factor` is a mean number.
+    """
+
+    rise: Vector
+    jumps: tuple[Vector, ...]
+    powers: tuple[tuple[int, ...], ...]
+    factor: Any
+
+
+class Kernel:
+    """A flat key holds the rise of the totals, then for each tag its jump and its powers.
+
+    At `leading` order in 1/t no tag is picked twice.
+    """
+
+    def __init__(self, life: Life, tags: int, *, leading: bool = False) -> None:
+        self.life, self.events, self.tags, self.leading = life, life.events, tags, leading
+        self.forms = (self.events.one, *life.forms)
+        self.pulls = len(life.pulls)
+        self.width = len(self.forms) + self.pulls
+        self.nothing = (sp.S.Zero,) * (self.pulls + tags * self.width)
+
+    def terms(self, convert: Callable[[sp.Expr], Any] = sp.expand, rounds: Atoms = ()) -> list[Term]:
+        """Return the terms of a step, with each factor in the field that `convert` leads to."""
+        found: list[tuple[Vector, Any]] = []
+        for kind in self.events.kinds:
+            for newborn in self._namings(kind):
+                start = plus(
+                    self._rise(self.events.at_once(kind)), *(self._jump(tag, self.events.one) for tag in newborn)
+                )
+                once = {key: convert(p) for key, p in self.round(kind, newborn).items()}
+                for count, p in rounds or atoms(self.events.rounds):
+                    keys = self._power({start: convert(kind.probability * p)}, once, count)
+                    found += keys.items()
+        return [self.split(key, factor) for key, factor in collect(found).items() if factor]
+
+    def split(self, key: Vector, factor: Any) -> Term:
+        """Read a flat key."""
+        own = [key[self.pulls + tag * self.width :][: self.width] for tag in range(self.tags)]
+        jumps = tuple(part[: len(self.forms)] for part in own)
+        return Term(key[: self.pulls], jumps, tuple(tuple(map(int, part[len(self.forms) :])) for part in own), factor)
+
+    def round(self, kind: Kind, newborn: dict[int, Vector]) -> dict[Vector, sp.Expr]:
+        """Return the keys of one round. `newborn` gives what each tag gains that is a new vertex of the step."""
+        fixed = plus(self._rise(self.events.in_a_round(kind)), *(self._jump(*pair) for pair in newborn.items()))
+        keys, free = {fixed: sp.S.One}, [tag for tag in range(self.tags) if tag not in newborn]
+        for family in self.life.families(kind):
+            options = [(self.nothing, sp.S.One)]
+            for tag, role in itertools.product(free, family):
+                share = self._share(tag, self.life.pulls.index(role.pull))
+                options += [(plus(share, self._jump(tag, role.gain)), sp.S.One), (share, sp.S.NegativeOne)]
+            keys = convolve(keys, collect(options))
+        for birth in kind.births if self.events.of_edges else ():
+            keys = convolve(keys, {self.nothing: 1} | {self._jump(tag, birth): 1 for tag in free})
+            keys = {key: p for key, p in keys.items() if p and self._is_possible(key)}
+        return collect((key, p * q) for vector, p in keys.items() for key, q in self.events.outcomes(vector).items())
+
+    def rounds(self, kind: Kind) -> Iterator[dict[Vector, sp.Expr]]:
+        """Yield the keys of one round, for each way to put tags on the new vertices."""
+        return (self.round(kind, newborn) for newborn in self._namings(kind))
+
+    def _namings(self, kind: Kind) -> Iterator[dict[int, Vector]]:
+        """Yield each way to make some of the tags different new vertices of a step."""
+        names = [None, *range(0 if self.events.of_edges else len(kind.births))]
+        for choice in itertools.product(names, repeat=self.tags):
+            taken = {tag: name for tag, name in enumerate(choice) if name is not None}
+            if len(set(taken.values())) == len(taken):
+                yield {tag: kind.births[name] for tag, name in taken.items()}
+
+    def _power(self, start: dict[Vector, Any], once: dict[Vector, Any], count: sp.Expr) -> dict[Vector, Any]:
+        """Expand `count` rounds by the multinomial theorem. The last key, a plain one, takes the rounds that are left.
+
+        At leading order each other key comes at most once if only one is plain, so `count` may then be a symbol.
+        """
+        *others, last = sorted(once, key=self._is_rare, reverse=True)
+        if not (count.is_Integer or (self.leading and all(map(self._is_rare, others)))):
+            raise Unsupported(f"this needs a number for choices = {count}")
+        partial = {(key, int(count) if count.is_Integer else count): p for key, p in start.items()}
+        for other in others:
+            following = []
+            for (key, left), p in partial.items():
+                n = 0
+                while n != left + 1 and self._is_possible(key):
+                    following.append(((key, left - n), p * _ways(left, n)))
+                    key, p, n = plus(key, other), p * once[other], n + 1
+                if len(following) > MAX_TERMS:
+                    raise Unsupported(f"a step of {count} choices has more than {MAX_TERMS:,} outcomes")
+            partial = collect(following)
+        rests = {left: (times(left, last), once[last] ** left) for left in {left for _, left in partial}}
+        return collect((plus(key, rests[left][0]), p * rests[left][1]) for (key, left), p in partial.items())
+
+    def _is_rare(self, key: Vector) -> bool:
+        """Say whether a tag is picked or born in a round, which at leading order it is in only one."""
+        term = self.split(key, 1)
+        return any(jump[0] or any(powers) for jump, powers in zip(term.jumps, term.powers, strict=True))
+
+    def _is_possible(self, key: Vector) -> bool:
+        """Say whether no tag is born twice, or is both born and picked."""
+        term = self.split(key, 1)
+        picks = (sum(powers) if self.leading else any(powers) for powers in term.powers)
+        return all(int(jump[0]) + picked <= 1 for jump, picked in zip(term.jumps, picks, strict=True))
+
+    def _placed(self, position: int, values: Vector) -> Vector:
+        return (*self.nothing[:position], *values, *self.nothing[position + len(values) :])
+
+    def _rise(self, gain: Vector) -> Vector:
+        return self._placed(0, project(self.life.pulls, gain))
+
+    def _jump(self, tag: int, gain: Vector) -> Vector:
+        return self._placed(self.pulls + tag * self.width, project(self.forms, gain))
+
+    def _share(self, tag: int, pull: int) -> Vector:
+        return self._placed(self.pulls + tag * self.width + len(self.forms) + pull, (sp.S.One,))
+
+
+def _ways(count: Any, n: int) -> Any:
+    return math.comb(count, n) if isinstance(count, int) else sp.expand_func(sp.binomial(count, n))

@@ -1,0 +1,105 @@
+"""How fast an item grows: the eigenvalues of the mean drift of its pulls, in the time τ = log t."""
+
+import sympy as sp
+from flint import arb, fmpq, fmpq_poly
+
+from analytic.errors import Unsupported
+from analytic.exact.balls import Computed, computed
+from analytic.exact.normal_form import is_zero
+from analytic.exact.region import Region
+from analytic.theories.growth.events import tail_of
+from analytic.theories.growth.state_variables import Life, is_positive
+from analytic.theories.growth.vectors import dot
+from analytic.trusted.prover import holds
+
+Z = sp.Dummy("z")
+
+
+def blocks(life: Life) -> list[sp.Matrix]:
+    """Return the drift of each group of pulls that feed one another, if it is not 0."""
+    drift = life.drift(life.pulls)
+    if any(entry != 0 and not is_positive(entry, life.events.region) for entry in drift):
+        raise Unsupported("which picks raise which preferences depends on the parameters; set or restrict them")
+    groups = drift.strongly_connected_components() if life.pulls else []
+    return [block for group in groups if any(block := drift.extract(group, group))]
+
+
+def growth_rates(life: Life) -> list[sp.Expr]:
+    """Return the largest eigenvalue of each block. An item of age τ has a size like e^(λτ), for the largest λ."""
+    return list(dict.fromkeys(largest_eigenvalue(block, life.events.region) for block in blocks(life)))
+
+
+def largest_eigenvalue(block: sp.Matrix, region: Region) -> sp.Expr:
+    """Return the Perron root of an irreducible matrix with no negative entry."""
+    if block.rows == 1:
+        return block[0]
+    characteristic = sp.fraction(sp.cancel((Z * sp.eye(block.rows) - block).det(method="berkowitz")))[0]
+    factors = [sp.Poly(f, Z) for f, _ in sp.factor_list(characteristic)[1] if f.has(Z) and f != Z]
+    if any(factor.degree() > 2 for factor in factors):
+        if not all(entry.is_Rational for entry in block):
+            raise Unsupported("the growth rate is a root of a cubic or worse; set the parameters to rational numbers")
+        return _LARGEST_ROOT(*sp.Poly(characteristic, Z).all_coeffs()[::-1])
+    roots = []
+    for factor in factors:
+        _, b, *c = (sp.factor(coefficient / factor.LC()) for coefficient in factor.all_coeffs())
+        if not c:
+            roots.append(-b)
+        elif len(factors) == 1 or not holds(4 * c[0] - b**2, ">", region):
+            roots.append(-b / 2 + sp.sqrt(sp.factor(b**2 - 4 * c[0])) / 2)
+    return _largest(roots, region, ">=")
+
+
+def _largest(values: list[sp.Expr], region: Region, sign: str) -> sp.Expr:
+    for value in values:
+        if all(other is value or holds(value - other, sign, region) for other in values):
+            return value
+    raise Unsupported("which preference of a vertex grows fastest depends on the parameters; set or restrict them")
+
+
+def _enclose_largest_root(*coefficients: sp.Rational) -> arb:
+    """No root lies to the right of a Perron root."""
+    first, *others = (root.real for root, _ in fmpq_poly([fmpq(c.p, c.q) for c in coefficients]).complex_roots())
+    for root in others:
+        first = first.max(root)
+    return first
+
+
+_LARGEST_ROOT = computed("largest_root", _enclose_largest_root, r"\operatorname{root}")
+
+
+def inherited_tails(life: Life) -> list[sp.Expr]:
+    """Return the exponent of each heavy-tailed amount that enters the state, at birth or in a jump."""
+    events = life.events
+    births = [dot(form, birth) for form in life.forms for kind in events.kinds for birth in kind.births]
+    draws = events.drawn(*births, *(dot(form, role.gain) for form in life.forms for _, role in life.roles))
+    values = [events.draws[draw] for draw in draws] + [events.rounds] * (any(births) and not events.of_edges)
+    for draw in events.reinforcements.intersection(draws):
+        if tail_of(events.draws[draw]) != sp.oo:
+            raise Unsupported(f"the reinforcement {events.draws[draw]} has a heavy tail; sample the rule instead")
+    tails = list(dict.fromkeys(tail_of(value) for value in values if tail_of(value) != sp.oo))
+    if len(values) > 1 and tail_of(events.rounds) != sp.oo and not events.of_edges:
+        events.moment(events.rounds)  # A sum of heavy-tailed terms is heavier still if their number has no mean.
+    return tails
+
+
+def hub_ratio(life: Life) -> sp.Expr:
+    """Return the limit of the ratio of the means of the two followed forms, on one vertex as it ages.
+
+    The means obey m' = D m, so their Laplace transforms are (z − D)^(−1) m(0), and the pole that lies furthest to
+    the right decides.
+    """
+    region, size = life.events.region, len(life.forms)
+    rates = growth_rates(life)
+    fastest = _largest(rates, region, ">") if rates else sp.S.Zero
+    if fastest.has(Computed):
+        raise Unsupported("the ratio of two means is derived only where the growth rate has a closed form")
+    drift = sp.zeros(size, 2).row_join(life.drift(life.forms))
+    start = sp.Matrix([sp.Dummy() for _ in range(size)])
+    means = (Z * sp.eye(size) - drift).adjugate(method="berkowitz") * start
+    top, bottom = (sp.expand(part.xreplace({Z: fastest})) for part in sp.fraction(sp.cancel(means[0] / means[1])))
+    if is_zero(bottom):
+        return sp.oo
+    for symbol in start:
+        if not is_zero(slope := bottom.diff(symbol)) and is_zero(top - (ratio := top.diff(symbol) / slope) * bottom):
+            return sp.factor(sp.radsimp(ratio))
+    raise Unsupported("the ratio depends on the state in which the vertex was born")

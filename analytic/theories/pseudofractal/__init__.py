@@ -1,0 +1,5 @@
+"""The theory of deterministic growth (Sec. VI of the paper)."""
+
+from analytic.theories.pseudofractal.theory import PseudofractalTheory
+
+__all__ = ["PseudofractalTheory"]

@@ -1,0 +1,127 @@
+"""What one generation does, read off the move. This is the only place where the kinds of cluster differ.
+
+By symmetry, a copy of the move does the same to each corner of its cluster, and to each of its edges.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from analytic.errors import Unsupported
+from analytic.models.model import region_of
+from analytic.models.pseudofractal import (
+    CORNERS,
+    Pseudofractal,
+    Triangle,
+    born,
+    initial_triangles,
+    motif,
+    next_triangles,
+    replaces_edges,
+)
+from analytic.theories.pseudofractal.recurrences import Course, Recurrence, State
+from analytic.trusted.prover import holds
+
+TOTAL_OF = {"weight": "edges", "strength": "vertices", "degree": "vertices"}
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A piece of the graph: (value, load) for each of its edges or vertices, and the load of the whole."""
+
+    states: dict[str, list[State]]
+    load: sp.Expr
+
+    def total(self, name: str) -> sp.Expr:
+        """Return its "vertices", "edges" or "total_weight"."""
+        if name == "total_weight":
+            return sp.Add(*(weight for weight, _ in self.states["weight"]))
+        return sp.Integer(len(self.states["weight" if name == "edges" else "degree"]))
+
+
+class Reading:
+    """The recurrences of a rule. `copy` is what one copy of the move creates, and `initial` is generation 0.
+
+    A vertex's load is 1, its strength, or its active triangles. An edge's is 0, its weight, or its active triangles.
+    """
+
+    def __init__(self, model: Pseudofractal) -> None:
+        self.model, self.kept = model, not replaces_edges(model)
+        links, on = model.move.links, model.on
+        made = next_triangles(model) if on == "triangle" else []
+        self._own = len(motif(model)) - len(links)  # The edges of the cluster itself come first in the motif.
+        sides = Counter(side - self._own for triangle in made for side in triangle.sides)
+        self.copy = _tally(on, born(model), links, made, sides)
+        corner = _tally(on, ["u"], links, made, sides).states
+        (ends, load), (strength, _) = corner["degree"][0], corner["strength"][0]
+
+        reinforce = model.move.reinforce
+        # The loads that a cluster hands to itself. An active triangle that stays is among those that were `made`.
+        stays = {"vertex": 1, "edge": int(self.kept) * (1 + reinforce), "triangle": 0}[on]
+        at_vertex = sp.S.One if on == "vertex" else stays + load
+        at_edge = sp.sympify(stays + sides[-self._own] * (on == "triangle"))
+        corners, growth = len(CORNERS[on]), stays + self.copy.load
+        raised = sp.binomial(corners, 2) * reinforce
+        self.recurrences = {
+            "weight": Recurrence(reinforce, at_edge, self.kept),
+            "strength": Recurrence(strength + (corners - 1) * reinforce, at_vertex, self.kept),
+            "degree": Recurrence(ends, at_vertex, self.kept),
+            "vertices": Recurrence(self.copy.total("vertices"), growth),
+            "edges": Recurrence(self.copy.total("edges"), growth, self.kept),
+            "total_weight": Recurrence(self.copy.total("total_weight") + raised, growth, self.kept),
+        }
+        self.growth: sp.Expr = growth
+        for recurrence in set(self.recurrences.values()):
+            self._require_one_form(recurrence.certified())
+
+    @cached_property
+    def initial(self) -> Tally:
+        """Generation 0."""
+        model = self.model
+        triangles = initial_triangles(model) if model.on == "triangle" else []
+        vertices = range(1 + max(max(i, j) for i, j, _ in model.initial))
+        return _tally(model.on, vertices, model.initial, triangles, Counter(s for t in triangles for s in t.sides))
+
+    def total(self, name: str) -> Course:
+        """Return the course of "vertices", "edges" or "total_weight". Its load is the number of copies to come."""
+        if name not in self._totals:
+            self._totals[name] = Course(self.recurrences[name], (self.initial.total(name), self.initial.load))
+        return self._totals[name]
+
+    @cached_property
+    def _totals(self) -> dict[str, Course]:
+        return {}
+
+    def _require_one_form(self, recurrence: Recurrence) -> None:
+        """The sum of a geometric series divides by ratio − 1, so a ratio with symbols must never be 1."""
+        gain, ratio = recurrence.gain, recurrence.ratio
+        divides = recurrence.kept and ratio.free_symbols and sp.denom(sp.cancel(gain / (ratio - 1))).free_symbols
+        if divides and not holds(ratio - 1, ">", region_of(self.model)):
+            raise Unsupported(f"the graph grows by the factor {ratio}, which may be 1; set the parameters")
+
+
+def _tally(
+    on: str, vertices: Sequence[Any], edges: Sequence[Any], active: list[Triangle], sides: Counter[int]
+) -> Tally:
+    """Count at the given vertices and edges. A loop counts twice, in the degree, the strength and the load."""
+    weights: dict[Any, list[sp.Expr]] = {vertex: [] for vertex in vertices}
+    for a, b, weight in edges:
+        for end in (a, b):
+            weights.get(end, []).append(weight)
+    strengths = [sp.Add(*at) for at in weights.values()]
+    own = [weight for _, _, weight in edges]
+    if on == "edge":
+        at_vertex, at_edge, whole = strengths, own, sp.Add(*own)
+    elif on == "vertex":
+        at_vertex, at_edge, whole = [sp.S.One] * len(weights), [sp.S.Zero] * len(own), sp.Integer(len(weights))
+    else:
+        corners = Counter(corner for triangle in active for corner in triangle.corners)
+        at_vertex = [sp.Integer(corners[vertex]) for vertex in weights]
+        at_edge, whole = [sp.Integer(sides[position]) for position in range(len(own))], sp.Integer(len(active))
+    degrees = [sp.Integer(len(at)) for at in weights.values()]
+    columns = {"weight": (own, at_edge), "strength": (strengths, at_vertex), "degree": (degrees, at_vertex)}
+    return Tally({quantity: list(zip(*pair, strict=True)) for quantity, pair in columns.items()}, whole)
