@@ -12,11 +12,11 @@ from analytic import Law, Unsupported, derive
 from analytic.errors import brief
 from analytic.language.quantities import QUANTITIES, quantities
 from analytic.models.model import Model, origin_of
+from analytic.reference.enumeration import enumerate_counts, enumerate_covariance
 from edgeproof.claims.claim import Route, Run
 from edgeproof.findings import Evidence
 from simulate import Network, sample
 from simulate.comparison.agreement import Comparison, compare_exponents, compare_laws
-from simulate.reference.enumeration import enumerate_counts, enumerate_covariance
 
 T = TypeVar("T")
 STEPS = 100_000

@@ -13,8 +13,8 @@ from analytic.models.effects import effects_of
 from analytic.models.growth import Growth, linear_preference, step_of
 from analytic.models.model import Model, initial_vertices
 from analytic.models.step import FITNESS, MEASURES, EdgePick, NeighborPick, Step, VertexPick, W
+from analytic.reference.literal import Edge, State, values
 from simulate.draws import typical
-from simulate.reference.literal import Edge, State, values
 
 ENOUGH_DRAWS = 5
 

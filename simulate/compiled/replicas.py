@@ -11,6 +11,7 @@ from analytic.errors import InvalidInput, brief
 from analytic.models.distributions import Distribution
 from analytic.models.growth import Growth
 from analytic.models.step import FITNESS, MEASURES, VertexPick, W
+from analytic.reference.literal import attraction_at, not_positive, nothing_to_pick
 from simulate.batch import Batch
 from simulate.compiled.lines import line_of
 from simulate.compiled.passes import advance_in_passes, look_up
@@ -21,7 +22,6 @@ from simulate.compiled.steps import advance
 from simulate.compiled.urns import BAD_MASS, EMPTY, TREE, Urn
 from simulate.draws import as_float, is_vast, typical
 from simulate.limits import amount, require_memory
-from simulate.reference.literal import attraction_at, not_positive, nothing_to_pick
 
 BLOCK = 2**17  # Picks and effects between two returns to Python, which sees an interrupt only then.
 POOLS = 2**22  # Random values drawn ahead, for all distributions together.

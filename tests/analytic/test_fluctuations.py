@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 from sympy import Rational as R
 
+from analytic.reference.enumeration import enumerate_covariance
 from edgeproof import Growth, InvalidInput, Move, Unsupported, derive, model, sample
-from simulate.reference.enumeration import enumerate_covariance
 
 URNS = [
     (model("two-end", Delta=1), "weight", (1, 2)),

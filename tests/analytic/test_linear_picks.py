@@ -6,8 +6,8 @@ import sympy as sp
 from sympy import Rational as R
 
 from analytic.exact.normal_form import is_zero
+from analytic.reference.enumeration import enumerate_counts
 from edgeproof import Growth, Move, Unsupported, derive, model, sample
-from simulate.reference.enumeration import enumerate_counts
 
 HALF = R(1, 2)
 # Each of the in- and the out-degree raises the pick of the other.

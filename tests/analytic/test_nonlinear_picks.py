@@ -178,7 +178,7 @@ def test_leaps_enclose_the_rate_that_single_steps_give(rule, monkeypatch):
     def rate(states, leaps):
         monkeypatch.setattr(reproduction, "MAX_STATES", states)
         monkeypatch.setattr(reproduction, "MAX_LEAPS", leaps)
-        return lifetime.Lifetime(items, Preference(items.f, items.quantity, Region())).rate()
+        return reproduction.Lifetime(items, Preference(items.f, items.quantity, Region())).rate()
 
     exact, stepped, leapt = rate(2**12, 0), rate(2**5, 0), rate(2**5, 600)
     assert leapt.contains(exact)

@@ -15,8 +15,8 @@ import sympy as sp
 from scipy import stats
 
 from analytic import Growth, Move
-from simulate.reference.enumeration import histories
-from simulate.reference.literal import literal_samples
+from analytic.reference.enumeration import histories
+from simulate.literal_sampler import literal_samples
 from simulate.sampling import grow
 
 PATH = [(0, 1, 1), (1, 2, 3)]

@@ -8,10 +8,10 @@ from scipy import stats
 
 from analytic import Unsupported, derive
 from analytic.models.distributions import Distribution
+from analytic.reference.enumeration import enumerate_counts
 from edgeproof.testing import models
 from simulate.comparison.agreement import compare_laws
-from simulate.reference.enumeration import enumerate_counts
-from simulate.reference.literal import literal_samples
+from simulate.literal_sampler import literal_samples
 from simulate.sampling import grow
 
 linear = models(without=["nonlinear", "fitness", "continuous", "rewire"]).filter(

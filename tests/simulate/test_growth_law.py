@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 from analytic import Growth, Move, derive
+from analytic.reference.enumeration import histories
 from simulate.compiled import replicas, rule
-from simulate.reference.enumeration import histories
-from simulate.reference.literal import literal_samples
+from simulate.literal_sampler import literal_samples
 from simulate.sampling import grow, sample
 
 LEVEL = 1e-5

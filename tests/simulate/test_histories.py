@@ -9,7 +9,7 @@ from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 
 from analytic import Configuration, Growth, InvalidInput, Move, Unsupported, derive
-from simulate.reference.enumeration import enumerate_counts, enumerate_covariance, histories
+from analytic.reference.enumeration import enumerate_counts, enumerate_covariance, histories
 
 R = sp.Rational
 TWO_END = Growth(Move("u-x v-x", 1))
@@ -132,7 +132,7 @@ def test_histories_that_are_too_many_are_not_tried_again(monkeypatch):
     model = Growth(Move("u-x"), choices=30)
     with pytest.raises(Unsupported, match="branch"):
         enumerate_counts(model, "degree", 1)
-    monkeypatch.setattr("simulate.reference.enumeration.step", lambda *_: pytest.fail("a step was taken again"))
+    monkeypatch.setattr("analytic.reference.enumeration.step", lambda *_: pytest.fail("a step was taken again"))
     for size in (1, 2):
         with pytest.raises(Unsupported, match="branch"):
             enumerate_counts(model, "strength", size)

@@ -4,6 +4,9 @@ import networkx as nx
 import pytest
 
 from analytic import InvalidInput, Move, Pseudofractal
+from analytic.language.quantities import QUANTITIES
+from analytic.reference.generations import generation
+from analytic.reference.literal import values
 from simulate import Network, pseudofractal, sample
 
 
@@ -38,3 +41,20 @@ def test_chunks_leave_no_trace(monkeypatch):
 def test_a_generation_that_cannot_fit_is_refused_with_its_size(delta, n, message):
     with pytest.raises(InvalidInput, match=message):
         sample(Pseudofractal(Move("u-x v-x", delta)), n)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        Pseudofractal(Move("u-x v-x:1", reinforce=2)),
+        Pseudofractal(Move("u-x x-v u-y y-v"), replace=True),
+        Pseudofractal(Move("u-x u-y x-y"), on="vertex"),
+        Pseudofractal(Move("u-x v-x w-x", reinforce="1/2"), on="triangle"),
+        Pseudofractal(Move("u-x v-x w-x"), on="triangle", replace=True),
+    ],
+    ids=repr,
+)
+def test_the_builder_makes_the_literal_generation(rule):
+    built, literal = sample(rule, 3), generation(rule, 3)
+    for name in ("weight", "strength", "degree"):
+        assert sorted(getattr(built, f"{name}s")) == sorted(values(QUANTITIES[name], literal))

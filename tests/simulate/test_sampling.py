@@ -230,15 +230,21 @@ def test_imports_run_one_way():
 
 def test_samplers_read_the_rule_and_nothing_derived_from_it():
     root = Path(simulate.__file__).parents[1]
-    waiting, seen = ["simulate.sampling", "simulate.reference.enumeration"], set()
-    about_rules = ("analytic.models.", "analytic.language.", "analytic.tables.", "analytic.errors")
+    waiting, seen = ["simulate.sampling", "analytic.reference.enumeration"], set()
+    about_rules = (
+        "analytic.models.",
+        "analytic.language.",
+        "analytic.tables.",
+        "analytic.reference.",
+        "analytic.errors",
+    )
     while waiting:
         seen.add(module := waiting.pop())
         # A Configuration may hold a Law that the user derived, and this module draws from it.
         for name in set(imports(root / f"{module.replace('.', '/')}.py")) - seen - {"simulate.laws"}:
             assert not name.startswith("analytic") or name.startswith(about_rules), module
             waiting += [name] * name.startswith("simulate.")
-    assert {"simulate.compiled.steps", "simulate.reference.literal", "simulate.configuration"} <= seen
+    assert {"simulate.compiled.steps", "simulate.configuration"} <= seen
 
 
 def test_only_growth_imports_numba():

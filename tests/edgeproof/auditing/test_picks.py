@@ -12,7 +12,7 @@ from edgeproof.auditing.auditor import observe
 from edgeproof.auditing.candidates import sift
 from edgeproof.cli import main
 from edgeproof.testing import assert_follows
-from simulate.reference.literal import literal_samples
+from simulate.literal_sampler import literal_samples
 
 PRICE = ep.Growth(ep.Move("x->i", pick={"i": "k_in + 1"}))
 BY_DEGREE = ep.Move("x-i", pick={"i": "k"})

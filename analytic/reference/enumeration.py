@@ -15,7 +15,7 @@ from analytic.models.distributions import Value, atoms
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import require_rule
 from analytic.models.step import EdgePick, VertexPick
-from simulate.reference.literal import Edge, State, attraction_at, preference_at, start, step, values
+from analytic.reference.literal import Edge, State, attraction_at, exact, preference_at, start, step, values
 
 MAX_BRANCHES = 50_000
 MAX_STEPS = 50
@@ -27,9 +27,9 @@ class Explorer:
     """A source of decisions that runs an action once for each way in which they can fall."""
 
     def __init__(self, model: Growth) -> None:
-        self.preference = cache(lambda weight: _exact(preference_at(model, sp.S(weight))))
-        self.attraction: Callable[..., Any] = cache(lambda pick, vertex: _exact(attraction_at(pick, vertex)))
-        self._atoms = cache(lambda value: list(zip(*((_exact(x), _exact(p)) for x, p in atoms(value)), strict=True)))
+        self.preference = cache(lambda weight: exact(preference_at(model, sp.S(weight))))
+        self.attraction: Callable[..., Any] = cache(lambda pick, vertex: exact(attraction_at(pick, vertex)))
+        self._atoms = cache(lambda value: list(zip(*((exact(x), exact(p)) for x, p in atoms(value)), strict=True)))
         self._path: list[list[tuple[int, Any]]] = []  # For each decision so far, the outcomes not yet finished.
         self.depth = 0
 
@@ -180,15 +180,11 @@ def _without_ends(state: State, directed: bool) -> State:
 
 def _plain(value: Any) -> Any:
     """Give equal values one form. Spreading divides by strengths."""
-    return _exact(sp.expand(sp.radsimp(sp.cancel(value), symbolic=False))) if isinstance(value, sp.Expr) else value
-
-
-def _exact(value: sp.Expr) -> Any:
-    return int(value) if value.is_Integer else Fraction(value.p, value.q) if value.is_Rational else value
+    return exact(sp.expand(sp.radsimp(sp.cancel(value), symbolic=False))) if isinstance(value, sp.Expr) else value
 
 
 def _total(parts: list[Any]) -> Any:
     if all(isinstance(part, int | Fraction) for part in parts):
         return sum(parts)
     total = sp.Add(*parts)
-    return _exact(sp.factor(total)) if total.free_symbols and total.is_rational_function() else _exact(total)
+    return exact(sp.factor(total)) if total.free_symbols and total.is_rational_function() else exact(total)
