@@ -9,6 +9,8 @@ import numpy as np
 
 from analytic.errors import InvalidInput, brief
 from analytic.language.numbers import whole
+from analytic.measures.graph import Graph
+from analytic.measures.table import measure_named
 from analytic.tables.edge_rows import EdgeRows, edge_rows
 from simulate.limits import amount, require_memory
 
@@ -105,6 +107,29 @@ class Network:
             raise InvalidInput("the network is undirected, so it has no in and out; use degrees or strengths")
         return _read_only(sum_at_ends(self.edges, weights, self.vertices, (side,)))
 
+    def measure(self, name: str) -> Any:
+        """Return a measure of the network. Directions are ignored.
+
+        Parameters
+        ----------
+        name : str
+            "s", "Y", "C", "C_w", "k_nn" and "k_nn_w" give {k: mean over the vertices of degree k} of the strength,
+            the disparity, the plain and the weighted clustering, and the plain and the weighted degree of the
+            neighbours. "pairs" gives {(k, l): number of edges}, where the end with the higher number has the degree k
+            and the other l. "distance", "spanning_trees", "mean_clustering" and "transitivity" give one number.
+
+        Raises
+        ------
+        Unsupported
+            If the network is past the limit of "distance" or "spanning_trees".
+
+        Examples
+        --------
+        >>> Network([(0, 1), (1, 2)], [1, 3]).measure("Y")
+        {1: 1.0, 2: 0.625}
+        """
+        return measure_named(name).on(graph_of(self))
+
     def to_networkx(self) -> Any:
         """Return a networkx ``Graph`` or ``DiGraph``, or with parallel edges a multigraph, with ``weight`` set."""
         import networkx as nx
@@ -187,6 +212,11 @@ def trusted(
         {"edges": edges, "weights": weights, "vertices": int(vertices), "labels": labels, "directed": directed}
     )
     return network
+
+
+def graph_of(network: Network) -> Graph:
+    """Return a network as the table of measures takes it."""
+    return Graph(network.edges, network.weights, network.vertices)
 
 
 def from_rows(rows: EdgeRows) -> Network:

@@ -11,9 +11,11 @@ import sympy as sp
 from analytic import Unsupported, derive
 from analytic.errors import brief
 from analytic.language.quantities import QUANTITIES
+from analytic.measures import definitions
 from edgeproof.claims.claim import Route, Run
-from edgeproof.claims.routes import STEPS, approach, clustering_of, network_of, outcome, setting, triangles_of
+from edgeproof.claims.routes import STEPS, approach, network_of, outcome, setting
 from edgeproof.findings import Evidence
+from simulate.network import graph_of
 
 GENERATIONS = 4
 MANY_GENERATIONS = 8
@@ -82,7 +84,8 @@ def built_clustering(model: Any) -> Route:
 
     def route(run: Run) -> Evidence:
         size, theory = generation_of(model), derive(model)
-        degrees, triangles = triangles_of(network_of(model, run, size))
+        graph = graph_of(network_of(model, run, size))
+        degrees, triangles = graph.simple.degrees, definitions.triangles(graph)
         initial = set(network_of(model, run, size).degrees[: int(theory.vertices(0))])
         found = {
             int(k): sp.Rational(2 * int(triangles[degrees == k].sum()), int((degrees == k).sum() * k * (k - 1)))
@@ -123,7 +126,7 @@ def built_limit(model: Any, name: str, quantity: str = "") -> Route:
 
     def measured(size: int, run: Run) -> float:
         if not quantity:
-            return clustering_of(network_of(model, run, size))[name]
+            return network_of(model, run, size).measure(name)
         before, after = (getattr(network_of(model, run, n), f"{quantity}s") for n in (size - 1, size))
         rise = math.log(after.max() / before.max())
         return 1 + math.log(len(after) / len(before)) / rise if rise else math.inf

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
-import scipy.sparse
 import scipy.special
 import sympy as sp
 
@@ -173,27 +172,6 @@ def sampled_hubs(model: Model) -> Route:
     return route
 
 
-def triangles_of(network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """Return the degree and the number of triangles of each vertex of the simple graph under a network."""
-    graph = network.to_scipy() != 0
-    graph = ((graph + graph.T) != 0).astype(float)
-    graph = graph - scipy.sparse.diags_array(graph.diagonal())
-    degrees = graph.sum(axis=1)
-    # Pointing each edge at its end of higher degree keeps the products small in spite of the hubs.
-    order = np.argsort(degrees, kind="stable")
-    up = scipy.sparse.triu(graph[order][:, order], format="csr")
-    outer, upper = (up @ up).multiply(up), (up.T @ up).multiply(up)
-    return degrees[order], outer.sum(axis=1) + outer.sum(axis=0) + upper.sum(axis=1)
-
-
-def clustering_of(network: Network) -> dict[str, float]:
-    """Return the mean clustering and the transitivity."""
-    degrees, triangles = triangles_of(network)
-    pairs = degrees * (degrees - 1) / 2
-    local = triangles / np.maximum(pairs, 1)
-    return {"mean_clustering": float(local.mean()), "transitivity": float(triangles.sum() / max(pairs.sum(), 1))}
-
-
 def approach(near: float, far: float, limit: float, noise: float = 0.0) -> str:
     """Return the outcome of two measurements of something that tends to `limit`, the second at a far larger size."""
     before, after = abs(near - limit), abs(far - limit)
@@ -204,7 +182,9 @@ def sampled_clustering(model: Model, name: str) -> Route:
     """See whether the mean clustering or the transitivity of replicas tends to the derived limit."""
 
     def measured(rng: np.random.Generator) -> list[list[dict[str, float]]]:
-        return [[clustering_of(sample(model, size, rng=rng)) for _ in range(REPLICAS)] for size in SIZES]
+        names = ("mean_clustering", "transitivity")
+        rows = ((sample(model, size, rng=rng) for _ in range(REPLICAS)) for size in SIZES)
+        return [[{each: network.measure(each) for each in names} for network in row] for row in rows]
 
     def route(run: Run) -> Evidence:
         exact = float(getattr(derive(model), name))
