@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import sympy as sp
 
+from analytic.language.readings import Reading
 from analytic.language.spelling import GREEK_NAMES, key
 
 _OF_A_VERTEX = r"(_?[uvij]|_?in|_?out)?"
@@ -53,7 +54,7 @@ def idle_words(preference: sp.Expr) -> list[sp.Symbol]:
     Such a factor changes no choice, so its writer cannot have meant a constant.
     """
     found = []
-    for symbol in sorted(preference.free_symbols, key=str):
+    for symbol in sorted(preference.free_symbols - preference.atoms(Reading), key=str):
         stem = re.split(r"[_0-9]", key(symbol.name))[0]
         is_word = stem == "eta" or (len(stem) > 2 and stem not in GREEK_NAMES)
         if is_word and preference.as_independent(symbol, as_Add=False)[1].free_symbols == {symbol}:

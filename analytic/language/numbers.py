@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 from analytic.errors import InvalidInput, brief
 from analytic.exact.guarded import build, is_singular
 from analytic.language.parser import parse_expression
+from analytic.language.readings import Reading, with_readings
 from analytic.language.spelling import key
 
 MAX_DIGITS = 1000
@@ -20,13 +21,16 @@ MAX_DENOMINATOR = 10_000
 _TOO_LARGE = 10**MAX_DIGITS
 
 
-def number(value: object, name: str) -> sp.Expr:
-    """Return `value` as an exact, finite, real expression. The float 0.1 means 1/10, and 1/3 a third."""
+def number(value: object, name: str, readings: tuple[str, ...] = ()) -> sp.Expr:
+    """Return `value` as an exact, finite, real expression. The float 0.1 means 1/10, and 1/3 a third.
+
+    It may call the words of `readings`, as in "degree(i)".
+    """
     if _is_huge(value):
         raise InvalidInput(f"{name} = {brief(value)}: give a number of fewer than {MAX_DIGITS} digits")
     if isinstance(value, str):
         try:
-            result = parse_expression(value)
+            result = parse_expression(value, readings)
         except InvalidInput as error:
             raise InvalidInput(f"{name}: {error}") from None
     elif isinstance(value, sp.Expr):
@@ -39,11 +43,15 @@ def number(value: object, name: str) -> sp.Expr:
         raise InvalidInput(f"{name} = {brief(value)}: give a number, or text such as '7/3' or 'Delta'")
     if is_singular(result) or result.has(sp.I) or _is_unreal(result):
         raise InvalidInput(f"{name} = {brief(value)}: give a finite real number")
+    try:
+        result = with_readings(result, readings) if readings else result
+    except InvalidInput as error:
+        raise InvalidInput(f"{name} = {brief(value)}: {error}") from None
     if unknown := result.atoms(AppliedUndef):
         raise InvalidInput(f"{name} = {brief(value)}: the function {brief(min(map(str, unknown)))} has no definition")
     if any(map(_is_huge, result.atoms(sp.Rational))):
         raise InvalidInput(f"{name} = {brief(value)}: give a number of fewer than {MAX_DIGITS} digits")
-    for symbol in result.free_symbols:
+    for symbol in result.free_symbols - result.atoms(Reading):
         if not (isinstance(symbol, sp.Symbol) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", key(symbol.name))):
             raise InvalidInput(f"{name} = {brief(value)}: name symbols with letters, digits and underscores")
     return result

@@ -11,6 +11,7 @@ import sympy as sp
 from analytic.errors import InvalidInput, brief, suggestion
 from analytic.exact.syntax import Assertion, Node, Relation, Statement, leaf, quotient
 from analytic.language.quantities import QUANTITIES
+from analytic.language.readings import reading
 from analytic.language.spelling import (
     DERIVATIVE,
     GREEK_NAMES,
@@ -44,13 +45,14 @@ _TIME = sp.Symbol("t")
 class Names:
     """What a statement may mention: `parameters` and `variables` by name, and `words` with their numbers of arguments.
 
-    If it is `open`, any other name is a new parameter.
+    If it is `open`, any other name is a new parameter. `calls` are functions of a rule, which are left undefined.
     """
 
     parameters: Mapping[str, sp.Symbol] = field(default_factory=dict)
     variables: tuple[str, ...] = ()
     words: Mapping[str, int] = field(default_factory=dict)
     open: bool = False
+    calls: tuple[str, ...] = ()
 
     def node(self, name: str) -> Node | None:
         """Return what a name stands for when it has no arguments. A parameter hides any other meaning."""
@@ -65,9 +67,9 @@ class Names:
         return f"unknown name {name!r}. {suggestion(name, [*self.parameters, *self.variables, *self.words])}"
 
 
-def parse_expression(text: str) -> sp.Expr:
-    """Read an expression in which every unknown name is a parameter."""
-    parser = _Parser(text, expression_tokens(text), Names(open=True))
+def parse_expression(text: str, calls: tuple[str, ...] = ()) -> sp.Expr:
+    """Read an expression in which every unknown name is a parameter, and `calls` are undefined functions."""
+    parser = _Parser(text, expression_tokens(text), Names(open=True, calls=calls))
     node = parser.side()
     parser.finish()
     return value_of(node, text)
@@ -218,6 +220,11 @@ class _Parser:
         return self.arguments() if self.peek() == "{" else [self.atom()]
 
     def named(self, name: str) -> Node:
+        if name in self.names.calls and self.peek() == "(":
+            if self.peek(1) != ")":
+                return Node(name, tuple(self.arguments()))
+            del self.tokens[-2:]
+            return leaf(reading(name))
         if name == "sqrt" and self.peek() == "[":
             degree = self.atom()
             return Node("**", (self.argument(name), quotient(leaf(1), degree)))
