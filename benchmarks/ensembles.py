@@ -5,7 +5,7 @@ import sys
 import time
 
 import edgeproof as ep
-from simulate.ensembles.running import cores
+from simulate.processes import cores
 
 MODEL = ep.model("two-end", Delta=1)
 REPEATS = 3

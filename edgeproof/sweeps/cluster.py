@@ -72,7 +72,8 @@ class Cluster(Workers):
     """The workers of a Dask client. Each task checks its worker, since workers can join at any time."""
 
     def __init__(self, client: Any) -> None:
-        super().__init__(client.get_executor(pure=False), MAX_WORKERS)
+        super().__init__(MAX_WORKERS)
+        self._executor = client.get_executor(pure=False)
         self._client, self._task, self._had_workers = client, _doorman(), False
         self._asked, self._able = 0.0, time.monotonic()
 

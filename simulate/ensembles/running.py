@@ -9,14 +9,13 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-import psutil
-
 from analytic.errors import InvalidInput, Unsupported, brief
 from simulate.ensembles.plans import BYTES_PER_EDGE, Plan, Task
 from simulate.ensembles.results import Ensemble
 from simulate.ensembles.tallies import finished
-from simulate.ensembles.workers import POLL_SECONDS, Pending, Processes, Threads, Workers
+from simulate.ensembles.workers import AnyExecutor, Pending, Processes, Threads, Workers
 from simulate.limits import amount, free_memory, require_memory
+from simulate.processes import POLL_SECONDS, ProcessPool, cores
 
 MAX_WORKERS = 1024
 BYTES_PER_WORKER = 2**28
@@ -55,7 +54,9 @@ def run(
             while complete < total:
                 # Results come first, so that they are kept even from an executor that works inside `submit`.
                 if ready.empty() and len(active) < workers.window and (job := next(waiting, None)):
-                    active[future := workers.submit(plans[job[0]], job[1])] = job
+                    index, task = job
+                    future = workers.submit(plans[index], task)
+                    active[future] = job
                     future.add_done_callback(ready.put)
                     continue
                 with suppress(queue.Empty):
@@ -72,26 +73,23 @@ def run(
                 collect(future)
 
 
-def cores() -> int:
-    """Return the number of cores that this process may use."""
-    process = psutil.Process()
-    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
-
-
 @contextmanager
 def _workers(executor: Any, plans: Sequence[Plan]) -> Iterator[Workers]:
     count = cores() if executor is None else executor
     if isinstance(executor, Workers):
         yield executor
     elif isinstance(executor, ThreadPoolExecutor):
-        yield Threads(executor, _fitting(plans))
+        yield Threads(executor, _tasks_that_fit(plans))
     elif isinstance(executor, Executor):
-        yield Workers(executor, MAX_WORKERS)
+        yield AnyExecutor(executor, MAX_WORKERS)
     elif isinstance(count, Integral) and not isinstance(count, bool) and 1 <= int(count) <= MAX_WORKERS:
-        count = min(int(count), _fitting(plans))
-        long = sum(plan.edges * plan.replicas for plan in plans) >= PROCESS_EDGES
-        with ThreadPoolExecutor(count, thread_name_prefix="edgeproof") as pool:
-            yield (Processes if long else Threads)(pool, 2 * count)
+        count = min(int(count), _tasks_that_fit(plans))
+        if sum(plan.edges * plan.replicas for plan in plans) >= PROCESS_EDGES:
+            with ProcessPool(count) as pool:
+                yield Processes(pool, 2 * count)
+        else:
+            with ThreadPoolExecutor(count, thread_name_prefix="edgeproof") as threads:
+                yield Threads(threads, 2 * count)
     else:
         raise InvalidInput(
             f"executor = {brief(executor)}: give a concurrent.futures.Executor, a Dask Client, "
@@ -99,7 +97,7 @@ def _workers(executor: Any, plans: Sequence[Plan]) -> Iterator[Workers]:
         )
 
 
-def _fitting(plans: Sequence[Plan]) -> int:
+def _tasks_that_fit(plans: Sequence[Plan]) -> int:
     """Return how many tasks this machine's memory holds at once, or refuse if it holds none."""
     edges, size = max(((plan.edges, plan.sizes[-1]) for plan in plans), default=(0, 0))
     require_memory(BYTES_PER_EDGE * edges, f"size = {amount(size)}")

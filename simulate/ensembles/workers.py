@@ -1,13 +1,11 @@
-"""The three places where tasks run: any executor, threads, and processes of our own."""
+"""The three places where tasks run: any executor, threads, and a pool of processes."""
 
-import os
 import pickle
-import subprocess
-import sys
 import threading
 import time
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
-from contextlib import nullcontext, suppress
+from abc import ABC, abstractmethod
+from concurrent.futures import CancelledError, Executor, Future, wait
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
@@ -15,10 +13,9 @@ from typing import Any
 from analytic.laws.law import Law
 from simulate.ensembles.plans import Plan, Task
 from simulate.ensembles.tallies import Tally, tally
+from simulate.processes import POLL_SECONDS, ProcessPool, report
 from simulate.sampling import Tick, grow
 
-POLL_SECONDS = 0.1
-_SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _EXACT_ARITHMETIC = threading.Lock()  # Its working precision is shared by all threads of a process.
 Pending = Future[list[Tally]]
 
@@ -53,15 +50,15 @@ def work_packed(plan: bytes, task: bytes, tick: Tick = lambda size: None) -> lis
     return work(_unpacked(plan), pickle.loads(task), tick)
 
 
-class Workers:
-    """Any executor, given at most `window` tasks at a time. A task that has started runs to its end."""
+class Workers(ABC):
+    """A place where tasks run. It is given at most `window` tasks at a time."""
 
-    def __init__(self, executor: Executor, window: int) -> None:
-        self._executor, self.window = executor, window
+    def __init__(self, window: int) -> None:
+        self.window = window
 
+    @abstractmethod
     def submit(self, plan: Plan, task: Task) -> Pending:
         """Hand out a task."""
-        return self._executor.submit(work_packed, packed(plan), pickle.dumps(task))
 
     def result(self, future: Pending) -> list[Tally]:
         """Return what a finished task gave, or raise its error."""
@@ -81,117 +78,89 @@ class Workers:
             future.cancel()
 
 
-class Threads(Workers):
-    """A pool of threads. These report their progress, and can stop in the middle of a network."""
+class AnyExecutor(Workers):
+    """An executor that the user gave. A task that has started runs to its end."""
 
     def __init__(self, executor: Executor, window: int) -> None:
-        super().__init__(executor, window)
-        self._stopped = threading.Event()
-        self._shares: dict[int, float] = {}
+        super().__init__(window)
+        self._executor = executor
+
+    def submit(self, plan: Plan, task: Task) -> Pending:
+        return self._executor.submit(work_packed, packed(plan), pickle.dumps(task))
+
+
+class _Watched(Workers):
+    """Workers on this machine, which report their progress and can stop in the middle of a network."""
+
+    def __init__(self, window: int) -> None:
+        super().__init__(window)
+        self._progress: dict[object, float] = {}  # The work that each unfinished task has done, in replicas.
         self._prepared: Plan | None = None
 
     def submit(self, plan: Plan, task: Task) -> Pending:
         if self._prepared is not plan:  # Importing and compiling happen once, and where an interrupt reaches them.
             work(replace(plan, sizes=(min(1, plan.sizes[-1]),)), task._replace(replicas=1), lambda size: None)
             self._prepared = plan
-        return self._executor.submit(self._watched, plan, task)
+        key = object()
 
-    def _watched(self, plan: Plan, task: Task) -> list[Tally]:
-        def tick(size: int) -> None:
-            if self._stopped.is_set():
-                raise CancelledError
-            self._shares[id(task)] = task.replicas * size / (plan.sizes[-1] + 1)
+        def note_progress(size: int) -> None:
+            self._progress[key] = task.replicas * size / (plan.sizes[-1] + 1)
 
-        try:
-            tick(0)
-            return self._work(plan, task, tick)
-        finally:
-            self._shares.pop(id(task), None)
+        future = self._start(plan, task, note_progress)
+        future.add_done_callback(lambda _: self._progress.pop(key, None))
+        return future
 
-    def _work(self, plan: Plan, task: Task, tick: Tick) -> list[Tally]:
-        return work(plan, task, tick)
+    @abstractmethod
+    def _start(self, plan: Plan, task: Task, tick: Tick) -> Pending:
+        """Queue a task, which calls `tick` with the sizes that it reaches."""
 
     def under_way(self) -> float:
-        return sum(self._shares.copy().values())
+        return sum(self._progress.copy().values())
+
+
+class Threads(_Watched):
+    """A pool of threads. A task that is withdrawn stops at its next report of progress."""
+
+    def __init__(self, executor: Executor, window: int) -> None:
+        super().__init__(window)
+        self._executor = executor
+        self._stopped = threading.Event()
+
+    def _start(self, plan: Plan, task: Task, tick: Tick) -> Pending:
+        def tick_or_stop(size: int) -> None:
+            if self._stopped.is_set():
+                raise CancelledError
+            tick(size)
+
+        return self._executor.submit(work, plan, task, tick_or_stop)
 
     def withdraw(self, futures: list[Pending]) -> None:
         self._stopped.set()
         wait([future for future in futures if not future.cancel()])
 
 
-class Processes(Threads):
-    """A pool of threads, each of which passes its tasks to a child process, since much of numpy holds the GIL.
+class Processes(_Watched):
+    """A pool of processes, for long work: much of numpy holds the GIL, so threads would wait for each other."""
 
-    Unlike those of `multiprocessing`, the children do not import the user's script, which so needs no guard,
-    and they can be stopped at once. A child whose parent has died ends at its next report.
-    """
+    def __init__(self, pool: ProcessPool, window: int) -> None:
+        super().__init__(window)
+        self._pool = pool
 
-    def __init__(self, executor: Executor, window: int) -> None:
-        super().__init__(executor, window)
-        self._children: dict[int, Any] = {}
-        self._lock = threading.Lock()
-
-    def _child(self) -> Any:
-        with self._lock:
-            if self._stopped.is_set():
-                raise CancelledError
-            if threading.get_ident() not in self._children:
-                self._children[threading.get_ident()] = subprocess.Popen(
-                    [sys.executable, "-c", _SERVE, *map(str, sys.path)],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                    # Ctrl-C is for the parent to handle.
-                    process_group=None if os.name == "nt" else 0,
-                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-                )
-            return self._children[threading.get_ident()]
-
-    def _work(self, plan: Plan, task: Task, tick: Tick) -> list[Tally]:
-        try:
-            child = self._child()
-            pickle.dump((packed(plan), pickle.dumps(task)), child.stdin)
-            child.stdin.flush()
-            while isinstance(reply := pickle.load(child.stdout), int):
-                tick(reply)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            raise BrokenExecutor("a worker process ended, perhaps for want of memory; try fewer workers") from None
-        if isinstance(reply, Exception):
-            raise reply
-        return reply
+    def _start(self, plan: Plan, task: Task, tick: Tick) -> Pending:
+        return self._pool.submit(_work_and_report, packed(plan), pickle.dumps(task), on_report=tick)
 
     def withdraw(self, futures: list[Pending]) -> None:
-        with self._lock:
-            self._stopped.set()
-            for child in self._children.values():
-                child.kill()
-        super().withdraw(futures)
-        for child in self._children.values():
-            with suppress(OSError), child:  # Close the pipes, and wait for the process.
-                pass
+        self._pool.close()
 
 
-def serve() -> None:
-    """In a child, answer each task on standard input with sizes reached, and then the result or the error."""
-    replies, sys.stdout, due = sys.stdout.buffer, sys.stderr, 0.0
-
-    def send(reply: object) -> None:
-        try:
-            replies.write(pickle.dumps(reply))
-            replies.flush()
-        except OSError:
-            os._exit(1)
+def _work_and_report(plan: bytes, task: bytes) -> list[Tally]:
+    """In a worker process, do a task and report the size reached a few times a second."""
+    next_report = 0.0
 
     def tick(size: int) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + POLL_SECONDS
-            send(int(size))
+        nonlocal next_report
+        if time.monotonic() >= next_report:
+            next_report = time.monotonic() + POLL_SECONDS
+            report(int(size))
 
-    with suppress(EOFError):
-        while True:
-            plan, task = pickle.load(sys.stdin.buffer)
-            try:
-                send(work_packed(plan, task, tick))
-            except Exception as error:
-                send(error)
+    return work_packed(plan, task, tick)

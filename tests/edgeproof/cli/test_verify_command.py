@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections import deque
+from functools import partial
 from pathlib import Path
 
 import click
@@ -19,6 +19,7 @@ from rich.cells import cell_len
 
 from edgeproof.cli import main, sharing
 from edgeproof.findings import errata_of
+from simulate import processes
 
 SMALL = ("selection", "coauthorship", "on-vertices.toml", "general")
 TYPED = r"\b(Delta|gamma\w*|oo|inf|Nbar|KroneckerDelta)\b(?<!-gamma)(?<!\.gamma)|\*|==|[<>]=|\\"
@@ -94,18 +95,15 @@ def test_the_papers_proofs_compile(verify, paper, tmp_path):
 
 
 def test_another_process_finds_the_same(paper):
-    done = {}
-    with sharing._helper(0, deque(SMALL), done) as thread:
-        thread.join()
-    assert list(done) == list(SMALL)
-    assert all(finding == paper[finding.id] for found in done.values() for finding in found)
+    for found in processes.outcomes(partial(sharing.findings_of_part, seed=0), SMALL, workers=1):
+        assert found
+        assert all(finding == paper[finding.id] for finding in found)
 
 
 @pytest.mark.parametrize("trouble", ["one core", "no interpreter", "a helper dies with its part"])
 def test_without_help_the_work_is_done_here(paper, monkeypatch, trouble):
     monkeypatch.setattr(sharing, "PARTS", SMALL[:3])
-    dying = "import pickle, sys; sys.stdout.buffer.write(pickle.dumps([])); sys.stdout.flush(); input()"
-    monkeypatch.setattr(sharing, "_SERVE", dying)
+    monkeypatch.setattr(processes, "_SERVE", "import sys; sys.stdin.buffer.read(1)")
     if trouble == "no interpreter":
         monkeypatch.setattr(sys, "executable", "no such program")
     found = sharing.shared_out(0, 1 if trouble == "one core" else 2, lambda done, total: time.sleep(0.2))
