@@ -16,7 +16,7 @@ from analytic.models.distributions import Value
 from analytic.models.growth import Growth
 from analytic.models.model import require_numeric
 from analytic.models.step import VertexPick
-from analytic.reference.literal import attraction_at, preference_at, start, step
+from analytic.reference.literal import Readings, attraction_at, preference_at, start, step
 from simulate.draws import value_draw
 from simulate.limits import generator
 from simulate.network import Network
@@ -27,18 +27,25 @@ class Dice:
     """Random decisions, in floating point."""
 
     rng: np.random.Generator
-    preference: Callable[[Any], Any]
+    preference: Callable[..., Any]
 
     def pick(self, odds: Sequence[Any]) -> int:
         totals = list(accumulate(odds))
         return bisect(totals, self.rng.random() * totals[-1])
 
-    def attraction(self, pick: VertexPick, vertex: tuple[tuple[sp.Symbol, Any], ...]) -> float:
+    def attraction(self, pick: VertexPick, vertex: Readings) -> float:
         symbols, numbers = zip(*vertex, strict=True)
         with suppress(ArithmeticError, TypeError, ValueError):
             if 0 <= (value := float(_formula(pick.preference, symbols)(*numbers))) < np.inf:
                 return value
         return float(attraction_at(pick, vertex))  # It says what is wrong.
+
+    def formula(self, formula: sp.Expr, readings: Readings) -> float:
+        compute = _formula(formula, tuple(symbol for symbol, _ in readings))
+        try:
+            return float(compute(*(float(x) for _, x in readings)))
+        except (ArithmeticError, TypeError, ValueError):  # It is no real number, which the step will say.
+            return np.nan
 
     def value(self, value: Value) -> float:
         return _float(value) if isinstance(value, sp.Expr) else float(_draw(value, "a value")(self.rng, 1)[0])
@@ -51,7 +58,7 @@ _formula = lru_cache(maxsize=256)(lambda f, symbols: sp.lambdify(symbols, f, "mp
 def literal_samples(model: Growth, size: int, count: int, *, rng: Any = None) -> list[Network]:
     """Return `count` networks grown one step at a time. A step takes time in proportion to the number of edges."""
     require_numeric(model, "sampling")
-    dice, networks = Dice(generator(rng), cache(lambda w: float(preference_at(model, sp.Float(w))))), []
+    dice, networks = Dice(generator(rng), cache(lambda w, age=1: float(preference_at(model, sp.Float(w), age)))), []
     for _ in range(whole(count, "count")):
         state = start(model, dice)
         for _ in range(whole(size, "size")):

@@ -1,6 +1,7 @@
 """The words by which a rule reads a number off the growing network, such as `degree(i)`, `age()` and `share(f)`."""
 
 from collections.abc import Collection
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -24,6 +25,10 @@ class Reading(sp.Symbol):
     def vertices(self) -> tuple[str, ...]:
         """The names of the vertices at which it is read."""
         return tuple(name for name in self.name.partition("(")[2][:-1].split(", ") if name)
+
+    def _latex(self, printer: Any) -> str:
+        arguments = ", ".join(printer._print(sp.Symbol(name)) for name in self.vertices)
+        return rf"\mathrm{{{self.word.replace('_', '{-}')}}}" + (f"({arguments})" if arguments else "")
 
 
 class share(sp.Function):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -126,30 +126,37 @@ class Distribution:
 Value: TypeAlias = sp.Expr | Distribution
 
 
-def value_or_distribution(value: object, name: str) -> Value:
-    """Read a number, a dict of value to probability, text such as "Poisson(2)", or a sympy.stats variable."""
+def value_or_distribution(value: object, name: str, readings: tuple[str, ...] = ()) -> Value:
+    """Read a number, a dict of value to probability, text such as "Poisson(2)", or a sympy.stats variable.
+
+    A number in it may call the words of `readings`, as in "degree(i)".
+    """
+
+    def table(pairs: Iterable[tuple[object, object]]) -> Value:
+        read = [(number(v, name, readings), number(p, f"a probability of {name}", readings)) for v, p in pairs]
+        return _table(read, name)
+
     if isinstance(value, Distribution):
         return value
     if isinstance(value, Mapping):
         if len(value) > MAX_ATOMS:
             raise InvalidInput(f"{name} has {len(value)} values; the limit is {MAX_ATOMS}")
-        return _table([(number(v, name), number(p, f"a probability of {name}")) for v, p in value.items()], name)
+        return table(value.items())
     if isinstance(value, sp.Expr) and any(hasattr(part, "pspace") for part in sp.preorder_traversal(value)):
         return _from_random_variable(value, name)
     if isinstance(value, str):
         text = plain(value).strip()
         if text.startswith("{") and text.endswith("}") and ":" in text:
-            pairs = [item.partition(":") for item in split_outside_brackets(text[1:-1], ",")]
-            return _table([(number(v, name), number(p, f"a probability of {name}")) for v, _, p in pairs], name)
+            return table(item.partition(":")[::2] for item in split_outside_brackets(text[1:-1], ","))
         match = re.fullmatch(r"([A-Za-z]{3,})\s*\((.*)\)", text, re.DOTALL)
         if match and match[1] not in ("beta", "gamma", "zeta", "binomial"):
             if match[1].capitalize() in FAMILIES | _FINITE_FAMILIES:
-                arguments = [number(part, name) for part in split_outside_brackets(match[2], ",")]
+                arguments = [number(part, name, readings) for part in split_outside_brackets(match[2], ",")]
                 return _named(match[1].capitalize(), arguments, name)
             if match[1][0].isupper() and match[1] not in ("Min", "Max", "Abs") and not match[1].startswith("Delta"):
                 known = FAMILIES | _FINITE_FAMILIES
                 raise InvalidInput(f"{name} = {brief(value)}: unknown distribution. {suggestion(match[1], known)}")
-    return number(value, name)
+    return number(value, name, readings)
 
 
 def split_outside_brackets(text: str, separators: str) -> Iterator[str]:

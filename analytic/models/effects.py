@@ -7,21 +7,28 @@ In the two-end model, `Move("u-x v-x", reinforce=Δ)`, a round gives birth to tw
 with two edge ends. The chosen edge jumps by Δ. Each of u and v gains one new edge end, and has an old one raised by Δ.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, assert_never
 
+import sympy as sp
+
 from analytic.language.quantities import HEAD, TAIL
 from analytic.models.distributions import Value
-from analytic.models.step import Branch, EdgePick, NeighborPick, Pick, VertexPick
+from analytic.models.step import Branch, CliquePick, EdgePick, NeighborPick, NeighborSet, Pair, Pick, VertexPick
 
 
 @dataclass(frozen=True, eq=False)
 class Amount:
-    """A weight that a round adds. If its `value` is a distribution, all that hold this object share one draw."""
+    """A weight that a round adds. If its `value` is a distribution, all that hold this object share one draw.
+
+    The value may be a formula in what the round has picked. The weight of a new edge that names a set is added
+    `for_each` member of that set.
+    """
 
     value: Value
+    for_each: NeighborSet | None = None
 
 
 class EdgeEnd(NamedTuple):
@@ -38,6 +45,10 @@ class PickedVertex:
     An end of a chosen edge also has that edge `raised`; its `name` is None if no new edge uses it. Vertices that are
     found from one another, as the ends of one edge or a vertex and its neighbour are, have the same `group`. Different
     groups are found independently.
+
+    A corner of a chosen clique has `raised_ends` edges raised. If the pick is a set, this describes each of its
+    members. The vertex lies in new cliques of the sizes `new_cliques`. It has `lost_ends`, on these sides, of picked
+    edges that are removed; a side is None if it is not known. It may be `removed` itself.
     """
 
     name: str | None
@@ -45,14 +56,32 @@ class PickedVertex:
     group: int
     new_ends: tuple[EdgeEnd, ...]
     raised: EdgeEnd | None = None
+    raised_ends: int = 0
+    new_cliques: tuple[int, ...] = ()
+    lost_ends: tuple[int | None, ...] = ()
+    removed: bool = False
 
 
 class ChosenEdge(NamedTuple):
-    """An old edge that a `pick` takes, the `group` of its ends, and the `rise` of its weight."""
+    """An old edge that a `pick` takes, the `group` of its ends, and the `rise` of its weight. It may be `removed`."""
 
     pick: EdgePick
     group: int
     rise: Amount
+    removed: bool = False
+
+
+class ChosenClique(NamedTuple):
+    """An old clique that a `pick` takes, the `group` of its corners, and the `rise` of each of its edges."""
+
+    pick: CliquePick
+    group: int
+    rise: Amount
+
+    @property
+    def gain(self) -> sp.Expr:
+        """What its attraction gains. A replaced clique loses the 1 with which it started."""
+        return -sp.S.One if self.pick.replace else self.pick.reuse
 
 
 class SpreadAt(NamedTuple):
@@ -64,18 +93,26 @@ class SpreadAt(NamedTuple):
 
 @dataclass(frozen=True)
 class Effects:
-    """The effects of one round. A new vertex is made once in a step, and gains its edge ends in every round."""
+    """The effects of one round. A new vertex is made once in a step, and gains its edge ends in every round.
+
+    `new_cliques` has the corners of each clique that the round completes. `removed_edges` has the ends of each picked
+    edge that goes; the other edges of a removed vertex are not listed.
+    """
 
     new_edges: tuple[Amount, ...]
     new_vertices: Mapping[str, tuple[EdgeEnd, ...]]
     chosen_edges: tuple[ChosenEdge, ...]
     picked_vertices: tuple[PickedVertex, ...]
     spreads: tuple[SpreadAt, ...]
+    chosen_cliques: tuple[ChosenClique, ...] = ()
+    new_cliques: tuple[tuple[str, ...], ...] = ()
+    removed_edges: tuple[Pair, ...] = ()
 
     @property
     def rises(self) -> list[Value]:
         """What the round adds to the weights of old edges, leaving out amounts of 0."""
         amounts = [edge.rise for edge in self.chosen_edges] + [spread.amount for spread in self.spreads]
+        amounts += [clique.rise for clique in self.chosen_cliques for _ in clique.pick.joined]
         return [amount.value for amount in amounts if amount.value != 0]
 
     def spread_at(self, name: str | None) -> list[Amount]:
@@ -91,7 +128,9 @@ def weights_on(sides: Collection[int], ends: Collection[EdgeEnd]) -> list[Amount
 @lru_cache(maxsize=256)
 def effects_of(branch: Branch) -> Effects:
     """Read the effects of one round off a branch."""
-    weights = tuple(Amount(link.weight) for link in branch.links)
+    sets = {pick.name: pick for pick in branch.picks if isinstance(pick, NeighborSet)}
+    weights = tuple(Amount(link.weight, sets.get(link.a) or sets.get(link.b)) for link in branch.links)
+    removed_edges = {frozenset(pair) for pair in branch.removes_edges}
 
     def new_ends(name: str | None) -> tuple[EdgeEnd, ...]:
         return tuple(
@@ -101,20 +140,37 @@ def effects_of(branch: Branch) -> Effects:
             if link[side] == name
         )
 
+    def lost_ends(name: str | None) -> Iterator[int | None]:
+        for pick in branch.picks:
+            has_sides = isinstance(pick, EdgePick) or (isinstance(pick, NeighborPick | NeighborSet) and pick.forward)
+            for pair in pick.joined:
+                if name in pair and frozenset(pair) in removed_edges:
+                    yield pair.index(name) if has_sides else None
+
+    def picked(name: str | None, pick: Pick, group: int, raised: EdgeEnd | None = None, count: int = 0) -> PickedVertex:
+        cliques = tuple(len(corners) for corners in branch.completes if name in corners)
+        is_removed = name in branch.removes_vertices
+        return PickedVertex(name, pick, group, new_ends(name), raised, count, cliques, tuple(lost_ends(name)), is_removed)
+
     edges: list[ChosenEdge] = []
+    cliques: list[ChosenClique] = []
     vertices: list[PickedVertex] = []
     for index, pick in enumerate(branch.picks):
         match pick:
             case EdgePick():
                 rise = Amount(pick.reinforce)
-                edges.append(ChosenEdge(pick, index, rise))
-                for side, name in enumerate(pick.ends):
-                    vertices.append(PickedVertex(name, pick, index, new_ends(name), EdgeEnd(side, rise)))
+                edges.append(ChosenEdge(pick, index, rise, frozenset(pick.ends) in removed_edges))
+                vertices += [picked(name, pick, index, EdgeEnd(side, rise), 1) for side, name in enumerate(pick.ends)]
+            case CliquePick():
+                rise = Amount(pick.reinforce)
+                cliques.append(ChosenClique(pick, index, rise))
+                raised = EdgeEnd(TAIL, rise)  # A clique has no directions, so the side says nothing.
+                vertices += [picked(name, pick, index, raised, len(pick.corners) - 1) for name in pick.corners]
             case VertexPick():
-                vertices.append(PickedVertex(pick.name, pick, index, new_ends(pick.name)))
-            case NeighborPick():
+                vertices.append(picked(pick.name, pick, index))
+            case NeighborPick() | NeighborSet():
                 group = next(vertex.group for vertex in vertices if vertex.name == pick.of)
-                vertices.append(PickedVertex(pick.name, pick, group, new_ends(pick.name)))
+                vertices.append(picked(pick.name, pick, group))
             case _:
                 assert_never(pick)
 
@@ -124,4 +180,7 @@ def effects_of(branch: Branch) -> Effects:
         chosen_edges=tuple(edges),
         picked_vertices=tuple(vertices),
         spreads=tuple(SpreadAt(spread.vertex, Amount(spread.amount)) for spread in branch.spreads),
+        chosen_cliques=tuple(cliques),
+        new_cliques=branch.completes,
+        removed_edges=branch.removes_edges,
     )

@@ -24,6 +24,21 @@ class Feature(StrEnum):
     SEVERAL_CHOICES = "several choices in a step"
     EDGE_FITNESS = "the fitness of edges"
     VERTEX_FITNESS = "the fitness of vertices"
+    WEIGHT_DEPENDENT_RISE = "a rise that depends on the weight"
+    INHERITED_WEIGHT = "a new weight that depends on that of a picked edge"
+    AMOUNT_FROM_PICKS = "a weight or rise that depends on a picked vertex"
+    SHARED_AMOUNT = "a weight or rise that is shared among a step's choices"
+    RANDOM_FORMULA = "a random amount whose values depend on the network"
+    CLIQUE_PICK = "the choice of a clique"
+    NEIGHBOR_SET = "copying a vertex's neighbours"
+    SUCCESSOR_SET = "copying a vertex's successors"
+    STAND_IN = "a pick that stands in for an edge that is not copied"
+    VERTEX_AGEING = "the ageing of vertices"
+    EDGE_AGEING = "the ageing of edges"
+    GROWING_CHOICES = "a number of choices that depends on the time"
+    VERTEX_REMOVAL = "the removal of vertices"
+    EDGE_REMOVAL = "the removal of edges"
+    EDGELESS_START = "an initial graph without edges"
 
 
 # The features of a rule that adds amounts which do not depend on the network, and takes nothing away.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -11,14 +12,17 @@ from analytic.exact import remembered
 from analytic.exact.guarded import is_rational, substitute
 from analytic.exact.region import Condition, Point
 from analytic.language.numbers import number
+from analytic.language.readings import AGE, TIME
 from analytic.language.spelling import key
+from analytic.models.cliques import MAX_INITIAL_CLIQUES, clique_noun, cliques_in
+from analytic.models.weight_range import affine, weight_requirements
 from analytic.models.distributions import Distribution, Value, lowest, moment, replaced, value_or_distribution
 from analytic.models.misreadings import Doubt
-from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, initial_graph, written_graph
-from analytic.models.move import Move, branch_of, move_at, requirements_of, symbols_of
-from analytic.models.pick_range import pick_requirements
+from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, graph_at, initial_graph, written_graph
+from analytic.models.move import Move, branch_of, move_at, require_picked_edges, requirements_of, symbols_of, values_of
+from analytic.models.pick_range import fails, first_failure, pick_requirements
 from analytic.models.requirements import Requirement, at_least_zero, whole_values
-from analytic.models.step import FITNESS, MEASURES, EdgePick, NeighborPick, Step, VertexPick, W
+from analytic.models.step import FITNESS, MEASURES, EdgePick, NeighborSet, Step, VertexPick, W, readings_in
 from analytic.models.typeset import display, latex, move_row
 
 MAX_MOVES = 100
@@ -46,11 +50,13 @@ class Growth(Model):
     ----------
     moves : Move or list of Move
     choices : whole number, text or distribution
-    preference : expression in ``w``, positive at every weight
+        A formula in ``time()``, the number of the step, is rounded down.
+    preference : expression in ``w`` and ``age()``, positive at every weight
     fitness : distribution, drawn by each edge at birth
     rewire : probability
     initial : ``"triangle"``, ``"edge"``, a list of ``(i, j, weight)``, a `Network` or a graph of another library
-        For a directed rule the triangle is a cycle, and ``(i, j, weight)`` is an arc from i to j.
+        For a directed rule the triangle is a cycle, and ``(i, j, weight)`` is an arc from i to j. A rule that chooses
+        no edge may start without one, as from ``"vertex"`` or ``"5 vertices"``.
     distinct : bool
         Whether each name of a move's `pick` is drawn among the vertices that the step has not picked yet.
     vertex_fitness : distribution, drawn by each vertex at birth
@@ -89,7 +95,7 @@ class Growth(Model):
             raise InvalidInput("the moves mix arcs with edges; write all with '->', or all with '-'")
         if not isinstance(distinct, bool):
             raise InvalidInput(f"distinct = {brief(distinct)}: give True or False")
-        f = number(preference, "preference")
+        f = number(preference, "preference", ("age",))
         if distinct and not any(move.picks for move in listed):
             raise InvalidInput(
                 "distinct=True applies to the names in a move's pick, and no move has one; for different uniformly "
@@ -105,7 +111,7 @@ class Growth(Model):
                 initial if isinstance(initial, list) and len(initial) < 1000 else (),
             ],
             moves=listed,
-            choices=value_or_distribution(choices, "choices"),
+            choices=value_or_distribution(choices, "choices", ("time",)),
             preference=f.xreplace({symbol: W for symbol in f.free_symbols if symbol.name == "w"}),
             fitness=None if fitness is None else value_or_distribution(fitness, "fitness"),
             rewire=number(rewire, "rewire"),
@@ -132,42 +138,56 @@ class Growth(Model):
                     yield Doubt(
                         f"{name} = {value} has no effect, since no move chooses an edge. For vertices use {remedy}."
                     )
-        if self.vertex_fitness is not None and FITNESS not in self._words():
+        if self.vertex_fitness is not None and FITNESS not in self._words() and "fitness" not in self._read_words():
             yield Doubt(
                 "vertex_fitness has no effect, since no pick uses it. Pick by it, as in pick={'i': 'fitness*k'}."
             )
 
+    def _vertex_preferences(self) -> list[sp.Expr]:
+        picks = [pick.stand_in if isinstance(pick, NeighborSet) else pick for m in self.moves for pick in m.picks]
+        return [pick.preference for pick in picks if isinstance(pick, VertexPick)]
+
     def _words(self) -> set[sp.Symbol]:
         """Return what the picks use of a vertex."""
-        used = [pick.preference for move in self.moves for pick in move.picks if isinstance(pick, VertexPick)]
+        used = self._vertex_preferences()
         return {symbol for symbol in (FITNESS, *MEASURES) if any(preference.has(symbol) for preference in used)}
 
+    def _read_words(self) -> set[str]:
+        """Return what the amounts read off a vertex or an edge, such as "degree"."""
+        return {reading.word for move in self.moves for value in values_of(move) for reading in readings_in(value)}
+
     def _require_words(self) -> None:
-        words = {symbol.name for symbol in self._words()}
+        words, read = {symbol.name for symbol in self._words()}, self._read_words()
         if clash := sorted(words & {key(symbol.name) for symbol in self._symbols()}):
             raise InvalidInput(
                 f"{clash[0]!r} is a property of a vertex in a pick, and a constant parameter elsewhere in the rule; "
-                "only a pick can depend on a vertex, so rename the parameter"
+                "rename the parameter, or in a weight write degree(i), strength(i) or fitness(i)"
             )
-        if FITNESS.name in words and self.vertex_fitness is None:
+        if FITNESS.name in words | read and self.vertex_fitness is None:
+            user = "a pick" if FITNESS.name in words else "a weight"
             raise InvalidInput(
-                "a pick uses 'fitness', and the vertices have none; give vertex_fitness, such as 'Uniform(0, 1)'"
+                f"{user} uses 'fitness', and the vertices have none; give vertex_fitness, such as 'Uniform(0, 1)'"
             )
         sided = [symbol.name for symbol, q in MEASURES.items() if q.needs_directions and symbol.name in words]
-        sided += ["successor" for m in self.moves for p in m.picks if isinstance(p, NeighborPick) and p.forward]
+        sided += ["successor" for m in self.moves for p in m.picks if not isinstance(p, VertexPick) and p.forward]
         if sided and not self.directed:
             raise InvalidInput(
                 f"a pick uses {sided[0]!r}, and the rule is undirected; write its edges as arcs, as in 'x->i', or use "
                 "k, s and neighbor"
             )
+        for quantity in MEASURES.values():
+            if quantity.needs_directions and quantity.name in read and not self.directed:
+                raise InvalidInput(f"a weight uses {quantity.name!r}, and the rule is undirected; write arcs, as 'x->i'")
+        for move in self.moves:
+            require_picked_edges(move)
 
     def _symbols(self) -> set[sp.Symbol]:
-        return self.choices.free_symbols | self._other_symbols()
+        return (self.choices.free_symbols - {TIME}) | self._other_symbols()
 
     def _other_symbols(self) -> set[sp.Symbol]:
         parts = [self.rewire, self.fitness or sp.S.One, self.vertex_fitness or sp.S.One, *{e[2] for e in self.initial}]
-        own = {symbol for part in parts for symbol in part.free_symbols} | (self.preference.free_symbols - {W})
-        return own.union(*map(symbols_of, self.moves))
+        found = {symbol for part in parts for symbol in part.free_symbols} | (self.preference.free_symbols - {W, AGE})
+        return found.union(*map(symbols_of, self.moves))
 
     def _fields_at(self, point: Point) -> dict[str, Any]:
         def fixed(value: sp.Expr, name: str) -> sp.Expr:
@@ -179,7 +199,7 @@ class Growth(Model):
             "preference": fixed(self.preference, "preference"),
             "fitness": None if self.fitness is None else replaced(self.fitness, point, "fitness"),
             "rewire": fixed(self.rewire, "rewire"),
-            "initial": tuple((i, j, fixed(weight, "an initial weight")) for i, j, weight in self.initial),
+            "initial": graph_at(self.initial, point),
             "distinct": self.distinct,
             "vertex_fitness": self.vertex_fitness and replaced(self.vertex_fitness, point, "vertex_fitness"),
         }
@@ -192,19 +212,7 @@ class Growth(Model):
                 f"the probabilities of the moves sum to {brief(total)}; make them sum to 1, as '1/3' and '2/3' or "
                 "'p' and '1 - p' do"
             )
-        if any(count.is_number and count > MAX_CHOICES for count in lowest(self.choices)):
-            raise InvalidInput(f"choices = {brief(self.choices)}: the limit is {MAX_CHOICES}")
-        found = [requirement for move in self.moves for requirement in requirements_of(move)]
-        if isinstance(self.choices, Distribution):
-            found += at_least_zero("choices", self.choices, strict=False)
-            found += whole_values("choices", self.choices, "it counts draws")
-        else:
-            found += [
-                Requirement(
-                    "choices", self.choices, self.choices - 1, ">=", "a whole number of at least 1", smooth=True
-                ),
-                Requirement("choices", self.choices, self.choices, "whole", "a whole number of at least 1"),
-            ]
+        found = [requirement for move in self.moves for requirement in requirements_of(move)] + self._of_choices()
         found += [
             Requirement("rewire", self.rewire, self.rewire, ">=", "between 0 and 1"),
             Requirement("rewire", self.rewire, 1 - self.rewire, ">=", "between 0 and 1"),
@@ -217,35 +225,48 @@ class Growth(Model):
             found += at_least_zero("an initial weight", weight, strict=True)
         for requirement in found:
             requirement.enforce()
-        return found + self._preference_requirements() + pick_requirements(step_of(self), self.initial)
+        step = step_of(self)
+        self._require_a_start(step)
+        return found + weight_requirements(step, self.initial) + pick_requirements(step, self.initial)
 
-    def _preference_requirements(self) -> list[Requirement]:
-        f, found = self.preference, []
-
-        def positive_at(weight: sp.Expr, sign: str = ">") -> None:
-            value = substitute(f, {W: weight})
-            if sign == ">" or not value.has(sp.nan, sp.zoo):
-                found.append(Requirement("preference", f, value, sign, f"above 0 at the weight w = {weight}"))
-
-        for value in birth_weights(self):
-            for low in lowest(value):
-                positive_at(low, ">=" if isinstance(value, Distribution) and value.is_continuous else ">")
-        jumps = [move.reinforce for move in used_moves(self) if move.reinforce != 0]
-        if (line := affine(f)) is not None:
-            jumps += _spread_amounts(self)
-            endless = [v for v in birth_weights(self) if isinstance(v, Distribution) and v.family]
-            for value in endless:
-                reach = line[0] if value.shape.high == sp.oo else substitute(f, {W: value.shape.high})
-                found.append(Requirement("preference", f, reach, ">=", f"above 0 at every weight of {value}"))
-            if jumps and not line[0].is_nonnegative:
-                sizes = [1 if isinstance(jump, Distribution) and jump.family else moment(jump, 1) for jump in jumps]
-                found.append(Requirement("preference", f, line[0] * sum(sizes), ">=", "above 0 as weights grow"))
-        elif not self._symbols() and is_rational(f):
-            # A look ahead along the lattice; the sampler and the theory check every weight that they meet.
-            for jump in {jump for value in jumps for jump in lowest(value)}:
-                for count in (1, 2, 3, 10, 1000, 10**6):
-                    positive_at(self.initial[0][2] + count * jump)
+    def _of_choices(self) -> list[Requirement]:
+        choices = self.choices
+        if any(count.is_number and count > MAX_CHOICES for count in lowest(choices)):
+            raise InvalidInput(f"choices = {brief(choices)}: the limit is {MAX_CHOICES}")
+        if isinstance(choices, Distribution):
+            if TIME in choices.free_symbols:
+                raise InvalidInput(f"choices = {brief(choices)}: give a distribution or a formula in time(), not both")
+            return at_least_zero("choices", choices, strict=False) + whole_values("choices", choices, "it counts draws")
+        if not choices.has(TIME):
+            wanted = "a whole number of at least 1"
+            return [
+                Requirement("choices", choices, choices - 1, ">=", wanted, smooth=True),
+                Requirement("choices", choices, choices, "whole", wanted),
+            ]
+        found = [Requirement("choices", choices, substitute(choices, {TIME: sp.S.One}), ">=", "at least 0 in step 1")]
+        if choices.free_symbols == {TIME} and not choices.xreplace({TIME: sp.Dummy(positive=True)}).is_positive:
+            before = first_failure(lambda steps: fails(choices, ">=", {TIME: steps + 1}))
+            if before is not None:
+                raise InvalidInput(f"choices = {brief(choices)}: it must be at least 0, and in step {before + 1} is not")
         return found
+
+    def _require_a_start(self, step: Step) -> None:
+        """Refuse an initial graph that lacks what the first step may choose."""
+        if not self.initial and any(isinstance(pick, EdgePick) for pick in step.picks):
+            raise InvalidInput(f"initial = '{self.initial}': the rule chooses an edge, so it needs at least one edge")
+        for size in step.clique_sizes:
+            noun = clique_noun(size)
+            if self.rewire != 0:
+                raise InvalidInput(
+                    f"rewire = {brief(self.rewire)}: rewiring makes {noun}s that no move completes, so they would have "
+                    "no attraction; drop rewire, or choose edges"
+                )
+            count = sum(1 for _ in islice(cliques_in(self.initial, size), MAX_INITIAL_CLIQUES + 1))
+            if count == 0:
+                complete = f"list(itertools.combinations(range({size}), 2))"
+                raise InvalidInput(f"initial has no {noun} for a move to choose; give it one, as in initial={complete}")
+            if count > MAX_INITIAL_CLIQUES:
+                raise InvalidInput(f"initial has more than {MAX_INITIAL_CLIQUES} {noun}s, which is the limit")
 
     def __repr__(self) -> str:
         return call_text(self, repr(self.moves[0] if len(self.moves) == 1 else list(self.moves)), _DEFAULTS)
@@ -262,14 +283,17 @@ class Growth(Model):
 
 def step_of(model: Growth) -> Step:
     """Translate a rule into the description of its step."""
+    moves, directed = used_moves(model), model.directed
+    sizes = {len(move.corners) for move in moves if move.corners}
     return Step(
-        tuple(branch_of(move, directed=model.directed, distinct=model.distinct) for move in used_moves(model)),
+        tuple(branch_of(move, directed=directed, distinct=model.distinct, clique_sizes=sizes) for move in moves),
         rounds=model.choices,
-        directed=model.directed,
+        directed=directed,
         preference=model.preference,
         edge_fitness=sp.S.One if model.fitness is None else model.fitness,
         vertex_fitness=sp.S.One if model.vertex_fitness is None else model.vertex_fitness,
         rewire=model.rewire,
+        edgeless_start=not model.initial,
     )
 
 
@@ -288,18 +312,9 @@ def birth_weights(model: Growth) -> list[Value]:
     return list(dict.fromkeys([*added, *(weight for _, _, weight in model.initial)]))
 
 
-def affine(preference: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-    """Return (slope, intercept) if a preference is a straight line in w."""
-    if not preference.is_rational_function(W):
-        return None
-    f = remembered.cancel(preference)
-    slope = remembered.cancel(f.diff(W))
-    return None if slope.has(W) else (slope, remembered.cancel(f - slope * W))
-
-
 def linear_preference(model: Growth) -> tuple[sp.Expr, sp.Expr] | None:
     """Return (slope, intercept) if edges are chosen by a straight line in their weight alone."""
-    if isinstance(model.fitness, Distribution):
+    if isinstance(model.fitness, Distribution) or model.preference.has(AGE):
         return None
     weights = birth_weights(model)
     if len(weights) == 1 and not _spread_amounts(model) and all(move.reinforce == 0 for move in used_moves(model)):

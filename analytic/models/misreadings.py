@@ -13,17 +13,20 @@ from analytic.language.lookalikes import idle_words, quantity_like, role_like
 from analytic.language.numbers import own_names
 from analytic.language.spelling import key
 from analytic.models.distributions import Distribution
-from analytic.models.move import Move, branch_of, new_vertices
-from analytic.models.step import FITNESS, MEASURES, NeighborPick, VertexPick, W
+from analytic.models.move import Move, branch_of, new_vertices, used_names
+from analytic.models.step import FITNESS, MEASURES, VertexPick, W, readings_in
 
 _PICK = "use pick, as in Move('x-i', pick={'i': 'k'})"
 _REMEDIES = {
     "a degree": f"To choose a vertex by its degree, {_PICK}",
     "a strength": "To choose a vertex by its strength, use pick, as in Move('x-i', pick={'i': 's'})",
-    "the weight of an edge": "Only a preference can use the weight of an edge, and calls it w",
+    "the weight of an edge": "The weight of the chosen edge is w, in the preference, in reinforce and in a new weight",
+    "an age": "For an age write age(), in a pick or in the preference",
+    "the time": "For the number of the step write time(), in choices",
     "a fitness": "For a fitness, give the rule fitness=..., or vertex_fitness=... with a pick by 'fitness*k'",
 }
-_NO_REMEDY = "A rule can depend only on w, in its preference, and on the degree, strength and fitness in a pick"
+_IN_AN_AMOUNT = {"a degree": "degree(i)", "a strength": "strength(i)", "a fitness": "fitness(i)"}
+_NO_REMEDY = "A rule can depend only on w, age() and time(), and on the degree, strength and fitness of what it picks"
 # Standing alone in these places, the name is the plain name of that number.
 _APT = {"choices": ("k", "N", "L"), "reinforce": ("W",), "weight": ("W", "weight"), "degree": ("k", "degree")}
 _assumed: ContextVar[frozenset[str]] = ContextVar("assumed", default=frozenset())
@@ -86,7 +89,7 @@ def doubts_of(parts: Mapping[str, object]) -> Iterator[Doubt]:
 def _constants(place: str, value: sp.Expr | Distribution) -> Iterator[Doubt]:
     named = isinstance(value, Distribution) and value.family
     chooses = place == "preference"
-    for symbol in sorted(value.free_symbols - {W}, key=str):
+    for symbol in sorted(value.free_symbols - {W, *readings_in(value)}, key=str):
         name = symbol.name
         if (named and name in ("k", "s")) or (value == symbol and name in (place, *_APT.get(place, ()))):
             continue  # As in Gamma(k, theta), Zeta(s) and choices="k".
@@ -94,6 +97,8 @@ def _constants(place: str, value: sp.Expr | Distribution) -> Iterator[Doubt]:
         if meaning or (chooses and symbol in idle_words(value)):
             reading = f"not as {meaning}" if meaning else "so it changes no choice"
             remedy = _REMEDIES.get(meaning or ("a fitness" if key(name) == "eta" else ""), _NO_REMEDY)
+            if place in ("weight", "reinforce") and meaning in _IN_AN_AMOUNT:
+                remedy = f"For that of a picked vertex i write {_IN_AN_AMOUNT[meaning]}. {remedy}"
             yield _constant(name, f"{place} = {value}", reading, remedy)
 
 
@@ -106,7 +111,7 @@ def _constant(name: str, place: str, reading: str, remedy: str) -> Doubt:
 
 
 def _numbers(move: Move) -> Iterator[Doubt]:
-    values = [("reinforce", move.reinforce), ("probability", move.probability)]
+    values = [("reinforce", move.reinforce), ("probability", move.probability), ("reuse", move.reuse)]
     values += [("weight", link.weight) for link in move.links] + [("spread", part.amount) for part in move.spreads]
     for place, value in values:
         yield from _constants(place, value)
@@ -126,16 +131,24 @@ def _vertices(move: Move, picked: set[str]) -> Iterator[Doubt]:
         halves = [(name[:cut], name[cut:].lstrip("_")) for cut in range(1, len(name))]
         if (role := role_like(name, move.pick)) in ("strong", "random", *move.pick):
             yield Doubt(f"{start} For the existing one write {role!r}; for a new one choose another name.")
+        elif name == "w" and _treats_alike(move, "u", "v", "w"):
+            yield Doubt(f"{start} For the third corner of a triangle add on='triangle'; else choose another name.")
         elif role or name in picked or (name in ("i", "j") and not ends & set(old)):
             yield Doubt(f"{start} For an existing one, {_PICK}; for a new one choose another name.")
         elif name not in ends and (pairs := [pair for pair in halves if set(pair) <= names]):
             yield Doubt(f"{start} For an edge write {'-'.join(pairs[0])!r}; for a new vertex choose another name.")
-    used = ends | {part.vertex for part in move.spreads} | {p.of for p in move.picks if isinstance(p, NeighborPick)}
     for name in move.pick:
-        if name not in used:
+        if name not in used_names(move):
             yield Doubt(
                 f"In the move {move.edges!r}, {name!r} is picked, but nothing is attached to it. Use or drop it."
             )
+
+
+def _treats_alike(move: Move, *names: str) -> bool:
+    """Say whether a move joins each of these names to equally many vertices, and none of them to another."""
+    pairs = [link[:2] for link in move.links]
+    counts = {sum(name in pair for pair in pairs) for name in names}
+    return len(counts) == 1 and not any(set(pair) <= set(names) for pair in pairs)
 
 
 def announce(sentences: Iterable[str]) -> None:

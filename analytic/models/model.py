@@ -1,6 +1,7 @@
 """What all models share: parameters, their admissible range, and setting them."""
 
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from copy import copy
@@ -10,12 +11,13 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import sympy as sp
 
-from analytic.budget import budget
+from analytic.budget import OutOfBudget, budget
 from analytic.errors import InvalidInput, Unsupported, brief, suggestion
 from analytic.exact.region import Condition, Point, Region, assumed, ordered
 from analytic.language.numbers import number, same_symbols
+from analytic.language.readings import Reading
 from analytic.language.spelling import key
-from analytic.models.distributions import Distribution, Value, value_or_distribution
+from analytic.models.distributions import Distribution, Value, replaced, value_or_distribution
 from analytic.models.misreadings import Doubt, announce, declared, doubts_of
 from analytic.models.requirements import Requirement
 from analytic.trusted.examples import some_point
@@ -28,7 +30,34 @@ NAMED_GRAPHS: dict[str, Graph] = {
     "triangle": ((0, 1, sp.S.One), (1, 2, sp.S.One), (0, 2, sp.S.One)),
     "edge": ((0, 1, sp.S.One),),
 }
+MAX_BUILDING_SECONDS = 5
 CYCLE: Graph = ((0, 1, sp.S.One), (1, 2, sp.S.One), (2, 0, sp.S.One))
+
+
+class Edgeless(tuple[tuple[int, int, sp.Expr], ...]):
+    """An initial graph that is an empty list of edges, with a number of `vertices`."""
+
+    vertices: int
+
+    def __new__(cls, vertices: int) -> Self:
+        graph = super().__new__(cls)
+        graph.vertices = vertices
+        return graph
+
+    def __getnewargs__(self) -> tuple[int]:
+        return (self.vertices,)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Edgeless) and self.vertices == other.vertices
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.vertices)
+
+    def __repr__(self) -> str:
+        return "vertex" if self.vertices == 1 else f"{self.vertices} vertices"
 
 
 @dataclass(frozen=True)
@@ -116,11 +145,23 @@ class Model(ABC):
         return self
 
     def _validate(self, **values: Any) -> Self:
-        """Store the fields, give each name one symbol, and validate."""
+        """Store the fields, give each name one symbol, and validate, within a time that grows with the initial graph."""
         self.__dict__.update(values)
+        try:
+            with budget(MAX_BUILDING_SECONDS + len(values.get("initial", ())) // 2000, "checking the model"):
+                return self._checked()
+        except OutOfBudget as error:
+            raise InvalidInput(f"{error}; write its formulas with lower powers, or set its parameters") from None
+
+    def _checked(self) -> Self:
         if renamed := same_symbols(self._symbols()):
             self.__dict__.update(self._fields_at(renamed))
         for symbol in self.parameters:
+            if key(symbol.name) == "w" or isinstance(symbol, Reading):
+                raise InvalidInput(
+                    f"a parameter is named {symbol.name!r}, which is read off the network. The weight w may stand in "
+                    "the preference, reinforce and new weights of a Growth; for a constant choose another name"
+                )
             if key(symbol.name) in RESERVED:
                 raise InvalidInput(f"a parameter is named {symbol.name!r}, which statements use; choose another name")
         for requirement in self._required:
@@ -266,9 +307,14 @@ def _named_graphs(directed: bool) -> dict[str, Graph]:
 
 def initial_graph(initial: object, directed: bool = False) -> Graph:
     """Read a named graph, a list of (i, j, weight), or whatever else holds a network. Vertices are numbered from 0."""
+    if isinstance(initial, Edgeless):
+        return initial
     if isinstance(initial, str):
+        if lone := re.fullmatch(r"vertex|([1-9][0-9]{0,5}) vert(?:ex|ices)", initial):
+            return Edgeless(int(lone[1] or 1))
         if initial not in NAMED_GRAPHS:
-            raise InvalidInput(f"initial = {brief(initial)}: unknown graph. {suggestion(initial, NAMED_GRAPHS)}")
+            known = [*NAMED_GRAPHS, "vertex", "5 vertices"]
+            raise InvalidInput(f"initial = {brief(initial)}: unknown graph. {suggestion(initial, known)}")
         return _named_graphs(directed)[initial]
     from analytic.tables.edge_rows import edge_rows  # It brings numpy, which a named graph does not need.
 
@@ -276,7 +322,11 @@ def initial_graph(initial: object, directed: bool = False) -> Graph:
         initial = [tuple(row) if isinstance(row, list) else row for row in initial]
     rows = edge_rows(initial, directed=directed, name="initial", limit=MAX_INITIAL_EDGES)
     if not len(rows.ends):
-        raise InvalidInput(f"initial = {brief(initial)}: growth needs at least one edge to choose")
+        if not 0 < rows.vertices < MAX_INITIAL_EDGES:
+            raise InvalidInput(
+                f"initial = {brief(initial)}: give at least one edge; or 'vertex', or fewer than a million vertices"
+            )
+        return Edgeless(rows.vertices)
     if isolated := rows.vertices - len(set(rows.ends.ravel().tolist())):
         raise InvalidInput(f"initial has {isolated} vertices without an edge; remove them, or give each an edge")
     read = lru_cache(maxsize=None, typed=True)(lambda weight: number(weight, "an initial weight"))
@@ -286,13 +336,28 @@ def initial_graph(initial: object, directed: bool = False) -> Graph:
 
 def written_graph(graph: Graph, directed: bool) -> str | list[tuple[int, int, str]]:
     """Return what `initial_graph` reads as `graph`."""
+    if isinstance(graph, Edgeless):
+        return repr(graph)
     names = [name for name, named in _named_graphs(directed).items() if named == graph]
     return names[0] if names else [(i, j, str(weight)) for i, j, weight in graph]
 
 
+def graph_at(graph: Graph, point: Point) -> Graph:
+    """Substitute for the parameters in the weights of an initial graph."""
+    if not any(weight.free_symbols for _, _, weight in graph):
+        return graph
+    name = "an initial weight"
+    return tuple((i, j, number(replaced(w, point, name), name) if w.free_symbols else w) for i, j, w in graph)
+
+
+def vertex_count(graph: Graph) -> int:
+    """Return the number of vertices of an initial graph."""
+    return graph.vertices if isinstance(graph, Edgeless) else 1 + max(max(i, j) for i, j, _ in graph)
+
+
 def initial_vertices(graph: Graph) -> list[tuple[sp.Expr, sp.Expr]]:
     """Return (degree, strength) for each vertex of an initial graph."""
-    states = [(sp.S.Zero, sp.S.Zero)] * (1 + max(max(i, j) for i, j, _ in graph))
+    states = [(sp.S.Zero, sp.S.Zero)] * vertex_count(graph)
     for i, j, weight in graph:
         for end in (i, j):
             states[end] = (states[end][0] + 1, states[end][1] + weight)

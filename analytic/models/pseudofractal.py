@@ -12,23 +12,16 @@ import sympy as sp
 from analytic.errors import InvalidInput, brief, suggestion
 from analytic.exact.region import Point
 from analytic.language.numbers import number
+from analytic.models.cliques import MAX_INITIAL_CLIQUES, Clique, Pairs, cliques_in
+from analytic.models.step import depends_on_network
 from analytic.models.distributions import Distribution, replaced
-from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, initial_graph
+from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, graph_at, initial_graph
 from analytic.models.move import Move, move_at, new_vertices, requirements_of, values_of
 from analytic.models.requirements import Requirement, at_least_zero, whole_values
 from analytic.models.typeset import display, move_row
 
 CORNERS = {"vertex": ("u",), "edge": ("u", "v"), "triangle": ("u", "v", "w")}
-MAX_INITIAL_TRIANGLES = 1_000_000
 _WHY_WHOLE = "an edge of weight w gets w copies of the move"
-Pairs = Sequence[Sequence[Any]]
-
-
-class Triangle(NamedTuple):
-    """Three corners, and the positions of its edges in a list: first to second, first to third, second to third."""
-
-    corners: tuple[Any, ...]
-    sides: tuple[int, ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -74,11 +67,12 @@ class Pseudofractal(Model):
         return {symbol for part in numbers_of(self) for symbol in part.free_symbols}
 
     def _fields_at(self, point: Point) -> dict[str, Any]:
-        name = "an initial weight"
-        initial = tuple((i, j, number(replaced(weight, point, name), name)) for i, j, weight in self.initial)
+        initial = graph_at(self.initial, point)
         return {"move": move_at(self.move, point), "initial": initial, "on": self.on, "replace": self.replace}
 
     def _requirements(self) -> list[Requirement]:
+        if not self.initial:
+            raise InvalidInput(f"initial = '{self.initial}': a pseudofractal needs at least one edge")
         if self.replace and self.on == "vertex":
             raise InvalidInput("replace = True: the edges of a replaced vertex would have no end; leave replace out")
         if fault := next(_faults(self), None):
@@ -95,12 +89,12 @@ class Pseudofractal(Model):
         return found
 
     @cached_property
-    def _initial_triangles(self) -> list[Triangle]:
+    def _initial_triangles(self) -> list[Clique]:
         if not is_simple(self.initial):
             raise InvalidInput("initial has a loop or parallel edges, so its triangles are not defined; remove them")
-        found = list(itertools.islice(triangles_in(self.initial), MAX_INITIAL_TRIANGLES + 1))
-        if len(found) > MAX_INITIAL_TRIANGLES:
-            raise InvalidInput(f"initial has more than {MAX_INITIAL_TRIANGLES} triangles, which is the limit")
+        found = list(itertools.islice(cliques_in(self.initial, 3), MAX_INITIAL_CLIQUES + 1))
+        if len(found) > MAX_INITIAL_CLIQUES:
+            raise InvalidInput(f"initial has more than {MAX_INITIAL_CLIQUES} triangles, which is the limit")
         return found
 
     def __repr__(self) -> str:
@@ -128,18 +122,18 @@ def replaces_edges(model: Pseudofractal) -> bool:
 
 def motif(model: Pseudofractal) -> list[tuple[str, str]]:
     """Return the edges of a cluster that stay, and then those of one copy of the move."""
-    own = [] if replaces_edges(model) else itertools.combinations(CORNERS[model.on], 2)
-    return [*own, *((link.a, link.b) for link in model.move.links)]
+    sides = [] if replaces_edges(model) else itertools.combinations(CORNERS[model.on], 2)
+    return [*sides, *((link.a, link.b) for link in model.move.links)]
 
 
-def initial_triangles(model: Pseudofractal) -> list[Triangle]:
+def initial_triangles(model: Pseudofractal) -> list[Clique]:
     """Return the triangles of generation 0."""
     return model._initial_triangles
 
 
-def next_triangles(model: Pseudofractal) -> list[Triangle]:
+def next_triangles(model: Pseudofractal) -> list[Clique]:
     """Return the triangles of the `motif` that are active in the next generation."""
-    return [t for t in triangles_in(motif(model)) if not (model.replace and set(t.corners) == set(CORNERS["triangle"]))]
+    return [t for t in cliques_in(motif(model), 3) if not (model.replace and set(t.corners) == set(CORNERS["triangle"]))]
 
 
 def copies_are_simple(model: Pseudofractal) -> bool:
@@ -152,15 +146,6 @@ def is_simple(edges: Pairs) -> bool:
     return len({frozenset(edge[:2]) for edge in edges if edge[0] != edge[1]}) == len(edges)
 
 
-def triangles_in(edges: Pairs) -> Iterator[Triangle]:
-    """Yield each triangle of a simple graph once."""
-    at: dict[Hashable, dict[Any, int]] = defaultdict(dict)
-    for position, (a, b, *_) in enumerate(edges):
-        for c in sorted(at[a].keys() & at[b].keys()):
-            yield Triangle((a, b, c), (position, at[a][c], at[b][c]))
-        at[a][b] = at[b][a] = position
-
-
 def _faults(model: Pseudofractal) -> Iterator[str]:
     """Yield the reasons why a move has no meaning on its cluster."""
     move, corners = model.move, CORNERS[model.on]
@@ -169,6 +154,12 @@ def _faults(model: Pseudofractal) -> Iterator[str]:
         yield "a pseudofractal is deterministic; give it fixed numbers, or use Growth"
     if move.picks or move.spreads:
         yield f"a pseudofractal transforms every {model.on}, so it has no pick and no spread; drop them, or use Growth"
+    if move.corners:
+        yield "give on= and replace= to the Pseudofractal, not to its move"
+    if move.removals:
+        yield "a pseudofractal removes an edge only by replace=True; drop remove, or use Growth"
+    if any(map(depends_on_network, values_of(move))):
+        yield "its weights must be constants"
     if move.directed:
         yield "a pseudofractal is undirected; write its edges with '-', or use Growth"
     foreign = {"v", "strong", "random"} - set(corners)

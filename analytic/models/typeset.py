@@ -1,13 +1,16 @@
 """Rules as LaTeX."""
 
 from collections.abc import Iterable
+from typing import assert_never
 
 import sympy as sp
 
 from analytic.exact.balls import Computed, decimal
 from analytic.models.distributions import Distribution
 from analytic.models.move import Move
-from analytic.models.step import VertexPick
+from analytic.models.cliques import clique_noun
+from analytic.models.picks import WrittenPick
+from analytic.models.step import NeighborPick, NeighborSet, VertexPick
 from analytic.notation import escaped, in_order, tex
 
 _LINE = 200  # Characters of LaTeX that fill about one line.
@@ -41,6 +44,21 @@ def _vertex(name: str) -> str:
     return rf"\mathit{{{escaped(name)}}}" if name.isascii() else rf"\text{{{escaped(name)}}}"
 
 
+def _how(pick: WrittenPick) -> str:
+    match pick:
+        case VertexPick():
+            return r"\text{ uniformly}" if pick.preference.is_number else rf"\text{{ by }} {tex(pick.preference)}"
+        case NeighborPick():
+            return rf"\text{{, a {'successor' if pick.forward else 'neighbour'} of }} {_vertex(pick.of)}"
+        case NeighborSet():
+            text = rf"\text{{, each {'successor' if pick.forward else 'neighbour'} of }} {_vertex(pick.of)}"
+            if pick.chance != 1:
+                text += rf"\text{{ with probability }} {tex(pick.chance)}"
+            return text + rf"\text{{, or else a vertex}}{_how(pick.stand_in)}" if pick.stand_in else text
+        case _:
+            assert_never(pick)
+
+
 def move_row(move: Move) -> tuple[str, str]:
     """Return a label and the LaTeX for one move."""
     join = r"\to " if move.directed else r"\text{-}"
@@ -49,15 +67,17 @@ def move_row(move: Move) -> tuple[str, str]:
         for a, b, weight in move.links
     ]
     parts = [r",\ ".join([*added, *map(_vertex, move.alone)]) or r"\text{no edge}"]
-    for pick in move.picks:
-        if isinstance(pick, VertexPick):
-            how = r"\text{ uniformly}" if pick.preference.is_number else rf"\text{{ by }} {tex(pick.preference)}"
-        else:
-            how = rf"\text{{, a {'successor' if pick.forward else 'neighbour'} of }} {_vertex(pick.of)}"
-        parts.append(rf"\text{{pick }} {_vertex(pick.name)}{how}")
+    if move.corners:
+        parts.insert(0, rf"\text{{choose a {clique_noun(len(move.corners))} }} {', '.join(map(_vertex, move.corners))}")
+    parts += [rf"\text{{pick }} {_vertex(pick.name)}{_how(pick)}" for pick in move.picks]
     parts += [rf"\text{{spread }} {latex(part.amount)} \text{{ at }} {_vertex(part.vertex)}" for part in move.spreads]
     if move.reinforce != 0:
         parts.append(rf"\text{{reinforce by }} {latex(move.reinforce)}")
+    if move.replace:
+        parts.append(r"\text{retire it}")
+    if move.reuse != 0:
+        parts.append(rf"\text{{raise its attraction by }} {latex(move.reuse)}")
+    parts += [r"\text{remove } " + r"\text{-}".join(map(_vertex, names)) for names in move.removals]
     chance = "" if move.probability == 1 else rf"\quad\text{{with probability }} {latex(move.probability)}"
     return "move", r";\quad ".join(parts) + chance
 

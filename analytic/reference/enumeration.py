@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache, partial
+from itertools import combinations, zip_longest
 from typing import Any
 
 import sympy as sp
@@ -12,10 +13,12 @@ from analytic.errors import Unsupported, brief
 from analytic.language.numbers import number, whole
 from analytic.language.quantities import quantity_named
 from analytic.models.distributions import Value, atoms
+from analytic.language.readings import TIME
+from analytic.models.features import PLAIN_GROWTH, Feature
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import require_rule
 from analytic.models.step import EdgePick, VertexPick
-from analytic.reference.literal import Edge, State, attraction_at, exact, preference_at, start, step, values
+from analytic.reference.literal import Edge, LiveClique, State, attraction_at, exact, formula_at, preference_at, rearranged, start, step, values
 
 MAX_BRANCHES = 50_000
 MAX_STEPS = 50
@@ -27,7 +30,8 @@ class Explorer:
     """A source of decisions that runs an action once for each way in which they can fall."""
 
     def __init__(self, model: Growth) -> None:
-        self.preference = cache(lambda weight: exact(preference_at(model, sp.S(weight))))
+        self.preference: Callable[..., Any] = cache(lambda weight, age=1: exact(preference_at(model, sp.S(weight), age)))
+        self.formula: Callable[..., Any] = cache(lambda formula, readings: exact(formula_at(formula, readings)))
         self.attraction: Callable[..., Any] = cache(lambda pick, vertex: exact(attraction_at(pick, vertex)))
         self._atoms = cache(lambda value: list(zip(*((exact(x), exact(p)) for x, p in atoms(value)), strict=True)))
         self._path: list[list[tuple[int, Any]]] = []  # For each decision so far, the outcomes not yet finished.
@@ -104,7 +108,8 @@ def _histograms(model: Growth, name: str, size: int) -> list[tuple[Any, Counter[
 def _ignores_ends(model: Growth) -> bool:
     """Say whether a step changes the weights, and can be taken, whoever is joined to whom."""
     rule = step_of(model)
-    return not any(branch.spreads for branch in rule.branches) and all(
+    blind = PLAIN_GROWTH - {Feature.SPREAD} | {Feature.WEIGHT_DEPENDENT_RISE, Feature.INHERITED_WEIGHT}
+    return rule.features <= blind and all(
         isinstance(pick, EdgePick) or (isinstance(pick, VertexPick) and pick.preference == 1 and not pick.distinct)
         for pick in rule.picks
     )
@@ -117,7 +122,7 @@ def _growth(model: object) -> Growth:
 
 
 def _final_states(model: Growth, size: int, form: Form) -> dict[State, Any]:
-    if not all(count.is_Integer for count, _ in atoms(model.choices)):
+    if not all(count.is_Integer or count.free_symbols == {TIME} for count, _ in atoms(model.choices)):
         raise Unsupported(f"enumeration needs a number for choices = {model.choices}")
     if (steps := whole(size, "size")) > MAX_STEPS:
         raise Unsupported(f"enumeration is limited to {MAX_STEPS} steps, not {brief(size)}")
@@ -155,27 +160,33 @@ def _enumerate(model: Growth, size: int, form: Form) -> tuple[dict[State, Any], 
 
 def _as_born(state: State, directed: bool) -> State:
     edges = (edge if directed or edge.i <= edge.j else edge._replace(i=edge.j, j=edge.i) for edge in state.edges)
-    return State(tuple(edges), state.fitnesses)
+    return state._replace(edges=tuple(edges))
 
 
 def _renumbered(state: State, directed: bool) -> State:
     """Renumber the vertices by their surroundings, which merges most isomorphic states and never merges others."""
-    colours = list(map(hash, state.fitnesses))
+    colours = list(map(hash, zip_longest(state.fitnesses, state.vertex_births, fillvalue=0)))
     for _ in range(2):
         before = colours.copy()
         for i, j, w, f in state.edges:
             colours[i] += hash((before[j], w, f, False)) ** 2
             colours[j] += hash((before[i], w, f, directed)) ** 2
     order = sorted(range(state.vertices), key=colours.__getitem__)
-    index = {vertex: position for position, vertex in enumerate(order)}
-    edges = tuple(Edge(index[i], index[j], w, f) for i, j, w, f in state.edges)
-    edges, fitnesses = _as_born(State(edges, tuple(state.fitnesses[vertex] for vertex in order)), directed)
-    return State(tuple(sorted(edges, key=hash)), fitnesses)
+    state = _as_born(rearranged(state, order, range(len(state.edges))), directed)
+    edge_colours = list(map(hash, zip_longest(state.edges, state.edge_births, fillvalue=0)))
+    state = rearranged(state, range(state.vertices), sorted(range(len(state.edges)), key=edge_colours.__getitem__))
+    return state._replace(cliques=tuple(sorted(map(_with_sorted_corners, state.cliques), key=hash)))
+
+
+def _with_sorted_corners(clique: LiveClique) -> LiveClique:
+    side_of = dict(zip(map(frozenset, combinations(clique.corners, 2)), clique.sides, strict=True))
+    corners = tuple(sorted(clique.corners))
+    return clique._replace(corners=corners, sides=tuple(side_of[frozenset(pair)] for pair in combinations(corners, 2)))
 
 
 def _without_ends(state: State, directed: bool) -> State:
     """Forget who is joined to whom."""
-    return State(tuple(sorted((Edge(0, 0, w, f) for _, _, w, f in state.edges), key=hash)), (1,))
+    return State(tuple(sorted((Edge(0, 0, w, f) for _, _, w, f in state.edges), key=hash)), (1,), state.time)
 
 
 def _plain(value: Any) -> Any:

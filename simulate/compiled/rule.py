@@ -10,6 +10,7 @@ import sympy as sp
 
 from analytic.language.quantities import HEAD, QUANTITIES, TAIL
 from analytic.models.distributions import Distribution, Value, atoms
+from analytic.models.features import PLAIN_GROWTH, Scope
 from analytic.models.growth import Growth, step_of
 from analytic.models.step import FITNESS, MEASURES, EdgePick, Step, VertexPick, W
 from analytic.models.step import Branch as DescribedBranch
@@ -19,6 +20,7 @@ from simulate.compiled.runs import EDGE, NEIGHBOR, VERTEX, Branch, Effect, Fitne
 from simulate.compiled.urns import AHEAD, EXACT, ROUNDED, TREE, Column, Dice, Items, Urn
 from simulate.draws import Draw, as_float, common_scale, index_draw, value_draw
 
+SCOPE = Scope("the compiled sampler", PLAIN_GROWTH)
 LAG = 1.25
 _STRENGTH = sp.Symbol(QUANTITIES["strength"].symbol)
 _value_draw = lru_cache(maxsize=256)(value_draw)
@@ -143,6 +145,7 @@ def dice_from(rng: np.random.Generator) -> Dice:
 def _described(model: Growth) -> tuple[Step, tuple[Value, ...]]:
     """Return the step of a rule, and the weights and reinforcements of which all other weights are sums."""
     step = step_of(model)
+    SCOPE.require(step.features)
     rises = [pick.reinforce for pick in step.picks if isinstance(pick, EdgePick)]
     births = [link.weight for branch in step.branches for link in branch.links]
     return step, tuple(dict.fromkeys([*rises, *births, *(weight for _, _, weight in model.initial)]))
