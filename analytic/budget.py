@@ -24,6 +24,10 @@ _IDLE_POLLS = 20  # After these the watching thread ends.
 _RETRY = 0.5  # An interruption is repeated, in case something swallowed it.
 
 
+class OutOfBudget(Unsupported):
+    """A block has used up its time."""
+
+
 def budget(seconds: float, task: str) -> AbstractContextManager[None]:
     """Raise `Unsupported` if a `with` block takes more than `seconds` of its thread's CPU time.
 
@@ -78,7 +82,7 @@ def _guarded(seconds: float, task: str) -> Generator[Any, Any, None]:
         pass
     # Code that swallowed or wrapped the interruption, as ctypes does, has no result to be trusted.
     if block.interruption and (error is None or isinstance(error, (Exception, block.interruption))):
-        raise Unsupported(f"{task} did not finish within its budget of {seconds:g} s") from None
+        raise OutOfBudget(f"{task} did not finish within its budget of {seconds:g} s") from None
     yield 0
     yield 0
 

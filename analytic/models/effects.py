@@ -150,7 +150,9 @@ def effects_of(branch: Branch) -> Effects:
     def picked(name: str | None, pick: Pick, group: int, raised: EdgeEnd | None = None, count: int = 0) -> PickedVertex:
         cliques = tuple(len(corners) for corners in branch.completes if name in corners)
         is_removed = name in branch.removes_vertices
-        return PickedVertex(name, pick, group, new_ends(name), raised, count, cliques, tuple(lost_ends(name)), is_removed)
+        return PickedVertex(
+            name, pick, group, new_ends(name), raised, count, cliques, tuple(lost_ends(name)), is_removed
+        )
 
     edges: list[ChosenEdge] = []
     cliques: list[ChosenClique] = []

@@ -9,21 +9,21 @@ import sympy as sp
 
 from analytic.errors import InvalidInput, brief
 from analytic.exact import remembered
-from analytic.exact.guarded import is_rational, substitute
+from analytic.exact.guarded import substitute
 from analytic.exact.region import Condition, Point
 from analytic.language.numbers import number
 from analytic.language.readings import AGE, TIME
 from analytic.language.spelling import key
 from analytic.models.cliques import MAX_INITIAL_CLIQUES, clique_noun, cliques_in
-from analytic.models.weight_range import affine, weight_requirements
-from analytic.models.distributions import Distribution, Value, lowest, moment, replaced, value_or_distribution
-from analytic.models.misreadings import Doubt
+from analytic.models.distributions import Distribution, Value, lowest, replaced, value_or_distribution
+from analytic.models.misreadings import Doubt, doubts_of_a_third_corner
 from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, graph_at, initial_graph, written_graph
 from analytic.models.move import Move, branch_of, move_at, require_picked_edges, requirements_of, symbols_of, values_of
 from analytic.models.pick_range import fails, first_failure, pick_requirements
 from analytic.models.requirements import Requirement, at_least_zero, whole_values
 from analytic.models.step import FITNESS, MEASURES, EdgePick, NeighborSet, Step, VertexPick, W, readings_in
 from analytic.models.typeset import display, latex, move_row
+from analytic.models.weight_range import affine, weight_requirements
 
 MAX_MOVES = 100
 MAX_CHOICES = 10_000
@@ -131,6 +131,8 @@ class Growth(Model):
 
     def _doubts(self) -> Iterator[Doubt]:
         yield from super()._doubts()
+        for move in self.moves:
+            yield from doubts_of_a_third_corner(move)
         picks = [pick for move in self.moves for pick in branch_of(move, directed=False, distinct=False).picks]
         if not any(isinstance(pick, EdgePick) for pick in picks):
             for name, remedy in (("preference", "pick={'i': 'k'}"), ("fitness", "vertex_fitness and a pick")):
@@ -177,7 +179,9 @@ class Growth(Model):
             )
         for quantity in MEASURES.values():
             if quantity.needs_directions and quantity.name in read and not self.directed:
-                raise InvalidInput(f"a weight uses {quantity.name!r}, and the rule is undirected; write arcs, as 'x->i'")
+                raise InvalidInput(
+                    f"a weight uses {quantity.name!r}, and the rule is undirected; write arcs, as 'x->i'"
+                )
         for move in self.moves:
             require_picked_edges(move)
 
@@ -247,7 +251,9 @@ class Growth(Model):
         if choices.free_symbols == {TIME} and not choices.xreplace({TIME: sp.Dummy(positive=True)}).is_positive:
             before = first_failure(lambda steps: fails(choices, ">=", {TIME: steps + 1}))
             if before is not None:
-                raise InvalidInput(f"choices = {brief(choices)}: it must be at least 0, and in step {before + 1} is not")
+                raise InvalidInput(
+                    f"choices = {brief(choices)}: it must be at least 0, and in step {before + 1} is not"
+                )
         return found
 
     def _require_a_start(self, step: Step) -> None:

@@ -131,8 +131,6 @@ def _vertices(move: Move, picked: set[str]) -> Iterator[Doubt]:
         halves = [(name[:cut], name[cut:].lstrip("_")) for cut in range(1, len(name))]
         if (role := role_like(name, move.pick)) in ("strong", "random", *move.pick):
             yield Doubt(f"{start} For the existing one write {role!r}; for a new one choose another name.")
-        elif name == "w" and _treats_alike(move, "u", "v", "w"):
-            yield Doubt(f"{start} For the third corner of a triangle add on='triangle'; else choose another name.")
         elif role or name in picked or (name in ("i", "j") and not ends & set(old)):
             yield Doubt(f"{start} For an existing one, {_PICK}; for a new one choose another name.")
         elif name not in ends and (pairs := [pair for pair in halves if set(pair) <= names]):
@@ -144,11 +142,15 @@ def _vertices(move: Move, picked: set[str]) -> Iterator[Doubt]:
             )
 
 
-def _treats_alike(move: Move, *names: str) -> bool:
-    """Say whether a move joins each of these names to equally many vertices, and none of them to another."""
-    pairs = [link[:2] for link in move.links]
-    counts = {sum(name in pair for pair in pairs) for name in names}
-    return len(counts) == 1 and not any(set(pair) <= set(names) for pair in pairs)
+def doubts_of_a_third_corner(move: Move) -> Iterator[Doubt]:
+    """Doubt a move of a growth rule whose new vertex w gets as many edges as u and v, and is joined to neither."""
+    corners, pairs = {"u", "v", "w"}, [link[:2] for link in move.links]
+    counts = {sum(corner in pair for pair in pairs) for corner in corners}
+    if "w" in new_vertices(move) and len(counts) == 1 and 0 not in counts and not any(map(corners.issuperset, pairs)):
+        yield Doubt(
+            f"In the move {move.edges!r}, 'w' is read as a new vertex. For the third corner of a triangle add "
+            'on="triangle" to the move; for a new vertex choose another name.'
+        )
 
 
 def announce(sentences: Iterable[str]) -> None:

@@ -145,7 +145,7 @@ class Model(ABC):
         return self
 
     def _validate(self, **values: Any) -> Self:
-        """Store the fields, give each name one symbol, and validate, within a time that grows with the initial graph."""
+        """Store the fields, give each name one symbol, and validate, in a time that grows with the initial graph."""
         self.__dict__.update(values)
         try:
             with budget(MAX_BUILDING_SECONDS + len(values.get("initial", ())) // 2000, "checking the model"):

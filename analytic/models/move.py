@@ -16,7 +16,15 @@ from analytic.language.readings import OF_A_VERTEX, Reading, share
 from analytic.language.spelling import key, plain
 from analytic.models.cliques import MAX_CLIQUE, clique_noun, cliques_in
 from analytic.models.distributions import Distribution, Value, replaced, split_outside_brackets, value_or_distribution
-from analytic.models.picks import NAME, WrittenPick, parameters_of, pick_at, read_pick, without_replacement, written_pick
+from analytic.models.picks import (
+    NAME,
+    WrittenPick,
+    parameters_of,
+    pick_at,
+    read_pick,
+    without_replacement,
+    written_pick,
+)
 from analytic.models.requirements import Requirement, at_least_zero
 from analytic.models.step import (
     Branch,
@@ -272,7 +280,9 @@ def _spreads(given: object, move: Move) -> tuple[Spread, ...]:
 def _removals(given: object) -> tuple[tuple[str, ...], ...]:
     if given is None:
         return ()
-    matches = [re.fullmatch(rf"({NAME})(?:->?({NAME}))?", item) for item in _items(given)] if isinstance(given, str) else []
+    matches = (
+        [re.fullmatch(rf"({NAME})(?:->?({NAME}))?", item) for item in _items(given)] if isinstance(given, str) else []
+    )
     if not matches or not all(matches):
         raise InvalidInput(f"remove = {brief(given)}: give a picked vertex, as 'i', or a picked edge, as 'u-v'")
     return tuple(dict.fromkeys(tuple(filter(None, match.groups())) for match in matches if match))
@@ -348,12 +358,14 @@ def _faults_of_amounts(move: Move) -> Iterator[str]:
     for place, value, ends in places:
         start = f"{place} = {brief(value)}"
         if W in value.free_symbols and not _chooses_an_edge(move):
-            remedy = "for a side of the clique write weight(u, v)" if move.corners else "name its end u, or reinforce it"
+            remedy = (
+                "for a side of the clique write weight(u, v)" if move.corners else "name its end u, or reinforce it"
+            )
             yield f"{start}: w is the weight of the chosen edge, and this move chooses none; {remedy}"
         for reading in readings_in(value):
             for name in reading.vertices if reading.word != "weight" else ():
                 if name not in _old_names(move):
-                    yield f"{start}: {name!r} was not picked, so it has no {reading.word} before the step; add it to pick"
+                    yield f"{start}: {name!r} was not picked, so it has no {reading.word} yet; add it to pick"
             for name in _set_names(move).intersection(reading.vertices).difference(ends):
                 yield f"{start}: {name!r} is a set, so only the weight of an edge at {name} can depend on it"
 
@@ -364,7 +376,9 @@ def require_picked_edges(move: Move) -> None:
     edges = {frozenset(pair) for pick in sure for pair in pick.joined}
     for reading in (reading for value in values_of(move) for reading in readings_in(value)):
         if reading.word == "weight" and frozenset(reading.vertices) not in edges:
-            raise InvalidInput(f"{reading} is read, and that is neither the chosen edge nor a side of the chosen clique")
+            raise InvalidInput(
+                f"{reading} is read, and that is neither the chosen edge nor a side of the chosen clique"
+            )
 
 
 def _picks_of(move: Move, *, directed: bool) -> list[Pick]:
@@ -449,11 +463,15 @@ def requirements_of(move: Move) -> list[Requirement]:
     for spread in move.spreads:
         found += at_least_zero(f"the spread at {spread.vertex}", spread.amount, strict=False)
     if move.corners:
-        found += [Requirement("reuse", move.reuse, move.reuse, ">=", "at least 0; to retire the clique use replace=True")]
+        found += [
+            Requirement("reuse", move.reuse, move.reuse, ">=", "at least 0; to retire the clique use replace=True")
+        ]
     for pick in move.picks:
         if isinstance(pick, NeighborSet):
             name = f"the chance in the pick of {pick.name}"
-            found += [Requirement(name, pick.chance, p, ">=", "between 0 and 1") for p in (pick.chance, 1 - pick.chance)]
+            found += [
+                Requirement(name, pick.chance, p, ">=", "between 0 and 1") for p in (pick.chance, 1 - pick.chance)
+            ]
     return found
 
 
@@ -468,7 +486,9 @@ def move_at(move: Move, point: Point) -> Move:
     """Substitute for the parameters of a move."""
     for symbol in symbols_of(move) & set(point):
         if any(key(other.name) == "w" for other in point[symbol].free_symbols):
-            raise InvalidInput(f"{symbol} is a constant, so it cannot depend on the weight w; write w in the move itself")
+            raise InvalidInput(
+                f"{symbol} is a constant, so it cannot depend on the weight w; write w in the move itself"
+            )
     return move_with(
         move,
         links=tuple(Link(a, b, replaced(weight, point, "a weight")) for a, b, weight in move.links),

@@ -18,8 +18,8 @@ from analytic.language.quantities import HEAD, STRENGTH, TAIL
 from analytic.language.readings import AGE, TIME
 from analytic.models.distributions import Distribution, Value, lowest
 from analytic.models.effects import EdgeEnd, effects_of
-from analytic.models.model import Graph, vertex_count
 from analytic.models.features import PLAIN_GROWTH
+from analytic.models.model import Graph, vertex_count
 from analytic.models.requirements import Requirement, tightest
 from analytic.models.step import FITNESS, MEASURES, NeighborSet, Pick, Step, VertexPick, depends_on_network
 

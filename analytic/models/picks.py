@@ -120,7 +120,9 @@ def _vertex_pick_at(pick: VertexPick, point: Point) -> VertexPick:
     values = {symbol: point[symbol] for symbol in parameters_of(pick) & set(point)}
     for symbol, value in values.items():
         if words := sorted({key(s.name) for s in value.free_symbols} & set(_STATE)):
-            raise InvalidInput(f"{symbol} is a constant in {place}, so it cannot depend on {words[0]}; rewrite the pick")
+            raise InvalidInput(
+                f"{symbol} is a constant in {place}, so it cannot depend on {words[0]}; rewrite the pick"
+            )
     return replace(pick, preference=number(replaced(pick.preference, values, place), place))
 
 

@@ -1,23 +1,21 @@
 """A deterministic growth rule."""
 
 import itertools
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
 from analytic.errors import InvalidInput, brief, suggestion
 from analytic.exact.region import Point
-from analytic.language.numbers import number
 from analytic.models.cliques import MAX_INITIAL_CLIQUES, Clique, Pairs, cliques_in
-from analytic.models.step import depends_on_network
-from analytic.models.distributions import Distribution, replaced
+from analytic.models.distributions import Distribution
 from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, graph_at, initial_graph
 from analytic.models.move import Move, move_at, new_vertices, requirements_of, values_of
 from analytic.models.requirements import Requirement, at_least_zero, whole_values
+from analytic.models.step import depends_on_network
 from analytic.models.typeset import display, move_row
 
 CORNERS = {"vertex": ("u",), "edge": ("u", "v"), "triangle": ("u", "v", "w")}
@@ -133,7 +131,9 @@ def initial_triangles(model: Pseudofractal) -> list[Clique]:
 
 def next_triangles(model: Pseudofractal) -> list[Clique]:
     """Return the triangles of the `motif` that are active in the next generation."""
-    return [t for t in cliques_in(motif(model), 3) if not (model.replace and set(t.corners) == set(CORNERS["triangle"]))]
+    return [
+        t for t in cliques_in(motif(model), 3) if not (model.replace and set(t.corners) == set(CORNERS["triangle"]))
+    ]
 
 
 def copies_are_simple(model: Pseudofractal) -> bool:

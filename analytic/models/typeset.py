@@ -6,9 +6,9 @@ from typing import assert_never
 import sympy as sp
 
 from analytic.exact.balls import Computed, decimal
+from analytic.models.cliques import clique_noun
 from analytic.models.distributions import Distribution
 from analytic.models.move import Move
-from analytic.models.cliques import clique_noun
 from analytic.models.picks import WrittenPick
 from analytic.models.step import NeighborPick, NeighborSet, VertexPick
 from analytic.notation import escaped, in_order, tex

@@ -126,7 +126,10 @@ def _positive_at_last(f: sp.Expr, formula: sp.Expr) -> Iterator[Requirement]:
             best = other if lead * sp.oo == side else best
         return best
 
-    if formula.has(sp.Max, sp.Min) and formula.replace(lambda e: isinstance(e, sp.Max | sp.Min), at_last).is_nonpositive:
+    if (
+        formula.has(sp.Max, sp.Min)
+        and formula.replace(lambda e: isinstance(e, sp.Max | sp.Min), at_last).is_nonpositive
+    ):
         yield Requirement("preference", f, -sp.S.One, ">", "above 0 as weights grow")
 
 
@@ -167,7 +170,9 @@ def _of_a_new_weight(name: str, formula: sp.Expr, first: list[sp.Expr]) -> Itera
 
 def _of_a_rise(step: Step, rise: sp.Expr, times: sp.Expr, first: list[sp.Expr]) -> Iterator[Requirement]:
     """Follow an edge that is chosen so many `times` in every step: w → w + times·rise(w)."""
-    wanted = "such that a weight stays above 0" + ("" if times == 1 else f" when one step chooses an edge {times} times")
+    wanted = "such that a weight stays above 0" + (
+        "" if times == 1 else f" when one step chooses an edge {times} times"
+    )
     after = W + times * rise
     for weight in first:
         yield _above_zero("reinforce", rise, substitute(after, {W: weight}), f"{wanted}, as from w = {weight}")

@@ -12,13 +12,25 @@ import sympy as sp
 from analytic.errors import Unsupported, brief
 from analytic.language.numbers import number, whole
 from analytic.language.quantities import quantity_named
-from analytic.models.distributions import Value, atoms
 from analytic.language.readings import TIME
+from analytic.models.distributions import Value, atoms
 from analytic.models.features import PLAIN_GROWTH, Feature
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import require_rule
 from analytic.models.step import EdgePick, VertexPick
-from analytic.reference.literal import Edge, LiveClique, State, attraction_at, exact, formula_at, preference_at, rearranged, start, step, values
+from analytic.reference.literal import (
+    Edge,
+    LiveClique,
+    State,
+    attraction_at,
+    exact,
+    formula_at,
+    preference_at,
+    rearranged,
+    start,
+    step,
+    values,
+)
 
 MAX_BRANCHES = 50_000
 MAX_STEPS = 50
@@ -30,7 +42,9 @@ class Explorer:
     """A source of decisions that runs an action once for each way in which they can fall."""
 
     def __init__(self, model: Growth) -> None:
-        self.preference: Callable[..., Any] = cache(lambda weight, age=1: exact(preference_at(model, sp.S(weight), age)))
+        self.preference: Callable[..., Any] = cache(
+            lambda weight, age=1: exact(preference_at(model, sp.S(weight), age))
+        )
         self.formula: Callable[..., Any] = cache(lambda formula, readings: exact(formula_at(formula, readings)))
         self.attraction: Callable[..., Any] = cache(lambda pick, vertex: exact(attraction_at(pick, vertex)))
         self._atoms = cache(lambda value: list(zip(*((exact(x), exact(p)) for x, p in atoms(value)), strict=True)))
@@ -101,7 +115,7 @@ def enumerate_covariance(model: Growth, quantity: str, x: object, y: object, siz
 def _histograms(model: Growth, name: str, size: int) -> list[tuple[Any, Counter[Any]]]:
     """Return the probability of each final state, and how often it has each value of a quantity."""
     quantity = quantity_named(name, model.directed)
-    form = _without_ends if quantity.of_edges and _ignores_ends(model) else _renumbered
+    form = _without_ends if quantity.of_edges and _ignores_ends(model) else renumbered
     return [(p, Counter(map(_plain, values(quantity, s)))) for s, p in _final_states(model, size, form).items()]
 
 
@@ -163,7 +177,7 @@ def _as_born(state: State, directed: bool) -> State:
     return state._replace(edges=tuple(edges))
 
 
-def _renumbered(state: State, directed: bool) -> State:
+def renumbered(state: State, directed: bool) -> State:
     """Renumber the vertices by their surroundings, which merges most isomorphic states and never merges others."""
     colours = list(map(hash, zip_longest(state.fitnesses, state.vertex_births, fillvalue=0)))
     for _ in range(2):

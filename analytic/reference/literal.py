@@ -328,7 +328,10 @@ class _Effects:
             if pick.replace:
                 self.retired.add(chosen)
         for spread in self.branch.spreads:
-            old = [(index, self.before.edges[index].weight) for index, _ in _ends_at(choice.vertex[spread.vertex], self.before)]
+            old = [
+                (index, self.before.edges[index].weight)
+                for index, _ in _ends_at(choice.vertex[spread.vertex], self.before)
+            ]
             amount, strength = self.chance.value(spread.amount), sum(weight for _, weight in old)
             for index, weight in old:
                 self._raise(index, Fraction(1) * amount * weight / strength)  # Exact if they are.
@@ -361,7 +364,9 @@ class _Effects:
             corners = tuple(each.vertex[name] for name in names)
             pairs = list(map(frozenset, itertools.combinations(names, 2)))
             if len(set(corners)) == len(corners) and all(pair in each.edge for pair in picked.intersection(pairs)):
-                sides = (each.edge[pair] if pair in picked else made[pair][member if pair & sets else 0] for pair in pairs)
+                sides = (
+                    each.edge[pair] if pair in picked else made[pair][member if pair & sets else 0] for pair in pairs
+                )
                 self.cliques.append(LiveClique(corners, tuple(sides), 1))
 
     def _add_amount(self, owner: object, amount: Value, choice: _Choice, edges: Sequence[int]) -> None:
@@ -426,7 +431,7 @@ class _Effects:
 
 
 def rearranged(state: State, vertices: Sequence[int], edges: Sequence[int]) -> State:
-    """Return the network of these vertices and edges, numbered in this order. A clique that lacks an edge is dropped."""
+    """Return the network of these vertices and edges, numbered in this order, with the cliques that are whole."""
     vertex_at = {vertex: position for position, vertex in enumerate(vertices)}
     edge_at = {edge: position for position, edge in enumerate(edges)}
     kept = (state.edges[edge] for edge in edges)
@@ -437,7 +442,9 @@ def rearranged(state: State, vertices: Sequence[int], edges: Sequence[int]) -> S
         tuple(state.edge_births[edge] for edge in edges) if state.edge_births else (),
         tuple(state.vertex_births[vertex] for vertex in vertices) if state.vertex_births else (),
         tuple(
-            LiveClique(tuple(vertex_at[corner] for corner in corners), tuple(edge_at[side] for side in sides), attraction)
+            LiveClique(
+                tuple(vertex_at[corner] for corner in corners), tuple(edge_at[side] for side in sides), attraction
+            )
             for corners, sides, attraction in state.cliques
             if all(side in edge_at for side in sides)
         ),
@@ -502,7 +509,9 @@ def nothing_to_pick(pick: VertexPick) -> InvalidInput:
 def no_clique(pick: CliquePick, time: int) -> InvalidInput:
     """Return the error for a rule that has retired all its cliques."""
     noun = clique_noun(len(pick.corners))
-    return InvalidInput(f"step {time} finds no {noun} to choose, since all were replaced; let the move complete new ones")
+    return InvalidInput(
+        f"step {time} finds no {noun} to choose, since all were replaced; let the move complete new ones"
+    )
 
 
 def bad_weight(time: int, weight: object) -> InvalidInput:

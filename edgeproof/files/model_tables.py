@@ -25,6 +25,7 @@ from analytic.models.model import (
     with_parameters,
     written_graph,
 )
+from analytic.models.move import keywords_of
 
 FORMAT = 1
 _KINDS: dict[str, Any] = {
@@ -40,7 +41,7 @@ _KEYS = {
     "master-equation": ("equation",),
 }
 _COMMON = ("format", "kind", "name", "description", "claims", "claim", "parameters", "assume")
-_MOVE_KEYS = ("edges", "reinforce", "probability", "pick", "spread")
+_MOVE_KEYS = ("edges", "reinforce", "probability", "pick", "spread", "on", "replace", "reuse", "remove")
 _CLAIM_LISTS = ("statement", "notes", "correction")
 _CLAIM_TEXTS = ("id", "where", "says", "corrected", "condition")
 _ASSUMPTIONS = ("real", "integer", "positive", "nonnegative", "negative", "nonpositive", "nonzero")
@@ -140,7 +141,9 @@ def _rule(kind: str, given: dict[str, Any]) -> Model:
     moves = []
     for entry in entries:
         if "edges" not in _known_keys(entry, _MOVE_KEYS, "a move"):
-            raise InvalidInput('a move needs edges; write edges = "" for one that only reinforces')
+            raise InvalidInput('a move needs edges; write edges = "" for one that only reinforces or removes')
+        if kind == "pseudofractal" and (misplaced := sorted(entry.keys() & {"on", "replace"})):
+            raise InvalidInput(f"{misplaced[0]} is a key of the whole pseudofractal; put it above the first [[move]]")
         _require_whole_texts(entry)
         moves.append(Move(**entry))
     if kind == "pseudofractal" and len(moves) != 1:
@@ -190,8 +193,8 @@ def _is_odd(name: str) -> bool:
 
 
 def _move_entry(move: Move) -> dict[str, Any]:
-    values = {key: getattr(move, key) for key in _MOVE_KEYS}
-    return {key: value if isinstance(value, dict) else str(value) for key, value in values.items() if value != {}}
+    always = {"edges": move.edges, "reinforce": str(move.reinforce), "probability": str(move.probability)}
+    return always | keywords_of(move)
 
 
 def _claim_entry(claim: ClaimTable) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision
 from analytic.exact.normal_form import is_zero
 from analytic.laws.ladder import Ladder
+from analytic.models.cliques import cliques_in
 from analytic.models.pseudofractal import (
     CORNERS,
     born,
@@ -22,7 +23,6 @@ from analytic.models.pseudofractal import (
     is_simple,
     motif,
     replaces_edges,
-    triangles_in,
 )
 from analytic.theories.pseudofractal.recurrences import Course, Recurrence
 from analytic.theories.pseudofractal.spectrum import Spectrum
@@ -53,7 +53,7 @@ def lines_of(degree: Spectrum) -> list[Line]:
     if not copies_are_simple(model):
         raise Unsupported("clustering is not defined here for a rule that adds parallel edges or loops")
     at = Counter(
-        name for triangle in triangles_in(edges) if set(triangle.corners) != corners for name in triangle.corners
+        name for triangle in cliques_in(edges, 3) if set(triangle.corners) != corners for name in triangle.corners
     )
     gains = Recurrence(sp.Integer(at["u"]), rule.ratio, rule.kept).certified()
     slope, lines = gains.gain / (rule.gain or 1), []

@@ -12,10 +12,10 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.region import Region
+from analytic.models.cliques import Clique
 from analytic.models.pseudofractal import (
     CORNERS,
     Pseudofractal,
-    Triangle,
     born,
     initial_triangles,
     motif,
@@ -96,7 +96,7 @@ def diameter(model: Pseudofractal, region: Region, n: sp.Expr) -> sp.Expr:
     return answers.pop()
 
 
-def _stage(lag: int, on: str, edges: list[Any], active: list[Triangle]) -> Stage:
+def _stage(lag: int, on: str, edges: list[Any], active: list[Clique]) -> Stage:
     clusters = {"vertex": [(v,) for v in nx.Graph(edges)], "edge": edges, "triangle": [t.corners for t in active]}
     return Stage(lag, tuple(edges), tuple(clusters[on]))
 

@@ -12,11 +12,11 @@ from typing import Any
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.models.cliques import Clique
 from analytic.models.model import region_of
 from analytic.models.pseudofractal import (
     CORNERS,
     Pseudofractal,
-    Triangle,
     born,
     initial_triangles,
     motif,
@@ -104,9 +104,7 @@ class Reading:
             raise Unsupported(f"the graph grows by the factor {ratio}, which may be 1; set the parameters")
 
 
-def _tally(
-    on: str, vertices: Sequence[Any], edges: Sequence[Any], active: list[Triangle], sides: Counter[int]
-) -> Tally:
+def _tally(on: str, vertices: Sequence[Any], edges: Sequence[Any], active: list[Clique], sides: Counter[int]) -> Tally:
     """Count at the given vertices and edges. A loop counts twice, in the degree, the strength and the load."""
     weights: dict[Any, list[sp.Expr]] = {vertex: [] for vertex in vertices}
     for a, b, weight in edges:
