@@ -12,9 +12,11 @@ OPERATIONS: dict[str, Callable[..., sp.Expr]] = {
     "tanh": sp.tanh, "beta": sp.beta, "gamma": sp.gamma, "factorial": sp.factorial, "binomial": sp.binomial,
     "zeta": sp.zeta, "floor": sp.floor, "delta": sp.KroneckerDelta,
 }  # fmt: skip
-BINDERS = ("limit", "Sum")  # Their second argument is a variable, which is bound in the first.
+# Their second argument is a variable, which is bound in the first. An integral without ends leaves it free.
+BINDERS = ("limit", "Sum", "Product", "Integral")
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 PROPORTIONAL, SIMILAR, EQUIVALENT = "∝", "~", "≅"
+APPROXIMATE, TENDS, MUCH_GREATER = "≈", "→", "≫"
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,16 @@ class Node:
         return self.head not in ("", "-", "/", "formula", "at", *OPERATIONS)
 
     @property
+    def binds(self) -> bool:
+        """Whether its second argument is a variable that it binds."""
+        return self.head in BINDERS and (self.head != "Integral" or len(self.args) > 2)
+
+    @property
     def symbols(self) -> set[sp.Symbol]:
         """The symbols that it leaves free."""
         if not self.head:
             return set(self.atom.free_symbols)
-        if self.head in BINDERS:
+        if self.binds:
             return (self.args[0].symbols - self.args[1].symbols).union(*(x.symbols for x in self.args[2:]))
         return set().union(*(argument.symbols for argument in self.args))
 
@@ -53,7 +60,7 @@ class Node:
         """Replace free symbols."""
         if not self.head:
             return leaf(self.atom.xreplace(names))
-        inner = {s: v for s, v in names.items() if self.head not in BINDERS or s != self.args[1].atom}
+        inner = {s: v for s, v in names.items() if not self.binds or s != self.args[1].atom}
         return replace(self, args=tuple(x.renamed(inner if i < 2 else names) for i, x in enumerate(self.args)))
 
     def operation(self, *values: sp.Expr) -> tuple[Callable[..., sp.Expr], tuple[sp.Expr, ...]]:
@@ -87,7 +94,7 @@ def quotient(top: Node, bottom: Node) -> Node:
 
 @dataclass(frozen=True)
 class Relation:
-    """Two sides, and one of `COMPARISONS` or ∝, ~ or ≅ between them."""
+    """Two sides, and one of `COMPARISONS` or ∝, ~, ≅, ≈, → or ≫ between them."""
 
     left: Node
     sign: str

@@ -1,5 +1,7 @@
 """Mathematics as people write it, read into trees. Text is never run as code.
 
-Read `spelling` (characters to tokens), `parser` (tokens to trees) and `translation` (any input to a statement).
-`quantities` names the weight, the strength and the degree, and `numbers` makes a user's number exact.
+Syntax, in the order in which a text passes through: `spelling` (characters to tokens), `commands` (LaTeX's synonyms),
+`layout` (rows to lines), `grammar` and `calculus` (tokens to trees). Meaning: `names` resolves each symbol,
+by the contract in `symbols`, and `conditions` tells premises from claims. `parser` and `translation` put these
+together. `quantities` names the weight, the strength and the degree, and `numbers` makes a user's number exact.
 """

@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from analytic.errors import InvalidInput, brief
-from analytic.exact.syntax import COMPARISONS, EQUIVALENT, PROPORTIONAL, SIMILAR
+from analytic.exact.syntax import APPROXIMATE, COMPARISONS, EQUIVALENT, MUCH_GREATER, PROPORTIONAL, SIMILAR, TENDS
 
 MAX_LENGTH = 4000
 
@@ -25,75 +25,128 @@ _SIGNS = str.maketrans(
     | {"∼": "~", "≃": "≅", "′": "'", "’": "'"}
 )
 
+# Tokens that are no part of a formula: the end of a row; a wide space, or the edge of a formula in a sentence.
+BREAK, GAP = "\\\\", "␣"
+DEFINED, MUCH_LESS, IMPLIES, DOTS, PARTIAL = "≡", "≪", "⇒", "…", "∂"
+BEGIN_CASES, END_CASES = "\\cases", "\\endcases"
+RELATIONS = (*COMPARISONS, PROPORTIONAL, SIMILAR, EQUIVALENT, APPROXIMATE, TENDS, MUCH_GREATER, MUCH_LESS, DEFINED)
+PREMISE = ("if", "for", "when")
+AFTER_PREMISE = "after a premise may come a premise or a claim; join premises with 'and', and give each claim a line"
+# An accent or a font is a part of a name: \overline{N} is Nbar, and \mathcal{N} is Ncal.
+ACCENTS = {"bar": "overline", "tilde": "tilde", "hat": "hat", "vec": "vec", "cal": "mathcal", "bb": "mathbb"}
+NAMED_COMMANDS = GREEK_NAMES | {"sqrt", "ln", "log", "exp", "min", "max", "tanh", "ell", "deg", "Pr", "sin", "cos"}
+
+# token: the LaTeX commands that mean it
+_SYNONYMS = {
+    "*": "cdot times ast star", "/": "div", "<=": "le leq leqslant leqq", ">=": "ge geq geqslant geqq", "!=": "ne neq",
+    "<": "lt", ">": "gt", DEFINED: "equiv coloneqq triangleq", "oo": "infty", "and": "land wedge", "for": "forall qfor",
+    "if": "qif", ",": "qc qcomma qand", "otherwise": "qotherwise qelse", PROPORTIONAL: "propto", "\\sim": "sim asymp",
+    EQUIVALENT: "cong simeq", APPROXIMATE: "approx approxeq thickapprox", TENDS: "to rightarrow longrightarrow",
+    MUCH_GREATER: "gg", MUCH_LESS: "ll", "|": "lvert rvert vert mid", PARTIAL: "partial", "d": "dd differential",
+    IMPLIES: "Rightarrow Longrightarrow implies iff Leftrightarrow Longleftrightarrow therefore", "∈": "in",
+    DOTS: "dots ldots cdots dotsc dotsb", "(": "lbrace lparen", ")": "rbrace rparen", "[": "lbrack", "]": "rbrack",
+    "\\frac": "frac dfrac tfrac cfrac nicefrac sfrac flatfrac", "\\binom": "binom dbinom tbinom",
+    "\\bar": "bar overline", "\\tilde": "tilde widetilde", "\\hat": "hat widehat", "\\cal": "mathcal cal mathscr",
+    "\\bb": "mathbb mathds", "\\dv": "dv pdv odv derivative partialderivative", "\\expval": "expval ev",
+    "\\stackrel": "stackrel overset underset", "\\underbrace": "underbrace overbrace",
+}  # fmt: skip
+_STRUCTURES = (
+    "sum prod int lim over choose langle rangle lfloor rfloor lceil rceil vec dot abs order xrightarrow ddt cases "
+    "endcases"
+)
+_COMMANDS = {command: token for token, commands in _SYNONYMS.items() for command in commands.split()}
+_COMMANDS |= {command: f"\\{command}" for command in _STRUCTURES.split()}
+
+_OPERATORS = {"∑": "\\sum", "∏": "\\prod", "∫": "\\int", "⟨": "\\langle", "⟩": "\\rangle"}
+_FONTS = "text|textrm|textit|textnormal|textbf|mbox|hbox|mathrm|mathit|mathsf|mathbf|operatorname|rm|qq"
+_PHRASES = {
+    r"for (?:all|every|any|each)|whenever|provided(?: that)?": "for",
+    r"as|in the limit(?: of)?": "when",
+    r"where|with|i\.e\.,?": ",",
+    r"so(?: that)?|hence|thus|therefore|then": IMPLIES,
+    r"else|elsewhere": "otherwise",
+    r"for large": "for oo ←",
+}
+_CASES = (
+    r"\\begin\s*\{d?cases\*?\}|\\left\s*\\(?:\{|lbrace)\s*\{?\s*\\begin\s*\{(?:array\}\s*\{[^{}]*|matrix|aligned)\}"
+)
+_END_OF_CASES = r"\\end\s*\{(?:d?cases\*?|array|matrix|aligned)\}(?:\s*\}(?=\s*\\right))?"
+_TYPED_MEAN = r"<\s*([wsk](?:\s*\^\s*(?:[0-9]|\{[0-9]\}))?)\s*>(?=\s*(?:$|[=/^})⏎$]|\\(?:approx|sim|to)))"
+_ROWS = "equation|eqnarray|align|flalign|gather|multline|split|displaymath|subequations|math|dmath"
+_WIDE_SPACE = r"\\q?quad(?![A-Za-z])|\\hfill|\\hspace\*?\s*\{[^{}]*\}"
+_END_OF_ROW = r"(?=[ .,]*(?:$|⏎|\\\\|\\end|\\\]|\$|\\label|\\nonumber))"
+_NUMBER = r"\(\s*(?:[A-Z]\.?)?[0-9]+(?:\s*\.\s*[0-9]+)*[a-z]?\s*\)"
+
 
 def _subscript(found: re.Match[str]) -> str:
-    return f"_{{{found[1]}" + ("" if re.match(r"_\s*\{", found[0]) else "}")
+    """Write a subscript in an upright font as an ordinary one. Its closing brace is there if its opening one was."""
+    has_braces = re.match(r"_\s*\{", found[0])
+    return f"_{{{found[1]}" if has_braces else f"_{{{found[1]}}}"
 
 
-BREAK, DERIVATIVE, GAP = "\\\\", "\\ddt", "␣"  # A gap is a wide space, or the edge of a formula in a sentence.
-RELATIONS = (*COMPARISONS, PROPORTIONAL, SIMILAR, EQUIVALENT)
-PREMISE = ("if", "for", "when")
-_COMMANDS = {
-    "cdot": "*", "times": "*", "le": "<=", "leq": "<=", "leqslant": "<=", "ge": ">=", "geq": ">=", "geqslant": ">=",
-    "ne": "!=", "neq": "!=", "lt": "<", "gt": ">", "equiv": "==", "infty": "oo", "dfrac": "\\frac", "tfrac": "\\frac",
-    "frac": "\\frac", "land": "and", "wedge": "and", "binom": "\\binom", "propto": PROPORTIONAL, "sim": "\\sim",
-    "cong": EQUIVALENT, "simeq": EQUIVALENT, "to": "→", "rightarrow": "→", "sum": "\\sum", "lim": "\\lim",
-    "ddt": DERIVATIVE, "lvert": "|", "rvert": "|", "vert": "|",
-}  # fmt: skip
-_NAMED_COMMANDS = GREEK_NAMES | {"sqrt", "ln", "log", "exp", "min", "max", "tanh"}
-_D = r"(?:d|∂|\\partial)\s*"
-_COUNT = r"(?=N(?:bar)?[\s_(])"
+def _words(found: re.Match[str]) -> str:
+    """Return what upright text inside a formula means: a name, or a phrase that joins relations."""
+    text = (found[1] or found[2] or "").replace("$", " ")
+    for phrase, meaning in _PHRASES.items():
+        text = re.sub(rf"^([\s,(~]*)(?:{phrase})(?![A-Za-z_])", rf"\1 {meaning} ", text)
+    return f" {text} "
+
+
 # What the layout of a manuscript adds, and other ways to write the same thing. Each is applied in turn.
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
-        (r"\\\\\*?(?:\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?|\\\]|\$\$|(?=\\end\s*\{(?!split|aligned))", " ⏎ "),
+        # Rows, numbers and spaces.
+        (rf"(?m)(?:{_WIDE_SPACE}|\\l?eqno)\s*(?:\\text\s*\{{{_NUMBER}\}}|{_NUMBER}){_END_OF_ROW}", " "),
+        (rf"(?s)(?:{_CASES})(.*?){_END_OF_CASES}", r" \\cases \1 \\endcases "),
+        (r"\\\\\*?(?:\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?|\\\]|\$\$|\\cr\b|(?=\\end\s*\{(?!split|aligned))", " ⏎ "),
+        (rf"\\(?:begin|end)\s*\{{(?:{_ROWS})(?:ed)?\*?\}}", " "),
+        (r"\\begin\s*\{(?:array|alignat\*?|alignedat)\}\s*\{[^{}]*\}|\\end\s*\{(?:array|alignat\*?|alignedat)\}", " "),
+        (r"\\(?:addtocounter|setcounter)\s*\{[^{}]*\}\s*\{[^{}]*\}", " "),
+        (r"\\(?:nonumber|notag|limits|nolimits)(?![A-Za-z])", " "),
+        (r"\\(?:label|tag\*?|[hv]space\*?|[hv]?phantom|color|textcolor|stepcounter)\s*\{(?:[^{}]|\{[^{}]*\})*\}", " "),
+        (r"\\left\s*<", r"\\langle "),
+        (r"\\right\s*>", r"\\rangle "),
+        (_TYPED_MEAN, r"\\langle \1 \\rangle "),
+        (r"\\(?:left|right)\s*\.", " "),
+        (r"\\(?:left|right|[bB]igg?[lrm]?|(?:display|text|script)style|[pbB]?qty|mathop|ensuremath)(?![A-Za-z])", " "),
+        (r"\\(?:large|Large|LARGE|small|normalsize|boldsymbol|bm|bf|it|thinspace|hfill|qedhere)(?![A-Za-z])", " "),
+        # Upright text.
+        (r"(?<=γ)([wsk])\b", r"_\1"),
+        (rf"_\s*\{{?\s*\\(?:{_FONTS})\s*\{{\s*([A-Za-z]+)\s*\}}", _subscript),
+        (r"_\s*\{\s*\\rm\s+([A-Za-z]+)\s*\}", r"_{\1}"),
+        (rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}|\{{\s*\\rm\s+([A-Za-z ]+)\}}|\\(?:mathrm|rm)(?![A-Za-z])", _words),
+        (r"oo ←\s*\$?\s*([A-Za-z])\b", r"\1 → oo"),
         (r"\\q?quad(?![A-Za-z])|\\\)|\$", GAP),
+        (r"\\[,;:!>\s(\[]|\\$", " "),
+        # Signs and letters.
         (r"((?:\\to|\\rightarrow|→|->)[^{}^]*)\^\s*(?:\+|\{\s*\+\s*\})", r"\1"),
-        (
-            r"\\(?:begin|end)\s*\{(?:equation|eqnarray|align|gather|multline|split|displaymath|subequations)(?:ed)?\*?\}",
-            " ",
-        ),
-        (r"\\(?:label|tag\*?|[hv]space\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag|limits|nolimits)(?![A-Za-z])", " "),
-        (r"\\(?:left|right)\.|\\(?:left|right|[bB]igg?[lr]?|displaystyle)(?![A-Za-z])", " "),
-        (r"\\[,;:!\s(\[]|\\$", " "),
         (r"\\\{", "("),
         (r"\\\}", ")"),
-        (r"(?<=γ)([wsk])\b", r"_\1"),
-        (r"_\s*\{?\s*\\(?:text|mathrm|textrm|mathit)\s*\{\s*([A-Za-z]+)\s*\}", _subscript),
-        (r"_\s*\{\s*\\(?:rm|it)\s+([A-Za-z]+)\s*\}", r"_{\1}"),
-        (
-            r"\\(?:text|mathrm|textrm|mbox|operatorname|rm)\s*\{\s*([A-Za-z_]+)\s*\}|\{\s*\\rm\s+([A-Za-z]+)\s*\}",
-            r" \1\2 ",
-        ),
-        (r"\\(?:overline|bar)\s*(?:\{\s*([Nwsk])(_i|_\{i\})?\s*\}|([Nwsk]))|([Nwsk])[\u0304\u0305]", r" \1\3\4bar"),
+        (r"\\var(epsilon|phi|theta|rho|kappa|sigma|Delta|Gamma|Pi)", r"\\\1"),
+        (r"([A-Za-z])[\u0304\u0305]", r" \\bar{\1}"),
         (r"\^\s*(?:\\prime|\{\s*\\prime\s*\})", "'"),
-        (
-            rf"\\[dt]?frac\s*\{{\s*{_D}\}}\s*\{{\s*{_D}t\s*\}}|(?:{_D}/\s*{_D}t|(?:∂|\\partial)_t)\s*{_COUNT}",
-            r" \\ddt ",
-        ),
-        (rf"\\[dt]?frac\s*\{{\s*{_D}{_COUNT}((?:[^{{}}]|\{{[^{{}}]*\}})+)\}}\s*\{{\s*{_D}t\s*\}}", r" \\ddt{\1}"),
-        (rf"(?<![A-Za-z]){_D}{_COUNT}([^/=]+)/\s*{_D}t\b", r" \\ddt{\1}"),
-        (r"(?<=[A-Za-zΑ-ω])\s*_\s*\{\s*([A-Za-z0-9]+)\s*\}", r"_\1 "),
+        (r"\.\.\.+", DOTS),
+        (r":=", DEFINED),
+        (f"[{''.join(_OPERATORS)}]", lambda found: f" {_OPERATORS[found[0]]} "),
+        # Arguments of one character need no braces.
+        (r"(\\(?:sum|prod|int))\s*_\s*([A-Za-z0-9])", r"\1_{\2}"),
         (r"(\\[dt]?frac)\s*([0-9A-Za-zΑ-ω](?<!frac[A-Za-z])|\\[A-Za-z]+)", r"\1{\2}"),
         (r"(\\[dt]?frac\s*\{(?:[^{}]|\{[^{}]*\})*\})\s*([0-9A-Za-zΑ-ω]|\\[A-Za-z]+)", r"\1{\2}"),
-        ("∑", r" \\sum"),
     )
-]
+]  # fmt: skip
 _SUBSCRIPT = r"(?:_[A-Za-z0-9]+)?"
 _TOKEN = re.compile(
     rf"""\s*(?:
       (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
     | (?P<command>\\[A-Za-z]+)(?P<subscript>{_SUBSCRIPT})
     | (?P<greek>[Α-ΡΣ-Ωα-ρσ-ω])(?P<suffix>[0-9]+|{_SUBSCRIPT})
-    | (?P<name>[A-Za-z](?:[A-Za-z0-9]|_(?![{{\\]))*'?)
-    | (?P<sign>\*\*|->|!(?===)|[=!<>]=|[-+*/^(){{}}\[\],;.=<>|:_!&~∝≅→⏎␣])
+    | (?P<name>[A-Za-z](?:[A-Za-z0-9]|_(?=[A-Za-z0-9]))*)
+    | (?P<sign>\*\*|->|!(?===)|[=!<>]=|[-+*/^(){{}}\[\],;.=<>|:_!&~'∝≅≈≡≫≪→⇒∈∂…⏎␣])
     )""",
     re.VERBOSE,
 )
-_SPELLINGS = {"^": "**", "=": "==", "->": "→", "⏎": BREAK, ";": ","}
-_OPERATORS = ("+", "-", "*", "/", "**", "and", *PREMISE)
-_AFTER_PREMISE = "after a premise may come a premise or a claim; join premises with 'and', and give each claim a line"
+_SPELLINGS = {"^": "**", "=": "==", "->": TENDS, "⏎": BREAK, ";": ","}
 
 
 def _script(character: str) -> str:
@@ -129,97 +182,74 @@ def is_latex(text: str) -> bool:
     return "\\" in text
 
 
+def unreadable(text: object, cause: str) -> InvalidInput:
+    """Return the error for a text that cannot be read."""
+    return InvalidInput(f"cannot read {brief(text)}: {cause}")
+
+
 def tokens(text: str) -> list[str]:
-    """Split `text` into numbers, names and signs."""
+    """Split `text` into numbers, names, signs and commands."""
     source = plain(text)
+    is_delimited = bool(re.search(r"\\begin|\\[\\\[(]|\$", source))
     if is_latex(text):
         source = re.sub(r"(?<![\\0-9])%.*", "", source)
-        if found := re.search(r"(?:\^|\\sqrt)\s*[0-9]\.?[0-9]+", source):
-            raise InvalidInput(
-                f"cannot read {brief(text)}: {found[0]} is ambiguous, since TeX takes one digit only; put braces round "
-                "the number, or * after its first digit"
-            )
-        if found := re.search(r"(?<![A-Za-z])[NLWKSQRPCwsk]_[0-9nmtwsk]{2,}\b", source):
-            raise InvalidInput(f"cannot read {brief(text)}: {found[0]} is ambiguous in TeX; put braces round the index")
-        if not re.search(r"\\begin|\\[\\\[(]|\$", source):  # Outside a formula's delimiters, a line is a line.
+        _refuse_long_scripts(source, text)
+        if not is_delimited:  # Outside a formula's delimiters, a line is a line.
             source = source.replace("\n", " ⏎ ")
-    if found := re.search(r"(?m)[\w)}][ \t]*(?:\\q?quad|  |\t)[ \t]*(\([0-9]+\))[ .,]*(?:$|⏎|\\\\|\\end|\\\])", source):
-        raise InvalidInput(f"cannot read {brief(text)}: {found[1]} may number the equation; remove it, or write *")
+    _refuse_doubtful_number(source, text, is_delimited)
     for pattern, replacement in _REWRITES:
         source = pattern.sub(replacement, source)
-    source, result, position = source.rstrip(), [], 0
+    source, position = source.rstrip(), 0
+    result: list[str] = []
     while position < len(source):
         match = _TOKEN.match(source, position)
         if match is None:
-            raise InvalidInput(f"cannot read {brief(text)}: remove the character {source[position:].lstrip()[0]!r}")
+            raise unreadable(text, f"remove the character {source[position:].lstrip()[0]!r}")
         position = match.end()
-        if command := match["command"]:
-            if command[1:] in _NAMED_COMMANDS:
-                result.append(command[1:] + match["subscript"])
-            elif command[1:] in _COMMANDS:
-                result += [_COMMANDS[command[1:]], *filter(None, match["subscript"].partition("_"))]
-            else:
-                raise InvalidInput(f"cannot read {brief(text)}: the LaTeX command {command} is not understood")
+        if match["command"]:
+            result += _command(match["command"][1:], match["subscript"], text)
         elif match["greek"]:
             result.append(_GREEK[match["greek"]] + match["suffix"])
-        elif match["sign"] == ";" and re.match(r"\s*[^\s⏎]", source[position:]) and _in_premise(result):
-            raise InvalidInput(f"cannot read {brief(text)}: {_AFTER_PREMISE}")
+        elif match["sign"] == ";" and re.match(r"\s*[^\s⏎]", source[position:]) and in_premise(result):
+            raise unreadable(text, AFTER_PREMISE)
         else:
-            result.append(_SPELLINGS.get(token := match[0].strip(), token))
+            token = match[0].strip()
+            result.append(_SPELLINGS.get(token, token))
     return result
 
 
-def _in_premise(stream: list[str]) -> bool:
-    return any(token in PREMISE for token in itertools.takewhile(BREAK.__ne__, reversed(stream)))
+def _command(name: str, subscript: str, text: str) -> list[str]:
+    if name in NAMED_COMMANDS:
+        return [name + subscript]
+    if name == "boxed":  # What is left is a group.
+        return []
+    if name not in _COMMANDS:
+        raise unreadable(text, f"the LaTeX command \\{name} is not understood")
+    return [_COMMANDS[name], "_", subscript[1:]] if subscript else [_COMMANDS[name]]
 
 
-def expression_tokens(text: str) -> list[str]:
-    """Return the tokens of text that holds no relation."""
-    return [token for token in tokens(text) if token not in (GAP, BREAK) and not (token == "~" and is_latex(text))]
+def _refuse_long_scripts(source: str, text: str) -> None:
+    """Without braces TeX raises or lowers one character only, which the writer may not have meant."""
+    if found := re.search(r"(?:\^|\\sqrt)\s*[0-9]\.?[0-9]+", source):
+        remedy = "put braces round the number, or * after its first digit"
+        raise unreadable(text, f"{found[0]} is ambiguous, since TeX takes one digit only; {remedy}")
+    if found := re.search(r"(?<![A-Za-z])[NLWKSQRPCwsk]_[0-9nmtwsk]{2,}\b", source):
+        raise unreadable(text, f"{found[0]} is ambiguous in TeX; put braces round the index")
 
 
-def lines(text: str) -> list[list[str]]:
-    """Return the tokens of each line of a statement. A line that only continues another is joined to it."""
-    stream = tokens(text if is_latex(text) else " ⏎ ".join(plain(text).splitlines()))
-    rows = [list(row) for is_break, row in itertools.groupby(stream, BREAK.__eq__) if not is_break]
-    found: list[list[str]] = []
-    closed = False
-    for row in filter(None, (_without_spacing(row, text) for row in rows)):
-        is_open = found and found[-1] and found[-1][-1] in (*_OPERATORS, *RELATIONS)
-        whole = found and _relates(row) and _relates(found[-1]) and not is_open
-        if whole and row[0] == "-" and not closed:
-            raise InvalidInput(
-                f"cannot read {brief(text)}: a line that starts with a minus sign may continue the one before; end "
-                "that one with a comma, or join the two"
-            )
-        if not found or (whole and (row[0] not in (*_OPERATORS, *RELATIONS) or (row[0] == "-" and closed))):
-            found.append([])
-        elif _in_premise(found[-1]) and row[0] not in ("and", *PREMISE) and not is_open:
-            raise InvalidInput(f"cannot read {brief(text)}: {_AFTER_PREMISE}")
-        closed = row[-1] in (",", ".")
-        found[-1] += row[:-1] if closed else row
-    return found
+def _refuse_doubtful_number(source: str, text: str, is_delimited: bool) -> None:
+    """A last (3) numbers the equation if a command sets it apart. After mere blanks it may also be a factor.
+
+    So it may after a number, as the error of the last digit, unless the formula is plainly a display.
+    """
+    spaces = [r"(?<!quad)(?<=[\w)}])[ \t]*(?:  |\t)"]
+    if not is_delimited:
+        spaces.append(r"(?<=[0-9])[ \t]*\\q?quad")
+    if found := re.search(rf"(?m)(?:{'|'.join(spaces)})[ \t]*(\([0-9]+\)){_END_OF_ROW}", source):
+        raise unreadable(text, f"{found[1]} may number the equation; remove it, or write *")
 
 
-def _relates(row: list[str]) -> bool:
-    return any(token in RELATIONS for token in row)
-
-
-def _without_spacing(row: list[str], text: str) -> list[str]:
-    """In TeX a tilde is a space, if it can be. Ampersands and gaps only align, unless they part two relations."""
-    head = [token for token in itertools.takewhile(lambda token: token not in PREMISE, row) if token != GAP]
-    if is_latex(text) and ("\\sim" in head or _relates([x for x in head if x != "~"]) or "~" not in head[1:-1]):
-        row = [token for token in row if token != "~"]
-    row = [SIMILAR if token == "\\sim" else token for token in row]
-    runs = itertools.groupby(row, lambda token: token in ("&", GAP))
-    row = [token for is_space, run in runs for token in ([min(run)] if is_space else run)]  # "&" prevails.
-    signs, kept = ("", ",", ".", *_OPERATORS, *RELATIONS), list[str]()
-    for i, (before, token, after) in enumerate(zip(["", *row], row, [*row[1:], ""], strict=False)):
-        parts = before not in signs and (after == "-" or after not in signs) and _relates(kept) and _relates(row[i:])
-        if token not in ("&", GAP):
-            kept.append(token)
-        elif token == GAP and parts and _in_premise(kept):
-            raise InvalidInput(f"cannot read {brief(text)}: {_AFTER_PREMISE}")
-        elif parts or (token == "&" and before not in signs and after not in signs):
-            kept.append("and")
-    return kept
+def in_premise(stream: list[str]) -> bool:
+    """Say whether the last row of some tokens has come to its premises."""
+    last_row = itertools.takewhile(lambda token: token != BREAK, reversed(stream))
+    return any(token in PREMISE for token in last_row)

@@ -9,8 +9,11 @@ from analytic.errors import InvalidInput, brief
 from analytic.exact.balls import Computed
 from analytic.exact.region import assumed
 from analytic.exact.syntax import OPERATIONS, Assertion, Node, Relation, Statement, leaf
-from analytic.language.parser import COUNT, LETTERS, MAX_DEPTH, Names, checked, parse_statement, value_of
+from analytic.language.commands import MAX_DEPTH
+from analytic.language.names import COUNT, LETTERS, Names
+from analytic.language.parser import checked, parse_statement, value_of
 from analytic.language.spelling import MAX_LENGTH, key
+from analytic.language.symbols import Written
 
 _HEADS = {function: head for head, function in OPERATIONS.items()}
 _FORMULAS = (sp.Piecewise, sp.Mod, sp.polygamma, sp.catalan, sp.zeta, Computed)  # They come from a theory's results.
@@ -39,9 +42,9 @@ def read_statement(given: object, names: Names) -> Statement:
 
 def parse_equation(given: object) -> tuple[sp.Expr, sp.Expr]:
     """Return the sides of one rate equation, in `Nbar(x, t)` and its `Derivative`. Other names are parameters."""
-    own = {key(s.name): s for s in given.free_symbols} if isinstance(given, sp.Basic) else {}
+    symbols = {key(s.name): s for s in given.free_symbols} if isinstance(given, sp.Basic) else {}
     variables = (*LETTERS, "t")
-    names = Names({n: s for n, s in own.items() if n not in variables}, variables, {COUNT: 2}, open=True)
+    names = Names({n: s for n, s in symbols.items() if n not in variables}, variables, {COUNT: 2}, open=True)
     first, *rest = read_statement(given, names)
     if rest or first.relation.sign != "==" or (first.premises and isinstance(given, str)):
         raise InvalidInput(f"equation = {brief(given)}: give one equation, with no premises")
@@ -62,11 +65,11 @@ def _relations(given: sp.Basic, names: Names) -> tuple[Relation, ...]:
 
 def _assumptions(symbols: set[sp.Symbol], names: Names) -> list[Relation]:
     """What a user's symbols assume becomes premises, since sympy may have simplified by it already."""
-    own = [s for s in symbols if s not in names.parameters.values()]
-    for s in sorted(own, key=str):
+    foreign = [s for s in symbols if s not in names.parameters.values()]
+    for s in sorted(foreign, key=str):
         if s.is_real is False or s.is_zero or any(s.assumptions0.get(fact) for fact in _SPARSE):
             raise InvalidInput(f"the symbol {s} may assume a sign, or to be real or whole; give the rest as premises")
-    region = assumed(own)
+    region = assumed(foreign)
     found = [Relation(_node(c.expression, names), c.sign, leaf(0)) for c in region.conditions]
     fractional = [s for s in region.integers if key(s.name) in names.parameters or s.name[0] not in "ntmk"]
     return found + [Relation(Node("floor", (x := _node(s, names),)), "==", x) for s in sorted(fractional, key=str)]
@@ -84,11 +87,13 @@ def _node(e: sp.Basic, names: Names, depth: int = 0) -> Node:
         return leaf(sp.Rational(str(e)) if e.is_Float else e)
     if isinstance(e, AppliedUndef):
         head = COUNT if e.name in ("N", r"\overline{N}", r"\bar{N}") and len(e.args) > 1 else key(e.name)
-        if names.words.get(head) != len(e.args) and not (head == COUNT and len(e.args) > 2):
-            raise InvalidInput(f"cannot read {brief(e)}: {names.unknown(e.name)}")
+        if len(e.args) not in names.counts(head) and not (head == COUNT and len(e.args) > 2):
+            raise InvalidInput(f"cannot read {brief(e)}: {names.complaint(Written(e.name))}")
         return Node(head, nodes(*e.args))
-    if isinstance(e, sp.Sum) and len(e.limits) == 1:
-        return Node("Sum", nodes(e.function, *e.limits[0]))
+    if isinstance(e, sp.harmonic) and len(e.args) == 1:
+        return Node("harmonic", nodes(*e.args))
+    if isinstance(e, sp.Sum | sp.Product | sp.Integral) and len(e.limits) == 1 and len(e.limits[0]) != 2:
+        return Node(type(e).__name__, nodes(e.function, *e.limits[0]))
     if isinstance(e, sp.Limit):
         if str(e.args[3]) == "-" and not e.args[2].is_infinite:
             raise InvalidInput(f"cannot read {brief(e)}: a limit is taken from every side within the range; drop dir")

@@ -13,6 +13,7 @@ from analytic.exact.syntax import Node, Relation, Statement
 from analytic.notation import tex
 
 _SIGNS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "∝": r"\propto", "~": r"\sim", "≅": r"\cong"}
+_SIGNS |= {"≈": r"\approx", "→": r"\to", "≫": r"\gg"}
 _NAMES = {
     "Nbar": r"\overline{N}", "sbar": r"\overline{s}", "kbar": r"\overline{k}", "wbar": r"\overline{w}",
     "beta": r"\operatorname{B}", "gamma": r"\Gamma", "log": r"\ln", "mean_clustering": r"\overline{C}",
@@ -109,8 +110,8 @@ def _text(node: Node) -> tuple[str, int]:
         return f"{node.atom} = {inner(args[0])}", ATOM
     if head.endswith("_"):
         return head + (index if (index := inner(args[0])).isalnum() else f"{{{index}}}"), ATOM
-    if head == "Sum" and args[2:]:
-        return f"Sum({inner(args[0])}, ({', '.join(map(inner, args[1:]))}))", ATOM
+    if head in ("Sum", "Product", "Integral") and args[2:]:
+        return f"{head}({inner(args[0])}, ({', '.join(map(inner, args[1:]))}))", ATOM
     return head + (f"({', '.join(map(inner, args))})" if args else ""), ATOM
 
 
@@ -144,14 +145,20 @@ def _latex(node: Node) -> tuple[str, int]:
         return (rf"\sqrt{{{parts[0]}}}" if is_root else f"{{{inner(args[0], ATOM)}}}^{{{parts[1]}}}"), POWER
     if head == "limit":
         return rf"\lim_{{{parts[1]} \to {parts[2]}}} {inner(args[0], PRODUCT)}", SUM
-    if head == "Sum":
+    if head == "Integral":
+        ends = f"_{{{parts[2]}}}^{{{parts[3]}}}" if args[2:] else ""
+        return rf"\int{ends} {inner(args[0], PRODUCT)}\,d{parts[1]}", SUM
+    if head in ("Sum", "Product"):
+        operator = r"\sum" if head == "Sum" else r"\prod"
         ends = rf" = {parts[2]}}}^{{{parts[3]}" if args[2:] else ""
-        return rf"\sum_{{{parts[1]}{ends}}} {inner(args[0], PRODUCT)}", SUM
+        return rf"{operator}_{{{parts[1]}{ends}}} {inner(args[0], PRODUCT)}", SUM
     forms: dict[str, Callable[..., str]] = {
         "at": lambda x: f"{tex(node.atom)} = {x}",
         "abs": r"\left|{}\right|".format,
         "delta": r"\delta_{{{},{}}}".format,
         "binomial": r"\binom{{{}}}{{{}}}".format,
+        "mean": lambda f, *size: rf"\left\langle {f} \right\rangle" + "".join(f"_{{{t}}}" for t in size),
+        "harmonic": "H_{{{}}}".format,
         "floor": r"\lfloor {} \rfloor".format,
         "factorial": lambda _: f"{inner(args[0], ATOM)}!",
         "diff": lambda f, x: rf"\frac{{\partial {f}}}{{\partial {x}}}",

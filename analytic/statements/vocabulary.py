@@ -33,6 +33,17 @@ MEANS = {f"{letter}bar": LETTERS[letter] for letter in "sk"}
 PHASES = ("stationary", "condensed", "gelated")
 CONSTANTS = ("mean_clustering", "transitivity", "dimension", "growth_rate")
 LEAST = {"n": 0, "t": 0, "m": 1}  # Sizes, and the age of a pseudofractal's items.
+UNDECIDABLE = {
+    "≈": "the sign ≈",
+    "→": "the sign →",
+    "≫": "the sign ≫",
+    "O": "an error term O(...)",
+    "o": "an error term o(...)",
+    "Integral": "an integral",
+    "Product": "a product over an index",
+    "harmonic": "a harmonic number",
+    "mean": "a mean",
+}
 INDEX = sp.Dummy("j")  # The place of a value in a support.
 ADDED = sp.Symbol("added")
 
@@ -162,9 +173,18 @@ def _outside_binders(relation: Relation) -> list[Node]:
     return [node for node in relation.walk() if not any(node is inner for inner in bound)]
 
 
+def _require_decidable(assertion: Assertion) -> None:
+    """Refuse what the language can read, and no theory can decide."""
+    signs = [relation.sign for relation in (assertion.relation, *assertion.premises)]
+    for part in (*signs, *(node.head for node in assertion.walk())):
+        if part in UNDECIDABLE:
+            raise Unsupported(f"{UNDECIDABLE[part]} is read, but not decided")
+
+
 def topics(assertion: Assertion, model: Model) -> list[Topic]:
     """Check what an assertion speaks of. Where a parameter is what grows, ~ and ≅ are written out as limits."""
     topic, relation = Topic(assertion, model), assertion.relation
+    _require_decidable(assertion)
     if any(premise.sign not in COMPARISONS for premise in assertion.premises):
         raise InvalidInput("a premise is an equation or an inequality; ∝, ~ and ≅ can only be claimed")
     if "w" in topic.letters and len(topic.letters) > 1:
