@@ -94,6 +94,11 @@ def histories(model: Growth, size: int) -> Iterator[tuple[Any, list[tuple[int, i
     return ((_total(parts), list(edges)) for edges, parts in merged.items())
 
 
+def final_states(model: Growth, size: int, *, keep_numbers: bool) -> dict[State, Any]:
+    """Return the probability of each state after `size` steps. Isomorphic ones are merged, unless `keep_numbers`."""
+    return _final_states(_growth(model), size, _as_born if keep_numbers else _renumbered)
+
+
 def enumerate_counts(model: Growth, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
     """Return {value: exact mean count} of a quantity after `size` steps, over all histories."""
     counts, model = defaultdict(list), _growth(model)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import click
+import numpy as np
 
 from analytic.errors import InvalidInput, brief
 from analytic.language.numbers import number
@@ -24,6 +25,7 @@ _OPTIONS = (
     click.option("--size", required=True, metavar="N", help="Steps, generations or vertices of each network."),
     click.option("--replicas", required=True, metavar="N", help="The number of networks."),
     click.option("--snapshot", "snapshots", multiple=True, metavar="N", help="Also measure at this earlier size."),
+    click.option("--measure", "measures", multiple=True, metavar="NAME", help="Also take this measure, such as Y."),
     set_option,
     seed_option,
     click.option("--workers", type=click.IntRange(1, MAX_WORKERS), help="Local workers. [default: all cores]"),
@@ -48,7 +50,8 @@ def ensemble(model: str, settings: list[str], as_json: bool, **options: Any) -> 
     if as_json:
         print_json(model=repr(rule), **result.to_dict())
     else:
-        console().out("\n\n".join([*map(repr, [*result.snapshots.values(), result]), *_histograms(result)]))
+        tables = [*_histograms(result), *_measures(result)]
+        console().out("\n\n".join([*map(repr, [*result.snapshots.values(), result]), *tables]))
 
 
 @click.command()
@@ -122,3 +125,14 @@ def _histograms(result: Ensemble) -> Iterator[str]:
             value = f"{h.values[row]:.10g}" + (f" to {h.upper[row]:.10g}" if h.upper[row] > h.values[row] else "")
             lines.append(f"  {value}: {Estimate(h.pmf[row], h.pmf_errors[row])}")
         yield "\n".join(lines + [f"  and {len(h.values) - ROWS:,} more with --json"] * (len(h.values) > ROWS))
+
+
+def _measures(result: Ensemble) -> Iterator[str]:
+    """Yield each measure by degree, at the lowest degrees."""
+    for name, estimates in result.measures.items():
+        if isinstance(estimates, dict):
+            lowest = sorted(estimates, key=np.sum)[:ROWS]
+            lines = [f"{name} by degree", *(f"  {degrees}: {estimates[degrees]}" for degrees in lowest)]
+            if len(estimates) > ROWS:
+                lines.append(f"  and {len(estimates) - ROWS:,} more with --json")
+            yield "\n".join(lines)

@@ -13,7 +13,7 @@ from analytic.models.model import Model
 from edgeproof.files.atomic import atomic_write, exclusive, require_writable
 from edgeproof.files.text import PathLike, read_text, size_text
 from simulate.ensembles.plans import Plan
-from simulate.ensembles.results import Ensemble, Estimate, Histogram
+from simulate.ensembles.results import Ensemble, Estimate, Histogram, measure_from_rows
 from simulate.ensembles.tallies import summaries
 
 FORMAT = 1
@@ -69,7 +69,9 @@ class Checkpoint:
         for name, value in settings.items():
             if self._settings and self._settings.get(name) != value:
                 raise self._mismatch(name, self._settings.get(name), value)
-        self._settings = settings
+        if self._settings and self._settings.get("measures", []) != list(plans[0].measures):
+            raise self._mismatch("measures", self._settings.get("measures", []), list(plans[0].measures))
+        self._settings = settings | ({"measures": list(plans[0].measures)} if plans[0].measures else {})
         stored = {Plan.key_of(point["parameters"]): point for point in self._points}
         results = {}
         for plan in (plan for plan in plans if plan.key in stored):
@@ -129,4 +131,5 @@ def _ensemble(data: dict[str, Any]) -> Ensemble:
         for name in summaries(directed)
     }
     snapshots = {snapshot["size"]: _ensemble(snapshot) for snapshot in data["snapshots"]}
-    return Ensemble(data["size"], data["replicas"], data["seed"], histograms, summary, snapshots)
+    measures = {name: measure_from_rows(name, rows) for name, rows in data.get("measures", {}).items()}
+    return Ensemble(data["size"], data["replicas"], data["seed"], histograms, summary, snapshots, measures=measures)

@@ -23,6 +23,7 @@ def ensemble(
     replicas: int,
     *,
     snapshots: Iterable[int] = (),
+    measures: Iterable[str] = (),
     rng: object = None,
     executor: Executor | int | None = None,
     progress: bool = True,
@@ -38,6 +39,8 @@ def ensemble(
         At least 2.
     snapshots : list of int
         Earlier sizes at which to measure the same growing replicas.
+    measures : list of str
+        Names that `Network.measure` takes. Their means and errors are in the result's `measures`.
     rng : seed or numpy.random.Generator, optional
         Within one version, a seed gives identical results on any executor, with any number of workers.
     executor : concurrent.futures.Executor, distributed.Client or int, optional
@@ -55,7 +58,7 @@ def ensemble(
     0.75
     """
     results: list[Ensemble] = []
-    plans = [plan(require_rule(model, "sampling"), size, replicas, snapshots, seed_from(rng))]
+    plans = [plan(require_rule(model, "sampling"), size, replicas, snapshots, seed_from(rng), measures)]
     with _bar("Sampling", progress) as show:
         run(plans, checked(executor), lambda _, result: results.append(result), show)
     return results[0]
@@ -68,6 +71,7 @@ def sweep(
     replicas: int,
     *,
     snapshots: Iterable[int] = (),
+    measures: Iterable[str] = (),
     rng: object = None,
     executor: Executor | int | None = None,
     out: PathLike | None = None,
@@ -82,7 +86,7 @@ def sweep(
     model : a model whose free parameters are all in the grid
     grid : dict
         A list of values for each name, as in ``{"Delta": [1, 2], "m": range(1, 4)}``.
-    size, replicas, snapshots, rng, executor, progress
+    size, replicas, snapshots, measures, rng, executor, progress
         As for `ensemble`.
     out : str or path, optional
         A JSON file that keeps the finished points. If it exists, only the points that it lacks are run, and its seed
@@ -98,7 +102,7 @@ def sweep(
     """
     model, checkpoint = require_rule(model, "sampling"), Checkpoint(out)
     seed = seed_from(checkpoint.seed if rng is None else rng)
-    plans = plans_over(model, grid, size, replicas, snapshots, seed)
+    plans = plans_over(model, grid, size, replicas, snapshots, seed, measures)
     results = checkpoint.resume(model, plans, seed)
     missing = [each for each in plans if each.key not in results]
 

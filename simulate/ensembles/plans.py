@@ -15,6 +15,7 @@ import numpy as np
 
 from analytic.errors import InvalidInput, brief
 from analytic.language.numbers import whole
+from analytic.measures.table import measure_named
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, value_or_distribution
 from analytic.models.growth import Growth, step_of
@@ -53,6 +54,7 @@ class Plan:
     edges: int
     binned_from: float
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    measures: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:
@@ -77,7 +79,7 @@ def seed_from(rng: object) -> int:
     return whole(rng, "rng") if isinstance(rng, Integral) else int(random.integers(2**SEED_BITS))
 
 
-def plan(model: Model, size: object, replicas: object, snapshots: object, seed: int) -> Plan:
+def plan(model: Model, size: object, replicas: object, snapshots: object, seed: int, measures: object = ()) -> Plan:
     """Check the arguments of an ensemble."""
     require_numeric(require_model(model), "sampling")
     last, count = whole(size, "size"), whole(replicas, "replicas")
@@ -89,10 +91,13 @@ def plan(model: Model, size: object, replicas: object, snapshots: object, seed: 
     if earlier and isinstance(model, Configuration):
         raise InvalidInput(f"snapshots = {brief(snapshots)}: a Configuration does not grow; leave them out")
     edges = max(8, math.ceil(likely_edges(model, last)))
-    return Plan(model, (*sorted(earlier), last), count, seed, edges, _binned_from(model))
+    names = sorted({measure_named(name).name for name in _listed(measures, "measures", MAX_SNAPSHOTS)})
+    return Plan(model, (*sorted(earlier), last), count, seed, edges, _binned_from(model), measures=tuple(names))
 
 
-def plans_over(model: Model, grid: object, size: object, replicas: object, snapshots: object, seed: int) -> list[Plan]:
+def plans_over(
+    model: Model, grid: object, size: object, replicas: object, snapshots: object, seed: int, measures: object = ()
+) -> list[Plan]:
     """Check every point of a grid. The seed of a point comes from its values, so a grid can be extended later."""
     require_model(model)
     if not isinstance(grid, Mapping) or not grid:
@@ -106,11 +111,13 @@ def plans_over(model: Model, grid: object, size: object, replicas: object, snaps
     if (points := math.prod(map(len, axes.values()))) > MAX_POINTS:
         raise InvalidInput(f"the grid has {points:,} points; the limit is {MAX_POINTS:,}")
     sizes, plans = _listed(snapshots, "snapshots", MAX_SNAPSHOTS), []
+    names = _listed(measures, "measures", MAX_SNAPSHOTS)
     for point in itertools.product(*axes.values()):
         parameters = dict(zip(axes, point, strict=True))
         digest = hashlib.sha256(f"{seed}: {Plan.key_of(parameters)}".encode()).digest()
-        own = plan(with_parameters(model, parameters), size, replicas, sizes, int.from_bytes(digest) % 2**SEED_BITS)
-        plans.append(replace(own, parameters=parameters))
+        seed_of_point = int.from_bytes(digest) % 2**SEED_BITS
+        at_point = plan(with_parameters(model, parameters), size, replicas, sizes, seed_of_point, names)
+        plans.append(replace(at_point, parameters=parameters))
     return plans
 
 

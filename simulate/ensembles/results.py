@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analytic.measures.table import MEASURES
+
 
 class Estimate(NamedTuple):
     """A mean over replicas, with its standard error."""
@@ -72,6 +74,9 @@ class Ensemble:
         The same replicas earlier in their growth: an Ensemble for each size that was asked for.
     parameters : dict
         In a sweep, the values at this point of the grid.
+    measures : dict
+        For each measure that was asked for, what `Network.measure` gives, with (mean, error) in place of each number.
+        A mean at the degree k is over the vertices of that degree in all replicas.
     """
 
     size: int
@@ -81,6 +86,7 @@ class Ensemble:
     summary: Mapping[str, Estimate]
     snapshots: Mapping[int, "Ensemble"] = field(default_factory=dict)
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    measures: Mapping[str, Any] = field(default_factory=dict)
 
     def __getattr__(self, name: str) -> Histogram:
         if name not in vars(self).get("histograms", ()):
@@ -92,7 +98,7 @@ class Ensemble:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain data, as `--json` prints it."""
-        return {
+        data = {
             "parameters": {name: str(value) for name, value in self.parameters.items()},
             "size": self.size,
             "replicas": self.replicas,
@@ -101,18 +107,44 @@ class Ensemble:
             **{name: histogram.to_dict() for name, histogram in self.histograms.items()},
             "snapshots": [snapshot.to_dict() for snapshot in self.snapshots.values()],
         }
+        if self.measures:
+            data["measures"] = {name: _rows(name, estimates) for name, estimates in self.measures.items()}
+        return data
+
+    def _numbers(self) -> dict[str, Estimate]:
+        """Return the summary, and the measures that are one number."""
+        return {**self.summary, **{name: x for name, x in self.measures.items() if isinstance(x, Estimate)}}
 
     def _heading(self) -> str:
         point = "".join(f"{name} = {value}, " for name, value in self.parameters.items())
         return f"{point}{self.replicas:,} replicas of size {self.size:,}, seed {self.seed}"
 
     def __repr__(self) -> str:
-        return "\n".join([self._heading(), *(f"  {name}: {value}" for name, value in self.summary.items())])
+        return "\n".join([self._heading(), *(f"  {name}: {value}" for name, value in self._numbers().items())])
 
     def _repr_html_(self) -> str:
         rows = "".join(
             f"<tr><th>{escape(name)}</th><td>{mean:.6g}</td><td>{error:.2g}</td></tr>"
-            for name, (mean, error) in self.summary.items()
+            for name, (mean, error) in self._numbers().items()
         )
         head = "<tr><th></th><th>mean</th><th>standard error</th></tr>"
         return f"<table><caption>{escape(self._heading())}</caption>{head}{rows}</table>"
+
+
+def _rows(name: str, estimates: Any) -> list[dict[str, Any]]:
+    """Return the estimates of a measure as rows of its degrees, its mean and its error."""
+    letters = MEASURES[name].letters
+    by_degrees = estimates if letters else {(): estimates}
+    return [
+        dict(zip(letters, np.ravel(degrees).tolist(), strict=True)) | estimate._asdict()
+        for degrees, estimate in by_degrees.items()
+    ]
+
+
+def measure_from_rows(name: str, rows: list[dict[str, Any]]) -> Any:
+    """Read the estimates of a measure from the rows that `Ensemble.to_dict` gives."""
+    letters = MEASURES[name].letters
+    estimates = {tuple(int(row[x]) for x in letters): Estimate(float(row["mean"]), float(row["error"])) for row in rows}
+    if len(letters) == 1:
+        return {k: estimate for (k,), estimate in estimates.items()}
+    return estimates if letters else estimates[()]

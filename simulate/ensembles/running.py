@@ -106,7 +106,9 @@ def _tasks_that_fit(plans: Sequence[Plan]) -> int:
 
 def _result(plan: Plan, sums: dict[int, Counter[Any]]) -> Ensemble:
     *snapshots, last = (
-        finished(sums[size], size, plan.replicas, plan.seed, size >= plan.binned_from, plan.model.directed)
+        finished(
+            sums[size], size, plan.replicas, plan.seed, size >= plan.binned_from, plan.model.directed, plan.measures
+        )
         for size in plan.sizes
     )
     return replace(last, snapshots={each.size: each for each in snapshots}, parameters=plan.parameters)

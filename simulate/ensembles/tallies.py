@@ -5,7 +5,8 @@ result, and a variance loses no digits to cancellation.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,13 +15,16 @@ from numpy.typing import NDArray
 
 from analytic.errors import Unsupported
 from analytic.language.quantities import Quantity, quantities
+from analytic.measures.graph import Graph
+from analytic.measures.table import MEASURES, Measure, Of
 from simulate.ensembles.results import Ensemble, Estimate, Histogram
 
 Array = NDArray[Any]
 # The key (column, value, kind) holds, summed over replicas, x for kind 0, x^2 for kind 1 and x n for kind 2.
 # x is a replica's count of `value` in the quantity `column`, and n is its count of all values.
 # With the value None, x is the summary that `column` names.
-Tally = dict[tuple[str, float | None, int], Any]
+# For a measure the value is a tuple of degrees, x and n are its `Sum` there, and the kinds 3 and 4 hold n and n^2.
+Tally = dict[tuple[str, Any, int], Any]
 
 BINS_PER_DECADE = 20
 DIGITS = 10
@@ -65,6 +69,22 @@ def tally(
             np.add.at(column, codes, terms)
             sums.update(zip([(quantity.name, v, kind) for v in distinct.tolist()], column.tolist(), strict=True))
     return sums
+
+
+def tally_measures(graphs: Iterable[Graph], names: Sequence[str]) -> Tally:
+    """Reduce networks to the sums of some measures."""
+    sums: Counter[Any] = Counter()
+    for graph in graphs if names else ():
+        for name in names:
+            for degrees, (total, count) in MEASURES[name].sums(graph).items():
+                if not (total == 0 or 1e-150 < total < 1e150):
+                    raise Unsupported(
+                        f"a replica's {name} is infinite, or outside 10^-150 to 10^150, so it has no standard error"
+                    )
+                x = Fraction(total)
+                for kind, term in enumerate((x, x * x, x * count, count, count * count)):
+                    sums[name, degrees, kind] += term
+    return dict(sums)
 
 
 def _count(owners: Array, values: Array, replicas: int, repeats: Array | None = None) -> tuple[Array, Array, Array]:
@@ -128,23 +148,44 @@ def _estimate(linear: Any, square: Any, replicas: int) -> Estimate:
     return Estimate(float(linear / replicas), math.sqrt(variance_of_mean))
 
 
+def _ratio(x: Any, xx: Any, xn: Any, n: Any, nn: Any, replicas: int) -> Estimate:
+    """Estimate a ratio p of the means of x and n. To first order its error is that of x - p n, over the mean of n."""
+    p = Fraction(x, n)
+    return Estimate(float(p), float(_estimate(0, xx - 2 * p * xn + p * p * nn, replicas).error * replicas / n))
+
+
+def _measured(sums: Mapping[Any, Any], measure: Measure, replicas: int) -> Any:
+    """Return estimates in the shape that `Network.measure` gives."""
+    keys = sorted(degrees for column, degrees, kind in sums if column == measure.name and kind == 0)
+    rows = {degrees: [sums[measure.name, degrees, kind] for kind in range(5)] for degrees in keys}
+    if measure.of is Of.VERTICES:
+        return {k: _ratio(x, xx, xn, n, nn, replicas) for (k,), (x, xx, xn, n, nn) in rows.items()}
+    means = {degrees: _estimate(x, xx, replicas) for degrees, (x, xx, *_) in rows.items()}
+    return means if measure.of is Of.EDGES else means[()]
+
+
 def _histogram(sums: Mapping[Any, Any], quantity: Quantity, replicas: int, binned: bool) -> Histogram:
     values = sorted(v for column, v, kind in sums if column == quantity.name and kind == 0 and v is not None)
     n, nn = (sums[_items(quantity), None, kind] for kind in (0, 1))
     rows = []
     for value in values:
         x, xx, xn = (sums[quantity.name, value, kind] for kind in range(3))
-        # The share p is a ratio of two means. To first order its error is that of x - p n, over the mean of n.
-        p = Fraction(x, n)
-        share_error = _estimate(0, xx - 2 * p * xn + p * p * nn, replicas).error * replicas / n
-        rows.append((value, _bin_end(value) if binned else value, *_estimate(x, xx, replicas), float(p), share_error))
+        share = _ratio(x, xx, xn, n, nn, replicas)
+        rows.append((value, _bin_end(value) if binned else value, *_estimate(x, xx, replicas), *share))
     return Histogram(*np.reshape(rows, (-1, 6)).T)
 
 
 def finished(
-    sums: Mapping[Any, Any], size: int, replicas: int, seed: int, continuous: bool, directed: bool = False
+    sums: Mapping[Any, Any],
+    size: int,
+    replicas: int,
+    seed: int,
+    continuous: bool,
+    directed: bool = False,
+    measures: Sequence[str] = (),
 ) -> Ensemble:
     """Turn the sums over all replicas into estimates."""
     histograms = {q.name: _histogram(sums, q, replicas, continuous and q.weighted) for q in quantities(directed)}
     summary = {name: _estimate(sums[name, None, 0], sums[name, None, 1], replicas) for name in summaries(directed)}
-    return Ensemble(size, replicas, seed, histograms, summary)
+    measured = {name: _measured(sums, MEASURES[name], replicas) for name in measures}
+    return Ensemble(size, replicas, seed, histograms, summary, measures=measured)

@@ -4,6 +4,7 @@ import pickle
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import nullcontext
 from dataclasses import replace
@@ -11,8 +12,10 @@ from functools import lru_cache, partial
 from typing import Any
 
 from analytic.laws.law import Law
+from analytic.measures.graph import Graph
 from simulate.ensembles.plans import Plan, Task
-from simulate.ensembles.tallies import Tally, tally
+from simulate.ensembles.tallies import Tally, tally, tally_measures
+from simulate.network import graph_of
 from simulate.processes import POLL_SECONDS, ProcessPool, report
 from simulate.sampling import Tick, grow
 
@@ -27,11 +30,17 @@ def work(plan: Plan, task: Task, tick: Tick) -> list[Tally]:
         tick(batch.size)
         return batch.values(quantity)
 
+    def graphs(batch: Any) -> Iterator[Graph]:
+        for replica in range(task.replicas):
+            tick(batch.size)
+            yield graph_of(batch.network(replica))
+
     draws_from_law = any(isinstance(part, Law) for part in vars(plan.model).values())
     with _EXACT_ARITHMETIC if draws_from_law else nullcontext():
         batches = grow(plan.model, plan.sizes, task.replicas, task.seed, tick)
         return [
             tally(partial(values, batch), task.replicas, batch.size >= plan.binned_from, plan.model.directed)
+            | tally_measures(graphs(batch), plan.measures)
             for batch in batches
         ]
 
