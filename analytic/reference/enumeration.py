@@ -96,7 +96,7 @@ def histories(model: Growth, size: int) -> Iterator[tuple[Any, list[tuple[int, i
 
 def final_states(model: Growth, size: int, *, keep_numbers: bool) -> dict[State, Any]:
     """Return the probability of each state after `size` steps. Isomorphic ones are merged, unless `keep_numbers`."""
-    return _final_states(_growth(model), size, _as_born if keep_numbers else _renumbered)
+    return _final_states(_growth(model), size, _as_born if keep_numbers else renumbered)
 
 
 def enumerate_counts(model: Growth, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
