@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from html import escape
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from analytic.statements.steps import ProofStep
 from edgeproof.spelling import Spelling, is_typed, printed
@@ -41,16 +41,29 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Source:
+class Origin:
     """The paper or the model that claims come from.
 
     `sections` gives a heading for the ids that begin with a name and a dot. `gravest` ranks the ids of errata.
+    `models` are those that a report shows first, each as a model or a catalogue name.
     """
 
     title: str
     byline: str = ""
     sections: Mapping[str, str] = field(default_factory=dict, hash=False)
     gravest: tuple[str, ...] = ()
+    models: tuple[Any, ...] = ()
+
+
+class Source(NamedTuple):
+    """Where a formula stands in a manuscript: its file, and its first and last line, counted from 1."""
+
+    file: str
+    first: int
+    last: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.first}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,6 +79,8 @@ class Finding:
         Each item has a `route`, an `outcome` and a `text`.
     id, where : str
         The name of a claim, and its place in the paper.
+    source : tuple or None
+        From `referee`: the file, the first line and the last line of the formula.
     counterexample : str
         The case that refutes the statement, in words; `point` has its values by name.
     correction : str
@@ -99,7 +114,8 @@ class Finding:
     certificates: tuple[str, ...] = ()
     latex: str = ""
     correction_latex: str = ""
-    source: Source | None = field(default=None, compare=False)
+    origin: Origin | None = field(default=None, compare=False)
+    source: Source | None = None
 
     def __bool__(self) -> bool:
         return self.verdict in (Verdict.PROVED, Verdict.SUPPORTED)
@@ -129,6 +145,7 @@ class Finding:
         return {
             "id": self.id,
             "where": self.where,
+            **({"source": list(self.source)} if self.source else {}),
             "statement": self.statement,
             "verdict": self.verdict.value,
             "evidence": [{"route": e.route, "outcome": e.outcome, "text": e.text} for e in self.evidence],
@@ -222,10 +239,10 @@ class Finding:
 
 
 def errata_of(findings: Iterable[Finding]) -> list[Finding]:
-    """Return the false claims, the most consequential first: as their source ranks them, and else the refuted ones."""
+    """Return the false claims, the most consequential first: as their origin ranks them, and else the refuted ones."""
 
     def rank(finding: Finding) -> tuple[int, bool]:
-        gravest = finding.source.gravest if finding.source else ()
+        gravest = finding.origin.gravest if finding.origin else ()
         return gravest.index(finding.id) if finding.id in gravest else len(gravest), finding.verdict != Verdict.REFUTED
 
     return sorted((finding for finding in findings if finding.is_erratum), key=rank)

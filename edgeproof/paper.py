@@ -1,6 +1,6 @@
 """The paper whose claims `verify` decides: its parts, and how its findings are presented."""
 
-from edgeproof.findings import Source
+from edgeproof.findings import Origin
 
 # In the order of the paper: model files with claim tables, and the modules of claims that need a special argument.
 PARTS = (
@@ -18,7 +18,7 @@ LONG_PARTS = (
     "one-end.toml",
 )
 
-PAPER = Source(
+PAPER = Origin(
     "Minimal models of weighted scale-free networks",
     "S. N. Dorogovtsev and J. F. F. Mendes, arXiv:cond-mat/0408343",
     sections={
@@ -44,4 +44,5 @@ PAPER = Source(
         "equilibrium.tail-correspondence",
         "equilibrium.analytic-transform",
     ),
+    models=("two-end", "one-end", "pseudofractal"),
 )

@@ -14,7 +14,7 @@ from analytic.models.model import Model, origin_of, require_model
 from edgeproof.claims.claim import Run, merged
 from edgeproof.claims.own_model import Task, claim_tasks, theory_tasks
 from edgeproof.files.models import load_model
-from edgeproof.findings import Finding, Source
+from edgeproof.findings import Finding, Origin
 from edgeproof.paper import PAPER, PARTS
 from simulate.limits import generator
 
@@ -65,12 +65,14 @@ def tasks_of_part(part: str) -> list[Task]:
 
 
 def gathered(found: Iterable[Finding], model: Model | None = None) -> list[Finding]:
-    """Return one finding for each id, which names its source: the paper, or a model."""
-    source = PAPER if model is None else Source(origin_of(model).name or repr(model), origin_of(model).description)
+    """Return one finding for each id, which names its origin: the paper, or a model."""
+    origin = PAPER
+    if model is not None:
+        origin = Origin(origin_of(model).name or repr(model), origin_of(model).description, models=(model,))
     groups: dict[tuple[str, bool], list[Finding]] = {}
     for finding in found:
         groups.setdefault((finding.id, finding.is_derived), []).append(finding)
-    return [replace(merged(group) if group[1:] else group[0], source=source) for group in groups.values()]
+    return [replace(merged(group) if group[1:] else group[0], origin=origin) for group in groups.values()]
 
 
 def findings(model: Model | None, seed: int, tick: Callable[[int, int], None]) -> list[Finding]:

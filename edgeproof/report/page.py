@@ -83,7 +83,7 @@ class Plot:
 def _heading(finding: Finding) -> str:
     if finding.is_derived:
         return "Derived from the rule"
-    return finding.source.sections.get(finding.id.partition(".")[0], "") if finding.source else ""
+    return finding.origin.sections.get(finding.id.partition(".")[0], "") if finding.origin else ""
 
 
 def _plots(entries: Iterable[Entry]) -> dict[Hashable, Plot]:
@@ -100,8 +100,8 @@ def _page(findings: list[Finding], title: str | None, seed: int | None) -> str:
     by_identity = {id(entry.finding): entry for entry in entries}
     errata = [by_identity[id(finding)] for finding in errata_of(shown)]
     others = [entry for entry in entries if not entry.finding.is_erratum]
-    sources = {finding.source for finding in findings}
-    source = sources.pop() if len(sources) == 1 else None
+    origins = {finding.origin for finding in findings}
+    origin = origins.pop() if len(origins) == 1 else None
     plots = _plots([*errata, *others])
     cited = dict.fromkeys(name for finding in findings for name in finding.theorems if name in THEOREMS)
     environment = Environment(
@@ -113,8 +113,8 @@ def _page(findings: list[Finding], title: str | None, seed: int | None) -> str:
     )
     environment.filters["scripted"] = scripted
     return environment.get_template("report.html").render(
-        title=title or (source.title if source else "Findings"),
-        source=source,
+        title=title or (origin.title if origin else "Findings"),
+        origin=origin,
         seed=seed,
         counts=Counter(finding.verdict for finding in findings),
         meanings=MEANINGS,
