@@ -123,6 +123,10 @@ def test_files_of_the_first_release_open_whole():
     assert stored("mixture") == ep.Growth(moves, fitness="Beta(1,3)", rewire=0.1, initial=[(0, 1, 2), (1, 2, 0.5)])
     assert stored("growth") == ep.model("several-edges", a="1/3")
     assert stored("growth").claims[0] == "gamma_w == 2 + 2*(1 + a)/Delta"
+    picks = {"i": "fitness*(k_in + a)", "j": "successor(i)"}
+    moves = [ep.Move("x->i x->j:2 y", 0, "p", pick=picks, spread={"i": 0.5}), ep.Move("u->v", {1: 0.5, 2: 0.5}, "1-p")]
+    start = [(0, 1, 1), (1, 2, 2), (2, 0, 1)]
+    assert stored("picks") == ep.Growth(moves, distinct=True, vertex_fitness="Uniform(1, 2)", initial=start)
     assert stored("pseudofractal") == ep.Pseudofractal(ep.Move("u-x v-x", 2))
     assert stored("configuration") == ep.Configuration(ep.derive(ep.model("two-end", Delta=1)).degree, "Zeta(g)")
 
