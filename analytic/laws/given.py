@@ -26,7 +26,7 @@ def _poisson_tail(rate: sp.Expr, n: sp.Expr) -> arb:
         return enclose(rate).gamma_lower(enclose(n + 1), regularized=1)
     with precision(extra=32 + 2 * int(n + rate).bit_length()):
         mean, upwards = enclose(rate), bool(n + 1 > rate)
-        k, total = int(n) + upwards, arb(0)
+        k, total = (int(n) + 1 if upwards else int(n)), arb(0)
         term = (k * mean.log() - mean - arb(k + 1).lgamma()).exp()
         while k >= 0:
             ratio = mean / (k + 1) if upwards else k / mean

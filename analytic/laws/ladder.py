@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from analytic.laws.rungs import Rungs
 
 BLOCK = 8192  # So many floats stay in the processor's cache from one operation to the next.
-NEAR = 3000
+NEAR = 3000  # Up to this index, an exact probability is always short enough.
 MAX_EXACT_BITS = 2_000_000
 MAX_MAGNITUDE_BITS = 9_000_000
 
@@ -123,7 +123,9 @@ class LadderLaw(Law):
         for ladder in self.ladders:
             index = sp.S.Zero if ladder.is_single or x <= ladder.first else ladder.index(x)
             n = sp.floor(index + sp.S.Half)
-            found.append((value := ladder.value(n), ladder.value(n + 1) - value or value or sp.S.One))
+            value = ladder.value(n)
+            gap = ladder.value(n + 1) - value
+            found.append((value, gap or value or sp.S.One))  # A single value has no gap, and is its own scale.
         return found
 
     @cached_property
@@ -153,8 +155,9 @@ class LadderLaw(Law):
 
         from analytic.laws.arrays import Points
 
-        values, size = itertools.takewhile(math.isfinite, map(float, self.support())), 16
-        while block := list(itertools.islice(values, size := min(2 * size, 1024))):
+        values, size = itertools.takewhile(math.isfinite, map(float, self.support())), 32
+        while block := list(itertools.islice(values, size)):
+            size = min(2 * size, 1024)
             yield from zip(block, self.on_points("pmf", Points(np.array(block))).tolist(), strict=True)
 
     def first_values(self, count: int = 4) -> list[sp.Expr]:
@@ -169,8 +172,8 @@ def _is_whole(n: sp.Expr, region: Region) -> bool:
     return n.free_symbols <= region.integers and bool(n.is_polynomial()) and sp.Poly(n, *n.free_symbols).domain.is_ZZ
 
 
-def _at_rung(probability: Callable[[sp.Expr], sp.Expr], n: sp.Expr) -> sp.Expr:
-    """Return `probability(n)`. Its size is weighed first, for nothing can interrupt arithmetic on huge integers."""
+def _at_index(probability: Callable[[sp.Expr], sp.Expr], n: sp.Expr) -> sp.Expr:
+    """Return `probability(n)`. Its size is estimated first, as nothing can interrupt work on huge integers."""
     if not (n.is_Integer and n > NEAR):
         return probability(n)
     formula = probability(j := sp.Dummy("j"))
@@ -212,7 +215,7 @@ def _mass_at(ladder: Ladder, x: sp.Expr, region: Region) -> sp.Expr:
     if n.is_number:
         if not n.is_Rational and Condition(n - round(n.evalf(30)), "!=").truth() is not True:
             raise Unsupported(f"cannot tell whether {x} is one of the values")
-        return _at_rung(ladder.mass, n) if n.is_Integer and n >= 0 else sp.S.Zero
+        return _at_index(ladder.mass, n) if n.is_Integer and n >= 0 else sp.S.Zero
     if holds(ladder.first - x, ">", region):
         return sp.S.Zero
     tests = [] if holds(n, ">=", region) else [n >= 0]
@@ -227,5 +230,5 @@ def _mass_above(ladder: Ladder, x: sp.Expr, region: Region) -> sp.Expr:
     if holds(ladder.first - x, ">", region):
         return sp.S.One
     n = sp.S.Zero if ladder.is_single else ladder.index(x)
-    above = _at_rung(ladder.beyond, n if _is_whole(n, region) else sp.floor(n))
+    above = _at_index(ladder.beyond, n if _is_whole(n, region) else sp.floor(n))
     return above if holds(x - ladder.first, ">=", region) else sp.Piecewise((above, x >= ladder.first), (1, True))

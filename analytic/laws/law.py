@@ -118,15 +118,15 @@ class Law(DerivedLaw):
         """Return the condition on the parameters under which a moment is finite; true or false if it needs none."""
         if self._diverges(order):
             return sp.false
-        room = self.exact_exponent - 1 - order
-        plain = room == sp.oo or not room.free_symbols or holds(room, ">", self.region)
-        return sp.true if plain else positive(room, self.region)
+        margin = self.exact_exponent - 1 - order
+        plain = margin == sp.oo or not margin.free_symbols or holds(margin, ">", self.region)
+        return sp.true if plain else positive(margin, self.region)
 
     def _diverges(self, order: sp.Expr) -> bool:
-        room = self.exact_exponent - 1 - order
-        if not room.free_symbols and Condition(-room, ">=").truth() is None:
+        margin = self.exact_exponent - 1 - order
+        if not margin.free_symbols and Condition(-margin, ">=").truth() is None:
             raise Unsupported("the order is too close to the one where moments start to diverge")
-        return holds(-room, ">=", self.region)
+        return holds(-margin, ">=", self.region)
 
     def _at_many(self, kind: "Kind", x: object) -> "Floats":
         import numpy as np
@@ -136,12 +136,13 @@ class Law(DerivedLaw):
         given = arrays.read(x)
         require_numeric(self.model, "an array of probabilities")
         flat = given.x.ravel()
-        endless = np.flatnonzero(np.isinf(flat))
+        infinite = np.flatnonzero(np.isinf(flat))
         with np.errstate(over="ignore"):
             found = self.on_points(
-                kind, given._replace(x=np.where(np.isinf(flat), 0.0, flat) if len(endless) else flat)
+                kind, given._replace(x=np.where(np.isinf(flat), 0.0, flat) if len(infinite) else flat)
             )
-        found[endless] = 0 if kind == "pmf" else (flat[endless] > 0) == (kind == "cdf")
+        at_minus_infinity, at_infinity = {"pmf": (0, 0), "cdf": (0, 1), "ccdf": (1, 0)}[kind]
+        found[infinite] = np.where(flat[infinite] > 0, at_infinity, at_minus_infinity)
         return found.clip(0, 1, out=found).reshape(given.x.shape)
 
     def _value(self, x: object) -> sp.Expr:
@@ -161,9 +162,11 @@ class Law(DerivedLaw):
         if isinstance(x, float | sp.Expr) and x in (float("inf"), float("-inf")):
             return sp.oo if x > 0 else -sp.oo
         value = number(x, "x")
-        own = {key(symbol.name): symbol for symbol in self.model.parameters}
+        if not isinstance(x, str):
+            return value
+        free = {key(symbol.name): symbol for symbol in self.model.parameters}
         given = {key(s.name): v for s, v in origin_of(self.model).values if isinstance(v, sp.Expr)}
-        return value.xreplace({s: (given | own).get(key(s.name), s) for s in value.free_symbols if isinstance(x, str)})
+        return value.xreplace({s: (given | free).get(key(s.name), s) for s in value.free_symbols})
 
     def _shown(self, value: sp.Expr) -> sp.Expr:
         return constant(value)
@@ -181,8 +184,8 @@ class Law(DerivedLaw):
         """Return the formula for a moment of whole order, from 1 on, that holds wherever the moment is finite."""
 
     def at(self, point: Point) -> "Law":
-        own = {symbol: value for symbol, value in point.items() if symbol in self.model.parameters}
-        return law_of(model_at(self.model, own), self.quantity)
+        values = {symbol: value for symbol, value in point.items() if symbol in self.model.parameters}
+        return law_of(model_at(self.model, values), self.quantity)
 
     @abstractmethod
     def support(self) -> Iterator[sp.Expr]:
@@ -323,7 +326,8 @@ def interior(model: Model) -> Region:
 
 def variable(name: str, model: Model) -> sp.Symbol:
     """Return the symbol `name`, primed if the model has a parameter of that name."""
-    return sp.Symbol(name + "'" * any(symbol.name == name for symbol in model.parameters))
+    is_taken = any(symbol.name == name for symbol in model.parameters)
+    return sp.Symbol(f"{name}'" if is_taken else name)
 
 
 def as_text(value: object) -> str:

@@ -1,4 +1,4 @@
-"""A ladder without parameters, in floating point."""
+"""A law on a progression (a `Ladder`) that has no parameters, evaluated for arrays in floating point."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,10 @@ SMALL = 0.1  # Below this, 1 minus the tail would lose a digit.
 
 
 class Rungs(NamedTuple):
-    """The values x(0) = `first`, x(n + 1) = `ratio` x(n) + `step`, with `mass` and `beyond` for arrays of n."""
+    """The values x(0) = `first`, x(n + 1) = `ratio` x(n) + `step`, which together have the probability `share`.
+
+    For an array of n, `mass` gives the conditional probability of x(n), and `beyond` that of all later values.
+    """
 
     share: float
     first: float
@@ -26,10 +29,10 @@ class Rungs(NamedTuple):
         """Return x(n)."""
         if self.ratio == 1:
             return self.first + n * self.step
-        return (self.first - self._fixed) * self.ratio**n + self._fixed
+        return (self.first - self._fixed_point) * self.ratio**n + self._fixed_point
 
     @property
-    def _fixed(self) -> float:
+    def _fixed_point(self) -> float:
         return self.step / (1 - self.ratio)
 
     def nearest(self, x: Floats) -> Floats:
@@ -37,7 +40,7 @@ class Rungs(NamedTuple):
         x = np.maximum(x, self.first)
         if self.ratio == 1:
             return np.rint(np.minimum((x - self.first) / self.step, np.finfo(float).max))
-        return np.rint(np.log((x - self._fixed) / (self.first - self._fixed)) / math.log(self.ratio))
+        return np.rint(np.log((x - self._fixed_point) / (self.first - self._fixed_point)) / math.log(self.ratio))
 
     def look_up(self, kind: Kind, points: Points) -> Floats:
         """Return what the ladder adds to the probability of each point, up to it or above it."""
@@ -46,8 +49,8 @@ class Rungs(NamedTuple):
         gap = self.step if self.ratio == 1 else (self.ratio - 1) * value + self.step
         hit = np.abs(points.x - value) <= points.slack(gap)
         if kind == "pmf":
-            return self.share * hit * self.mass(n)
-        last = n - (~hit & (points.x < value))
+            return self.share * np.where(hit, self.mass(n), 0.0)
+        last = np.where(~hit & (points.x < value), n - 1, n)  # The index of the last value up to the point.
         above = np.where(last < 0, 1.0, self.beyond(np.maximum(last, 0)))
         if kind == "ccdf":
             return self.share * above

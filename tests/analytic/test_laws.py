@@ -189,3 +189,11 @@ def test_a_law_without_a_closed_form_is_refused_far_out(quantity):
     for method in (law.pmf, law.ccdf):
         with pytest.raises(Unsupported, match="certified only for its first"):
             method(10**9)
+
+
+def test_quantiles_keep_their_digits_in_the_tail():
+    halving = derive(Growth(Move("x-i", pick={"i": "1"}))).degree.to_scipy()  # P(degree > k) = 2^-k.
+    assert halving.ppf([1 - 2.0**-k for k in (1, 10, 44, 50, 53)]).tolist() == [1, 10, 44, 50, 53]
+    assert halving.ppf(1 - 1.5 * 2.0**-45) == 45
+    assert halving.isf(2.0**-80) == 80
+    assert halving.ppf(halving.cdf(np.arange(1, 50))).tolist() == list(range(1, 50))
