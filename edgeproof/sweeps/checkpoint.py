@@ -40,8 +40,11 @@ class Checkpoint:
         return self._settings.get("seed")
 
     def _current_stamp(self) -> tuple[int, int, int] | None:
-        status = os.stat(self._path) if self._path and self._path.exists() else None
-        return status and (status.st_ino, status.st_mtime_ns, status.st_size)
+        """Return what changes whenever the file is written, or None if there is no file."""
+        if not (self._path and self._path.exists()):
+            return None
+        status = os.stat(self._path)
+        return status.st_ino, status.st_mtime_ns, status.st_size
 
     def _read(self, text: str) -> None:
         try:
@@ -51,7 +54,7 @@ class Checkpoint:
                 self._settings, self._points = dict(content["settings"]), list(content["points"])
                 if type(self._settings["seed"]) is not int:
                     raise TypeError
-                for point in self._points:
+                for point in self._points:  # Reading each part raises if it is damaged.
                     _ensemble(point), point["parameters"].items(), point["model"]
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError):
             raise InvalidInput(

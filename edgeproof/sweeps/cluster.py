@@ -6,6 +6,7 @@ import pickle
 import sys
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -39,7 +40,7 @@ def fingerprint() -> str:
     return hashlib.sha256("".join(texts).encode()).hexdigest()[:8]
 
 
-def _doorman() -> Callable[..., Any]:
+def _self_checking_task() -> Callable[..., Any]:
     """Return the function that a worker runs. Being nested, it travels as code, and needs no edgeproof to arrive."""
 
     def edgeproof_task(version: str, digest: str, *job: Any) -> Any:
@@ -74,12 +75,19 @@ class Cluster(Workers):
     def __init__(self, client: Any) -> None:
         super().__init__(MAX_WORKERS)
         self._executor = client.get_executor(pure=False)
-        self._client, self._task, self._had_workers = client, _doorman(), False
-        self._asked, self._able = 0.0, time.monotonic()
+        self._client, self._task = client, _self_checking_task()
+        self._had_workers = False
+        self._last_asked = 0.0  # When the scheduler was last asked about its workers.
+        self._last_able = time.monotonic()  # When the cluster was last known to be able to work.
 
     def submit(self, plan: Plan, task: Task) -> Pending:
         job = (BYTES_PER_EDGE * plan.edges, packed(plan), pickle.dumps(task))
-        return self._executor.submit(self._task, edgeproof.__version__, fingerprint(), *job)
+        try:
+            return self._executor.submit(self._task, edgeproof.__version__, fingerprint(), *job)
+        except Exception as error:  # Dask has no one class for a lost connection.
+            if self._client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise BrokenExecutor("the connection to the scheduler was lost") from error
 
     def result(self, future: Pending) -> list[Tally]:
         try:
@@ -88,7 +96,7 @@ class Cluster(Workers):
             raise Unsupported(f"Dask workers keep dying on one task, most likely for want of memory. {_MORE}") from None
         if isinstance(reply, str):
             raise InvalidInput(f"a Dask worker {reply}. {_SAME}")
-        self._able = time.monotonic()
+        self._last_able = time.monotonic()
         return reply
 
     def succeeded(self, future: Pending) -> bool:
@@ -96,11 +104,11 @@ class Cluster(Workers):
 
     def under_way(self) -> float:
         """Dask would wait for ever for workers that have paused or died, so this also looks after them."""
-        if (now := time.monotonic()) > self._asked + 1:
-            self._asked, trouble = now, self._trouble()
+        if (now := time.monotonic()) > self._last_asked + 1:
+            self._last_asked, trouble = now, self._trouble()
             if not trouble:
-                self._able = now
-            elif now > self._able + PATIENCE:
+                self._last_able = now
+            elif now > self._last_able + PATIENCE:
                 raise Unsupported(f"{trouble}. {_MORE}")
         return 0
 
@@ -125,11 +133,7 @@ def connected(address: str) -> Iterator[Any]:
         raise InvalidInput('--scheduler needs Dask; in the checkout, run pip install ".[cluster]"') from None
     if not address.rpartition(":")[2].isdecimal():  # Given no address, Dask would start a cluster of its own.
         raise InvalidInput(f"--scheduler {brief(address)}: give a host and a port, as in tcp://HOST:8786")
-    # Dask logs a traceback for each failure that it also raises.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
+    with _without_logs():
         try:
             client = distributed.Client(address, timeout=SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, OverflowError) as error:
@@ -139,5 +143,14 @@ def connected(address: str) -> Iterator[Any]:
             ) from None
         with client:
             yield client
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each failure that it also raises, through many loggers with levels of their own."""
+    disabled_before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
     finally:
-        logger.setLevel(level)
+        logging.disable(disabled_before)

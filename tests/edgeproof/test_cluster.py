@@ -3,6 +3,7 @@
 import json
 import os
 import socket
+import subprocess
 import sys
 import time
 
@@ -105,6 +106,31 @@ def test_a_scheduler_that_goes_away_is_reported(tmp_path):
     stopped = pytest.raises(ep.Unsupported, match="stopped before the work was done")
     with local_cluster(0, tmp_path) as cluster, connected(cluster.scheduler_address) as client, stopped:
         run([plan(MODEL, 10, 10, (), 1)], Cluster(client), print, lambda done, total: cluster.close())
+
+
+DYING_SCHEDULER = """
+import asyncio, os, distributed
+async def main():
+    async with distributed.Scheduler(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0") as one:
+        print(one.address, flush=True)
+        while not one.tasks:
+            await asyncio.sleep(0.05)
+        os._exit(1)
+asyncio.run(main())
+"""
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_dies_during_the_command_gets_one_clear_line():
+    with subprocess.Popen([sys.executable, "-c", DYING_SCHEDULER], stdout=subprocess.PIPE, text=True) as scheduler:
+        try:
+            command = [sys.executable, "-m", "edgeproof", *COMMAND, "--scheduler", scheduler.stdout.readline().strip()]
+            result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+        finally:
+            scheduler.kill()
+    waiting, *rest = result.stderr.splitlines()
+    assert (result.returncode, "no workers yet" in waiting, len(rest)) == (3, True, 1)
+    assert "stopped before the work was done" in rest[0]
 
 
 def test_an_unreachable_scheduler_gets_one_clear_line():
