@@ -6,10 +6,13 @@ from collections.abc import Sequence
 WEIGHT_NAMES = ("weight", "weights", "edgeweight", "w")
 LIKELY_WEIGHTS = {*WEIGHT_NAMES, "value", "count", "counts", "frequency", "freq", "strength"}
 
-_NO_WEIGHT = re.compile(
-    r"(.*[\W_])?(id|ids|idx|index|key|label|name|type|kind|layer|time|timestamp|date|year|start|end|unixts)|t|ts|"
-    r"edgeid|eid|datetime|day|month|directed|book|season|episode|unnamed.*|#|_.*"
+# These match a name whose words are in lower case, with a space between them.
+_TIME = re.compile(r"(.* )?(time|timestamp|datetime|unixts|unixtime|epoch|date|year)|t|ts|day|month|when|\w+ed (at|on)")
+_ID_OR_CLASS = re.compile(
+    r"(.* )?(id|ids|idx|index|key|label|name|type|kind|layer|start|end|suid|uid|uuid|guid|rowid|code)|"
+    r"edgeid|eid|book|season|episode|step|period|week|hour|wave|row|unnamed.*"
 )
+_FLAG = re.compile(r"(is|has) .*|(.* )?flag|directed|selected|visible|hidden|active|enabled|mutual|reciprocal")
 _NOUN = "(?:node|vertex)?(?:id|name)?"
 _ENDS = [
     (re.compile(f"{_NOUN}(?:{first}){_NOUN}"), re.compile(f"{_NOUN}(?:{second}){_NOUN}"))
@@ -28,8 +31,14 @@ def plain(name: str) -> str:
 
 
 def is_no_weight(name: str) -> bool:
-    """Say whether a column of numbers holds, by its name, ids, times or the like."""
-    return _NO_WEIGHT.fullmatch(name.casefold()) is not None
+    """Say whether a column of numbers holds, by its name, times, ids, classes or flags."""
+    is_internal = name == "#" or name.startswith("_")
+    return is_internal or any(pattern.fullmatch(_words(name)) for pattern in (_TIME, _ID_OR_CLASS, _FLAG))
+
+
+def _words(name: str) -> str:
+    """Return "edge id" for edgeID, EdgeId and edge_id."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).casefold().strip()
 
 
 def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -50,6 +59,9 @@ def twin_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 
 def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
-    """Return the columns of an edge's two ends: those so named, or else the first two that are not weights."""
+    """Return the columns of an edge's two ends: those so named, or else the first two that are no weights or times."""
     free = [i for i, name in enumerate(names) if name and plain(name) not in LIKELY_WEIGHTS]
+    timeless = [i for i in free if not _TIME.fullmatch(_words(names[i]))]
+    if len(timeless) > 1:
+        free = timeless
     return usual_ends(names) or twin_ends(names) or ((free[0], free[1]) if len(free) > 1 else None)

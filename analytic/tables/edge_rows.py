@@ -94,7 +94,8 @@ def _convert(source: Any, weight: str | bool, directed: bool | None, limit: int 
         return _matrix(np.asarray(source), directed)
     _require_at_most(len(source) if isinstance(source, Sized) else 0, limit)
     listed = source.tolist() if isinstance(source, np.ndarray) else source
-    _require_at_most(len(listed := list(islice(listed, limit and limit + 1))), limit)
+    listed = list(listed if limit is None else islice(listed, limit + 1))
+    _require_at_most(len(listed), limit)
     return _named([_row(row, weight) for row in listed], bool(directed))
 
 
@@ -133,7 +134,9 @@ def _distinct(names: Sequence[Any]) -> Sequence[Hashable] | None:
 
 def _payload(data: Any, weight: str | bool) -> Any:
     """Return the weight in what an edge carries: nothing, a number, or a mapping of attributes."""
-    return 1 if data is None else data.get(weight, 1) if isinstance(data, Mapping) else data
+    if isinstance(data, Mapping):
+        return data.get(weight, 1)
+    return 1 if data is None else data
 
 
 def _among(names: Sequence[Hashable], rows: Sequence[Sequence[Any]], directed: bool) -> EdgeRows:
@@ -185,8 +188,9 @@ def _table(frame: Any, weight: str | bool, directed: bool | None) -> EdgeRows:
     if len(found) > 1:
         options = brief([names[i] for i in found])
         raise _Fault(f"is a table whose weight could be any of {options}; call one 'weight', or drop the others")
-    columns = [frame.iloc[:, i].tolist() for i in (*ends, *found)] + [[1] * len(frame)]
-    return _named(list(zip(*columns[:3], strict=True)), bool(directed))
+    tails, heads = (frame.iloc[:, i].tolist() for i in ends)
+    weights = frame.iloc[:, found[0]].tolist() if found else [1] * len(frame)
+    return _named(list(zip(tails, heads, weights, strict=True)), bool(directed))
 
 
 def _is_matrix(source: Any, directed: bool | None) -> bool:

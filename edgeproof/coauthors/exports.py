@@ -1,32 +1,17 @@
-"""The records of bibliographies that are not tables: BibTeX, RIS, PubMed, Web of Science, Scopus and OpenAlex."""
+"""The records of bibliographies that are not tables: RIS, PubMed, Web of Science, Scopus and OpenAlex."""
 
-import logging
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
+from edgeproof.coauthors.bibtex import BIBTEX_SIGN, read_bibtex
 from edgeproof.coauthors.names import splitter
+from edgeproof.coauthors.records import Record, first_year
 from edgeproof.files.node_link import JSON_SIGN, parse_json
-from edgeproof.files.tables import counted, is_content, tidy_name
+from edgeproof.files.tables import is_content, tidy_name
 from edgeproof.files.text import FileFault, Text
-
-
-class Record(NamedTuple):
-    """A paper as a file gives it. Where there are `ids` and `names`, they are in the same order."""
-
-    place: str
-    time: float | None
-    names: Sequence[str]
-    ids: Sequence[str] = ()
-    key: str = ""
-
-
-def _first_year(*dates: object) -> float | None:
-    years = (re.search(r"(?<!\d)[12]\d{3}(?=\D|$|[01]\d[0-3]\d(?!\d))", str(date)) for date in dates)
-    return next((float(year[0]) for year in years if year), None)
 
 
 @dataclass(frozen=True)
@@ -53,76 +38,10 @@ class _Tagged:
                 papers[-1][1][tag].append(line[found.end() if found else 0 :].strip())
         for number, fields in papers:
             listed = next((fields[tag] for tag in self.authors if any(fields[tag])), [])
-            time = _first_year(*(date for tag in self.dates for date in fields[tag]))
+            time = first_year(*(date for tag in self.dates for date in fields[tag]))
             yield Record(
                 f"line {number}", time, self.spelling(";".join(listed)).split(";"), key="".join(fields[self.key])
             )
-
-
-def _bibtex_blocks(text: str) -> list[Any]:
-    import bibtexparser
-
-    def quiet(_: logging.LogRecord) -> bool:
-        return False
-
-    (logger := logging.getLogger("bibtexparser.splitter")).addFilter(quiet)
-    try:
-        library = bibtexparser.parse_string(text, parse_stack=[])
-    finally:
-        logger.removeFilter(quiet)
-    # Exports repeat keys and fields. The parser sets such entries aside, but they are papers all the same.
-    return [getattr(block, "ignore_error_block", None) or block for block in library.blocks]
-
-
-def _without_prose(entry: str) -> str:
-    """Keep the fields that we read. Exports leave stray braces in titles and abstracts."""
-    opening, *fields = re.split(r"\n(?=[ \t]*[\w -]+=)", entry)
-    wanted = [field for field in fields if re.match(r"\s*(author|year|date|doi|crossref)\s*=", field, re.IGNORECASE)]
-    return "\n".join([opening, *wanted, "}"])
-
-
-def _bibtex(text: Text, notes: list[str]) -> Iterator[Record]:
-    from bibtexparser import model
-    from bibtexparser.middlewares import names
-    from pylatexenc.latex2text import LatexNodes2Text
-
-    blocks, failed = [], []  # Each with its line.
-    for block in _bibtex_blocks(text.whole()):
-        line = (block.start_line or 0) + 1
-        if isinstance(block, model.ParsingFailedBlock):
-            block = _bibtex_blocks(_without_prose(block.raw or ""))[0]
-            failed += [] if isinstance(block, model.Entry) else [line]
-        blocks.append((line, block))
-    if failed:
-        notes.append(
-            f"{counted(len(failed), 'record')} with broken braces or fields skipped, the first on line {failed[0]}."
-        )
-    macros: dict[str, str] = {}
-
-    def value(raw: str) -> str:
-        parts = [part.strip() for part in re.split(r'(?<=[\w"}])\s*#\s*(?=[A-Za-z"{])', raw)]
-        return "".join(part[1:-1] if part[:1] in '{"' else macros.get(part.lower(), part) for part in parts)
-
-    @cache
-    def person(name: str) -> str:
-        """Spell "von Last, Jr, First" as "First von Last Jr"."""
-        plain = latex.latex_to_text(name) if "\\" in name else re.sub("[{}]", "", name).replace("~", " ")
-        family, _, given = plain.rpartition(",")
-        return f"{given} {family}"
-
-    latex = LatexNodes2Text()
-    for _, block in blocks:
-        if isinstance(block, model.String):
-            macros[block.key.lower()] = value(block.value)
-    entries = [(line, block) for line, block in blocks if isinstance(block, model.Entry)]
-    fields = [{field.key.lower(): value(field.value) for field in reversed(entry.fields)} for _, entry in entries]
-    by_key = {entry.key.lower(): own for (_, entry), own in zip(entries, fields, strict=True)}
-    for (line, _), own in zip(entries, fields, strict=True):
-        parent = by_key.get(own.get("crossref", "").lower() or "\0", {})
-        time = _first_year(*(source.get(key) for source in (own, parent) for key in ("year", "date")))
-        listed = names.split_multiple_persons_names(" ".join(own.get("author", "").split()))
-        people = [person(name) for name in listed if name != "others"]
-        yield Record(f"line {line}", time, people, key=own.get("doi", ""))
 
 
 def _scopus_text(text: Text, notes: list[str]) -> Iterator[Record]:
@@ -151,7 +70,7 @@ def _openalex(text: Text, notes: list[str]) -> Iterator[Record]:
             people = [(part.get("author") or {}, part.get("raw_author_name")) for part in work["authorships"] or ()]
             yield Record(
                 f"record {number}",
-                _first_year(work.get("publication_year"), work.get("publication_date")),
+                first_year(work.get("publication_year"), work.get("publication_date")),
                 [str(author.get("display_name") or raw or "") for author, raw in people],
                 [str(author.get("id") or "") for author, _ in people],
                 str(work.get("id") or ""),
@@ -170,7 +89,7 @@ _SIGNS: dict[str, Reader] = {
         r"([A-Z][A-Z0-9])(?: |$)", "PT", ("AU", "AF"), ("PY",), "UT", runs_on=True, spelling=str.upper
     ),
     r"^AUTHOR FULL NAMES:|\A\s*Scopus\s+EXPORT DATE:.*+(?!\s*(@|TY ))": _scopus_text,
-    r"^[ \t]*@[A-Za-z]+\s*[{(]": _bibtex,
+    BIBTEX_SIGN: read_bibtex,
 }
 
 

@@ -1,6 +1,5 @@
 """Sec. VII on real data: how strongly heavy pairs of coauthors attract newcomers."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
@@ -10,12 +9,16 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, Unsupported
+from edgeproof.coauthors.controls import FACTORS, fit_history
 from edgeproof.coauthors.fit import Counts, Estimate, fit_exponent, fit_offset
-from edgeproof.coauthors.papers import Papers, read_papers
+from edgeproof.coauthors.history import History, history_of
+from edgeproof.coauthors.papers import read_papers
 from edgeproof.files.text import PathLike
 
 MAX_PAIRS = 20_000_000
 _FITS = {"offset": ("w + a", "a"), "exponent": ("w^alpha", "alpha")}
+_CONTROLLED = "w^alpha (s_i s_j)^beta (years since the pair's last paper)^rho"
+_SYMBOLS = {"weight": "alpha", "strength": "beta", "recency": "rho"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +32,10 @@ class Attraction:
     offset, exponent : tuple
         (value, low, high), with a 95% interval, for a in the preference w + a and for α in w^α. They raise
         `Unsupported` if the table holds nothing to fit.
+    controlled : dict
+        "weight", "strength" and "recency", each (value, low, high): the powers α, β and ρ in
+        w^α (s_i s_j)^β (years since the pair's last paper)^ρ, where s is an author's strength. Unlike `exponent`,
+        this α is near 0 if only authors attract newcomers. It raises `Unsupported` if the table holds too little.
     papers : int
     notes : tuple of str
         How the file was read.
@@ -39,6 +46,7 @@ class Attraction:
     papers: int
     notes: tuple[str, ...]
     _counts: Counts = field(compare=False)
+    _history: History = field(compare=False)
 
     @property
     def rate(self) -> dict[int, float]:
@@ -57,19 +65,34 @@ class Attraction:
     def exponent(self) -> Estimate:
         return fit_exponent(self._counts, self._inflation)
 
+    @property
+    def controlled(self) -> dict[str, Estimate]:
+        return dict(self._controlled)
+
+    @cached_property
+    def _controlled(self) -> dict[str, Estimate]:
+        fit = fit_history(self._history)
+        return {factor: fit.estimate(factor) for factor in FACTORS}
+
     def _rows(self) -> list[tuple[int, int, int, float]]:
         return [(weight, self.exposure[weight], self.events[weight], rate) for weight, rate in self.rate.items()]
 
     def _to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints. JSON has no infinity, so null stands for it."""
         content: dict[str, Any] = {"papers": self.papers, "exposure": self.exposure, "events": self.events}
-        content |= {"rate": self.rate, "fits": {}, "notes": list(self.notes)}
+        content |= {"rate": self.rate, "fits": {}, "controlled": None, "notes": list(self.notes)}
         try:
             for name, (preference, _) in _FITS.items():
                 ends = {key: x if isfinite(x) else None for key, x in getattr(self, name)._asdict().items()}
                 content["fits"][name] = {"preference": preference, **ends}
         except Unsupported as reason:
             content["notes"].append(f"No fit: {reason}.")
+            return content
+        try:
+            powers = {factor: estimate._asdict() for factor, estimate in self.controlled.items()}
+            content["controlled"] = {"preference": _CONTROLLED, **powers}
+        except Unsupported as reason:
+            content["notes"].append(f"No fit with controls: {reason}.")
         return content
 
     def __repr__(self) -> str:
@@ -77,49 +100,37 @@ class Attraction:
         lines += ["{:5} {:10} {:8} {:8.4f}".format(*row) for row in self._rows()]
         try:
             for name, (preference, symbol) in _FITS.items():
-                value, low, high = getattr(self, name)
-                lines.append(f"preference {preference}: {symbol} = {value:.3f} (95% interval {low:.3f} to {high:.3f})")
+                lines.append(f"preference {preference}: {symbol} = {_with_interval(getattr(self, name))}")
         except Unsupported as reason:
             lines.append(f"No fit: {reason}.")
+        else:
+            lines += self._lines_of_controls()
         return "\n".join(lines + [f"Note: {note}" for note in self.notes])
+
+    def _lines_of_controls(self) -> list[str]:
+        try:
+            powers = self.controlled
+        except Unsupported as reason:
+            return [f"No fit with controls: {reason}. The fits above may only reflect the authors' strength."]
+        weight = powers["weight"]
+        if weight.low > 0:
+            meaning = "heavier pairs attract more newcomers"
+        elif weight.high < 0:
+            meaning = "heavier pairs attract fewer newcomers"
+        else:
+            meaning = "the weight of a pair has no clear effect"
+        return [
+            f"with controls, {_CONTROLLED}:",
+            *(f"  {factor:8} {_SYMBOLS[factor]:>5} = {_with_interval(power)}" for factor, power in powers.items()),
+            f"At equal strength s of the authors and equal recency, {meaning}.",
+        ]
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
 
 
-def _cases(papers: Papers, period: np.ndarray) -> np.ndarray:
-    """Return a column (pair, period, paper, has a newcomer) for each pair of authors of each paper, sorted."""
-    by_size = defaultdict(list)
-    for paper, authors in enumerate(papers.authors):
-        if authors:
-            by_size[len(authors)].append(paper)
-    teams = {size: np.sort([papers.authors[paper] for paper in group]) for size, group in by_size.items()}
-    people = 1 + max(int(team.max()) for team in teams.values())
-    debut = np.full(people, len(period))
-    for size, team in teams.items():
-        np.minimum.at(debut, team, period[by_size[size]][:, None])
-    blocks = []
-    for size, team in teams.items():
-        group, (i, j) = np.array(by_size[size]), np.triu_indices(size, 1)
-        of_paper = np.repeat([period[group], group, debut[team].max(axis=1) == period[group]], len(i), axis=1)
-        blocks.append(np.vstack([(team[:, i] * people + team[:, j]).ravel(), of_paper]))
-    cases = np.hstack(blocks)
-    return cases[:, np.lexsort((cases[1], cases[0]))]
-
-
-def _count(papers: Papers) -> Counts:
-    times, period = np.unique(papers.times, return_inverse=True)
-    pair, when, paper, newcomer = _cases(papers, period)
-    index = np.arange(len(pair))
-    opens_pair = np.r_[True, pair[1:] != pair[:-1]]
-    opens_period = opens_pair | np.r_[True, when[1:] != when[:-1]]
-    so_far = index - np.maximum.accumulate(index * opens_pair)
-    before = so_far[np.maximum.accumulate(index * opens_period)]
-    events = np.column_stack([before, when, np.ones_like(when), paper])[(newcomer == 1) & (before > 0)]
-    # A weight holds from the period after a joint paper up to the period of the next one, or to the end.
-    last = np.where(np.roll(opens_pair, -1), len(times) - 1, np.roll(when, -1))
-    stays, pairs = np.unique(np.column_stack([so_far + 1, when + 1, last + 1])[last > when], axis=0, return_counts=True)
-    return Counts(np.column_stack([stays, pairs]), events)
+def _with_interval(estimate: Estimate) -> str:
+    return f"{estimate.value:.3f} (95% interval {estimate.low:.3f} to {estimate.high:.3f})"
 
 
 def attraction(path: PathLike) -> Attraction:
@@ -138,7 +149,8 @@ def attraction(path: PathLike) -> Attraction:
     Returns
     -------
     Attraction
-        With `exposure`, `events` and `rate` by weight, and the fits `offset` (w + a) and `exponent` (w^α).
+        With `exposure`, `events` and `rate` by weight, the fits `offset` (w + a) and `exponent` (w^α), and
+        `controlled`, which holds the authors' strength and the recency of the pair's last paper fixed.
 
     Raises
     ------
@@ -152,7 +164,8 @@ def attraction(path: PathLike) -> Attraction:
             f"{path}: the papers hold {pairs:,} pairs of authors, and the limit is {MAX_PAIRS:,}. "
             f"Leave out the largest collaborations; one has {max(sizes):,} authors."
         )
-    counts = _count(papers)
+    history = history_of(papers)
+    counts = history.counts()
     weight, first, after, number = counts.stays.T
     exposure = np.bincount(weight, number * (after - first))
     events = np.bincount(counts.events[:, 0], minlength=len(exposure))
@@ -161,5 +174,10 @@ def attraction(path: PathLike) -> Attraction:
     if all(time.is_integer() for time in times) and max(times) - min(times) >= len(times):
         notes.append(f"Only the {len(times):,} times that have papers count as years; the gaps add no exposure.")
     return Attraction(
-        {w: int(exposure[w]) for w in seen}, {w: int(events[w]) for w in seen}, len(sizes), tuple(notes), counts
+        {w: int(exposure[w]) for w in seen},
+        {w: int(events[w]) for w in seen},
+        len(sizes),
+        tuple(notes),
+        counts,
+        history,
     )

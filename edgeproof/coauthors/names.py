@@ -20,17 +20,20 @@ def _is_initials(word: str) -> bool:
     return letters.isalpha() and letters.isupper() and len(letters) <= 3 + word.count(".")
 
 
-def _has_initials(name: str) -> bool:
+def has_initials(name: str) -> bool:
+    """Say whether a name is a family name with initials before or after it."""
     words = [word for word in name.replace(",", " ").split() if not _SUFFIX.fullmatch(word)]
     return len(words) > 1 and (_is_initials(words[-1]) or ("." in words[0] and _is_initials(words[0])))
 
 
-def _at_commas(listed: str) -> list[str]:
+def at_commas(listed: str, before_initials: str = " ") -> list[str]:
     """Split at commas, but not before initials or a Jr., which belong to the name in front."""
     names: list[str] = []
     for part in filter(None, map(str.strip, re.split(r",(?: and | & )?", listed))):
-        if names and (_is_initials(part) or _SUFFIX.fullmatch(part)):
+        if names and _SUFFIX.fullmatch(part):
             names[-1] += " " + part
+        elif names and _is_initials(part):
+            names[-1] += before_initials + part
         else:
             names.append(part)
     return names
@@ -47,13 +50,13 @@ def splitter(cells: Sequence[str], notes: list[str]) -> Callable[[str], list[str
         return joined if len(joined) > 1 and all(" " in name.strip() for name in joined) else cell.split(";")
 
     def is_list(names: list[str]) -> bool:
-        return sum(map(_has_initials, names)) > 1 or (not marked and all(" " in name for name in names))
+        return sum(map(has_initials, names)) > 1 or (not marked and all(" " in name for name in names))
 
-    lists = [names for cell in cells for piece in pieces(cell) if "," in piece and len(names := _at_commas(piece)) > 1]
+    lists = [names for cell in cells for piece in pieces(cell) if "," in piece and len(names := at_commas(piece)) > 1]
     if 2 * sum(map(is_list, lists)) <= len(lists):
         return pieces
     notes.append("Commas were read as separating authors, except before initials.")
-    return lambda cell: [name for piece in pieces(cell) for name in _at_commas(piece)]
+    return lambda cell: [name for piece in pieces(cell) for name in at_commas(piece)]
 
 
 @lru_cache(2**14)
@@ -68,8 +71,6 @@ def people(names: Sequence[str], ids: Sequence[str]) -> list[str]:
     # Scopus puts the id in brackets after a full name.
     names = [f"#{found[1]}" if (found := re.search(r"\((\d{6,})\)\s*$", name)) else _name(name) for name in names]
     if any(ids):
-        aligned = len(names) == len(ids)
-        names = [
-            f"#{known.rpartition('/')[2]}" if known else names[i] if aligned else "" for i, known in enumerate(ids)
-        ]
+        aligned = names if len(names) == len(ids) else [""] * len(ids)
+        names = [f"#{known.rpartition('/')[2]}" if known else name for known, name in zip(ids, aligned, strict=True)]
     return list(filter(None, dict.fromkeys(names)))

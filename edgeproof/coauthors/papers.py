@@ -10,8 +10,10 @@ from math import isfinite
 
 from analytic.errors import brief
 from analytic.tables.columns import plain
-from edgeproof.coauthors.exports import Record, export_reader
+from edgeproof.coauthors.exports import export_reader
 from edgeproof.coauthors.names import people, splitter
+from edgeproof.coauthors.records import Record
+from edgeproof.files.cells import require_readable
 from edgeproof.files.columns import Surplus, read_columns
 from edgeproof.files.spreadsheets import read_document
 from edgeproof.files.tables import Layout, counted, headers
@@ -99,10 +101,14 @@ def _table(text: Text, layout: Layout, notes: list[str]) -> Iterator[Record]:
     as_number, as_year = cache(_number), cache(_year)
     dated, dates = "date" in plain(layout.names[when]), 0
     for line, cell, listed, known, key in zip(numbers, columns[when], names, ids, keys, strict=True):
-        if (time := as_number(cell := cell.strip(' "'))) is None:
+        for used in (cell, listed, known):
+            require_readable(used, line)
+        cell = cell.strip(' "')
+        if (time := as_number(cell)) is None:
             if (time := as_year(cell)) is None and re.search(r"\d", cell):
                 raise FileFault(f"the time is {brief(cell)}. Give a number, or a date with a four-digit year.", line)
-            dates += time is not None
+            if time is not None:
+                dates += 1
         elif dated and (year := _year_of_number(time)):
             time, dates = float(year), dates + 1
         if time and time > 9999 and not (listed + known).strip() and re.search("year|py", layout.names[when].lower()):

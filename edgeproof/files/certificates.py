@@ -55,7 +55,7 @@ def write_certificates(findings: Sequence[Finding], path: PathLike) -> int:
     which must be left to vouch for a statement that has changed. Other files stay.
     """
     folder, stems = require_folder(path), set(_stems(findings))
-    files = {name: script for own in certificate_files(findings) for name, script in own.items()}
+    files = {name: script for scripts in certificate_files(findings) for name, script in scripts.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         earlier = [

@@ -12,7 +12,7 @@ from edgeproof.files.columns import Column, read_columns
 from edgeproof.files.listing import MAX_NAMED_VERTICES, Listing, numbered, whole
 from edgeproof.files.tables import SPACES, Layout, is_content
 from edgeproof.files.text import FileFault, Text
-from edgeproof.files.weights import Choice, as_format, choose_weight, parse_weights
+from edgeproof.files.weights import Choice, Offer, as_format, choose_weight, parse_weights
 
 DIMACS_SIGN = r"\A(?:[c%#].*+\n|\s)*+p(?:[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+|[ \t]+\d+[ \t]+\d+\s+e )"
 _PROBLEM = re.compile(r"\s*p\s+([^\W\d]\S*\s+)?(\S+)\s+(\S+)")
@@ -41,19 +41,20 @@ def read_dimacs(text: Text, weight: Choice) -> Listing:
     if not problem:
         raise FileFault("it has no DIMACS problem line, such as 'p edge 4 5'.")
     kind, marks = (problem[1] or "").strip(), tuple("cnvdxf%#")
-    count, declared = (
-        whole(problem[2], "vertices", start, MAX_NAMED_VERTICES),
-        whole(problem[3], "edges", start, 10**18),
-    )
+    count = whole(problem[2], "vertices", start, MAX_NAMED_VERTICES)
+    declared = whole(problem[3], "edges", start, 10**18)
     row = next((line.split() for _, line in lines_left if line.strip() and not line.lstrip().startswith(marks)), [])
-    letter = "" if row and row[0].isdecimal() and kind != "cnf" else "a" if row[:1] == ["a"] else "e"
-    columns, lines = read_columns(text, Layout(start, SPACES, max(len(row), 2 + bool(letter))), marks=marks)
+    if row and row[0].isdecimal() and kind != "cnf":
+        letter, source = "", 0  # `source` is the column of an edge's first end.
+    else:
+        letter, source = ("a" if row[:1] == ["a"] else "e"), 1
+    columns, lines = read_columns(text, Layout(start, SPACES, max(len(row), source + 2)), marks=marks)
     if letter and (wrong := [line for line, cell in zip(lines, columns[0], strict=True) if cell != letter]):
         raise FileFault("the line is not like the other edges, as in 'e 1 2' or 'a 1 2 7'.", wrong[0])
     notes = [] if len(lines) in (declared, 2 * declared, declared / 2) else [_miscount(declared, len(lines))]
-    sides, values = columns[bool(letter) :][:2], list(enumerate(columns, 1))[2 + bool(letter) :]
+    sides, values = columns[source : source + 2], list(enumerate(columns, 1))[source + 2 :]
     name = "weight" if len(values) == 1 else ""
-    key = choose_weight({number: (name, column.sample()) for number, column in values}, weight, notes)
+    key = choose_weight({number: Offer(name, column.sample()) for number, column in values}, weight, notes)
     weights = parse_weights(columns[key - 1], lines, notes) if key else np.ones(len(lines))
     first = _first(sides, count, notes)
     ends = np.column_stack([numbered(column, lines, first, count) for column in sides])
@@ -70,16 +71,15 @@ def read_metis(text: Text, weight: Choice) -> Listing:
     start, opening = next(((i, line) for i, line in rows if line.strip()), (1, ""))
     if not (header := _METIS_HEADER.fullmatch(opening)):
         raise FileFault("METIS begins with the numbers of vertices and edges, as in '4 5' or '4 5 1'.", start)
-    count, (sized, loaded, weighted) = (
-        whole(header[1], "vertices", start, MAX_NAMED_VERTICES),
-        map(int, (header[3] or "").zfill(3)),
-    )
+    count = whole(header[1], "vertices", start, MAX_NAMED_VERTICES)
+    sizes, has_vertex_weights, weighted = map(int, (header[3] or "").zfill(3))
+    vertex_weights = int(header[4] or 1) if has_vertex_weights else 0
     tails, lines, heads, cells = array("i"), array("i"), Column(), Column()
     for tail, (number, line) in enumerate(islice(rows, count)):
-        row = line.split()[sized + loaded * int(header[4] or 1) :]
+        row = line.split()[sizes + vertex_weights :]
         if weighted and len(row) % 2:
             raise FileFault("a neighbour has no weight, although the header says that each has one.", number)
-        heads.extend(row[:: 1 + weighted])
+        heads.extend(row[::2] if weighted else row)
         cells.extend(row[1::2] if weighted else ())
         tails.extend([tail] * (len(heads) - len(tails)))
         lines.extend([number] * (len(heads) - len(lines)))
@@ -88,8 +88,9 @@ def read_metis(text: Text, weight: Choice) -> Listing:
     notes: list[str] = []
     first = _first([heads], count, notes)
     ends = np.column_stack([np.array(tails, np.int32), numbered(heads, lines, first, count)])
-    key = choose_weight({-1: ("weight", [])} if weighted else {}, weight, notes)
-    weights, once = parse_weights(cells, lines, notes) if key else np.ones(len(ends)), ends[:, 0] <= ends[:, 1]
+    key = choose_weight({-1: Offer("weight", [])} if weighted else {}, weight, notes)
+    weights = parse_weights(cells, lines, notes) if key else np.ones(len(ends))
+    once = ends[:, 0] <= ends[:, 1]  # Of an edge's two listings, this keeps the one at its lower end.
     if len(ends) == int(header[2]) and (ends[:, 0] != ends[:, 1]).any() and (once.all() or not once.any()):
         notes.append("Each edge is listed at one end only, and not at both as METIS has it.")
         once[:] = True

@@ -6,14 +6,16 @@ from array import array
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
+from math import ceil
 from typing import Any, Literal
 
 from analytic.errors import brief
-from edgeproof.files.tables import COMMENT_MARKS, HEAD_LINES, SPACES, Layout, words
+from edgeproof.files.tables import COMMENT_MARKS, HEAD_LINES, SPACES, Layout, long_cells, opens_as_comment, words
 from edgeproof.files.text import FileFault, Text, lines_of
 
 MAX_CELLS = 100_000_000
 SEAM = "\0"  # No text holds it.
+_SAMPLED_BLOCKS = 8
 
 Surplus = Literal["refuse", "join", "drop"]
 
@@ -30,8 +32,11 @@ class Column(Sequence[str]):
             self.blocks.append(SEAM.join(cells))
             self.length += len(cells)
 
-    def sample(self) -> list[str]:
-        return list(islice(self, HEAD_LINES))
+    def sample(self, size: int = HEAD_LINES) -> list[str]:
+        """Return at most `size` cells from all over the column, in order. A table's columns give the same rows."""
+        blocks = self.blocks[:: ceil(len(self.blocks) / _SAMPLED_BLOCKS) or 1]
+        cells = [cell for block in blocks for cell in block.split(SEAM)]
+        return cells[:: ceil(len(cells) / size) or 1]
 
     def __len__(self) -> int:
         return self.length
@@ -111,28 +116,36 @@ def read_columns(
     def lines() -> Iterator[str]:
         nonlocal number
         while waiting or text.blocks:
-            waiting.extend(() if waiting else lines_of(text.blocks.popleft()))
+            if not waiting:
+                waiting.extend(lines_of(text.blocks.popleft()))
             number += 1
             yield waiting.popleft()
 
-    rest, limit = lines(), csv.field_size_limit(2**31 - 1)  # A paper's references can pass the usual limit.
-    try:
+    def full_row(line: str, first: int) -> list[str] | None:
+        """Return the cells of the row that begins with a line, or None for a comment or an empty row."""
+        if opens_as_comment(line.lstrip(" "), marks) and is_comment(line.lstrip()):
+            return None
+        row = _row(line, first, rest, layout)
+        if not "".join(row).strip():
+            return None
+        return row if len(row) == width else _fitted(row, line, first, layout, surplus)
+
+    rest = lines()
+    with long_cells():
         while text.blocks:
-            if cells := number >= layout.start and _regular(text.blocks[0], layout, marks, header):
+            cells = _regular(text.blocks[0], layout, marks, header) if number >= layout.start else None
+            if cells:
                 first, number = number + 1, number + text.blocks.popleft().count("\n")
                 numbers.extend(range(first, number + 1))
             else:
                 cells = []
                 for line in rest:
-                    if (first := number) > layout.start and line != header:
-                        comment = line.lstrip(" ").startswith(marks) and is_comment(line.lstrip())
-                        if not comment and "".join(row := _row(line, first, rest, layout)).strip():
-                            cells += [*(row if len(row) == width else _fitted(row, line, first, layout, surplus)), SEAM]
-                            numbers.append(first)
+                    first = number
+                    if first > layout.start and line != header and (row := full_row(line, first)):
+                        cells += [*row, SEAM]
+                        numbers.append(first)
                     if not waiting:
                         break
             for place, column in enumerate(columns):
                 column.extend(cells[place :: width + 1])
-    finally:
-        csv.field_size_limit(limit)
     return columns, numbers

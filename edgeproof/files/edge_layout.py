@@ -6,22 +6,63 @@ from collections.abc import Sequence
 
 from analytic.errors import brief
 from analytic.tables.columns import LIKELY_WEIGHTS, WEIGHT_NAMES, end_columns, plain, twin_ends, usual_ends
-from edgeproof.files.tables import COMMENT_MARKS, DELIMITERS, SPACES, Layout, counted, head, headers, split
+from edgeproof.files.cells import ABSENT, is_number
+from edgeproof.files.column_roles import FirstColumn, first_column
+from edgeproof.files.columns import Column
+from edgeproof.files.tables import (
+    COMMENT_MARKS,
+    DELIMITERS,
+    SPACES,
+    Layout,
+    counted,
+    head,
+    headers,
+    opens_as_comment,
+    split,
+)
 from edgeproof.files.text import FileFault
-from edgeproof.files.weights import ABSENT, is_number
+from edgeproof.files.weights import Choice
+
+_ROWS_COMPARED = 20_000
 
 Rows = list[tuple[int, str]]
 
 
-def find_ends(layout: Layout, notes: list[str]) -> tuple[int, int]:
-    """Return the columns of an edge's two ends."""
+def find_ends(layout: Layout, columns: Sequence[Column], weight: Choice, notes: list[str]) -> tuple[int, int]:
+    """Return the columns of an edge's two ends: those that the header names, or else the first two that fit."""
     names = layout.names
     if not (ends := end_columns(names) if names else (0, 1)):
         raise FileFault("the header has no two columns for an edge's ends. Call them source and target.", layout.start)
+    if ends == (0, 1) and _could_be_contacts(layout, weight):
+        ends = _ends_by_values(columns, notes)
     if names and not usual_ends(names):
         source, target = (brief(names[end]) for end in ends)
         notes.append(f"Line {layout.start} is the header, with the ends in {source} and {target}.")
     return ends
+
+
+def _could_be_contacts(layout: Layout, weight: Choice) -> bool:
+    """Say whether nothing in the header, nor the choice of a weight, rules out the ends being columns 2 and 3."""
+    if layout.width < 3 or usual_ends(layout.names) or twin_ends(layout.names):
+        return False
+    third = layout.names[2] if layout.names else ""
+    return plain(third) not in LIKELY_WEIGHTS and str(weight).strip().casefold() not in ("3", third.casefold())
+
+
+def _ends_by_values(columns: Sequence[Column], notes: list[str]) -> tuple[int, int]:
+    kind = first_column(*(column.sample(_ROWS_COMPARED) for column in columns[:3]))
+    if kind is FirstColumn.TIME:
+        notes.append(
+            "Column 1 was read as a time or an id, and columns 2 and 3 as the ends. If the ends are columns 1 and 2, "
+            "call them source and target in a header."
+        )
+        return 1, 2
+    if kind is FirstColumn.DOUBTFUL:
+        notes.append(
+            "Columns 1 and 2 were read as the ends, but column 1 may be a time or an id, with the ends in columns 2 "
+            "and 3. If so, call those source and target in a header."
+        )
+    return 0, 1
 
 
 def find_delimiter(sample: Sequence[str]) -> str:
@@ -99,7 +140,9 @@ def _unusual_layout(lines: Sequence[str], rows: Rows, notes: list[str]) -> Layou
         clear = not any(len(row) == size and (size == 2 or any(map(is_number, row))) for row in cells[first:k])
         if clear and len(cells[k]) >= size and _is_header(cells[k], cells[k + 1 :], k == first):
             return Layout(rows[k][0] + 1, delimiter, len(cells[k]), tuple(cells[k]))
-    index, size = rows[first][0], max(2, *map(len, cells[first:])) if size == 2 else size
+    index = rows[first][0]
+    if size == 2:  # Some rows may have a weight, and the others then lack theirs.
+        size = max(2, *map(len, cells[first:]))
     comment = lines[index - 1] if index and lines[index - 1].startswith(COMMENT_MARKS) else ""
     names = split(comment.lstrip("#%/ "), delimiter)
     if len(names) == size and (twin_ends(names) or any(plain(name) in WEIGHT_NAMES for name in names[2:])):
@@ -112,13 +155,14 @@ def _unusual_layout(lines: Sequence[str], rows: Rows, notes: list[str]) -> Layou
 def find_layout(lines: Sequence[str], notes: list[str]) -> Layout:
     """Return the layout of an edge list, with a note on any lines that were passed over."""
     top = head(lines)
-    rows = [(i, line) for i, line in top if not line.startswith(COMMENT_MARKS)]
+    rows = [(i, line) for i, line in top if not opens_as_comment(line)]
     rows = rows or [(i, line) for i, line in top if re.match(r"[#%]\w", line)]  # Names may be hashtags.
     if not rows:
         raise FileFault("it holds no edges. Check that it is the right file.")
     usual = headers(lines, lambda names: usual_ends(names) is not None and not any(map(is_number, names)))
     layout = next(filter(None, (_checked(header, lines, rows) for header in usual)), None)
     layout = layout or _unusual_layout(lines, rows, notes)
-    if title := [i for i, line in rows if i < layout.start - bool(layout.names) and not line.startswith("sep=")]:
+    table_start = layout.start - 1 if layout.names else layout.start
+    if title := [i for i, line in rows if i < table_start and not line.startswith("sep=")]:
         notes.append(f"{counted(len(title), 'line')} above the table taken for a title, from line {title[0] + 1}.")
     return layout

@@ -9,7 +9,8 @@ from urllib.parse import unquote
 import numpy as np
 
 from analytic.errors import brief
-from analytic.tables.columns import plain
+from analytic.tables.columns import end_columns, plain
+from edgeproof.files.cells import is_number
 from edgeproof.files.columns import Column, read_columns
 from edgeproof.files.edge_layout import find_delimiter, find_ends, find_layout
 from edgeproof.files.listing import (
@@ -22,10 +23,10 @@ from edgeproof.files.listing import (
     stored_labels,
     whole,
 )
-from edgeproof.files.tables import COMMENT_MARKS, Layout, head, is_content, split
+from edgeproof.files.tables import COMMENT_MARKS, Layout, head, is_content, opens_as_comment, split
 from edgeproof.files.text import FileFault, Text
 from edgeproof.files.vertex_names import number_vertices
-from edgeproof.files.weights import Choice, as_format, choose_weight, is_number, parse_weights
+from edgeproof.files.weights import Choice, Offer, as_format, choose_weight, parse_weights
 
 ESCAPED = "~"  # Opens a label of ours whose semicolons and percent signs are percent-encoded.
 
@@ -49,8 +50,8 @@ def _konect(text: Text, top: list[tuple[int, str]], weight: Choice) -> Listing:
     notes: list[str] = []
     width = max((len(line.split()) for _, line in top if not line.startswith(COMMENT_MARKS)), default=2)
     columns, numbers = read_columns(text, Layout(0, " ", max(width, 2)))
-    offered = {i + 1: ({2: "weight", 3: "time"}.get(i, ""), columns[i].sample()) for i in range(2, width)}
-    key = choose_weight(dict(offered), weight, notes)
+    offered = {i + 1: Offer({2: "weight", 3: "time"}.get(i, ""), columns[i].sample()) for i in range(2, width)}
+    key = choose_weight(offered, weight, notes)
     weights = np.ones(len(numbers)) if key is None else parse_weights(columns[key - 1], numbers, notes)
     counts = top[1][1].lstrip("%").split() if len(top) > 1 and top[1][1].startswith("%") else []
     sizes = [0, 0]
@@ -81,7 +82,7 @@ def _networkx(text: Text, weight: Choice) -> Listing:
                 raise FileFault(f"{brief(line)} is not like the other edges, as in 1 2 {{'weight': 3}}.", number)
             records.add_edge(match[1], match[2], number)
             for name, value in _ITEM.findall(match[3]):
-                records.set(name, value)
+                records.set_attribute(name, value)
     for end, side in enumerate(sides):
         side.extend(records.ends[end::2])
     ends, labels = number_vertices(sides, records.lines, records.notes)
@@ -145,7 +146,7 @@ def _counts(text: Text, rows: list[tuple[int, str]], guess: bool) -> range:
 def read_edge_list(text: Text, weight: Choice, guess: bool = False) -> Listing:
     """Read a table with one edge a row. With `guess`, a first row that is shaped like the others may be counts."""
     top = head(text.head)
-    rows = [(i, line) for i, line in top if not line.startswith(COMMENT_MARKS)]
+    rows = [(i, line) for i, line in top if not opens_as_comment(line)]
     if top and _KONECT.match(top[0][1][:200]):
         return _konect(text, top, weight)
     if rows and _NETWORKX.match(rows[0][1]):
@@ -159,7 +160,6 @@ def read_edge_list(text: Text, weight: Choice, guess: bool = False) -> Listing:
         )
     layout = find_layout([""] * skipped + text.head[skipped:], notes)
     layout = replace(layout, start=max(layout.start, skipped))
-    source, target = find_ends(layout, notes)
     numeric = bool(rows) and is_number("".join(split(rows[-1][1], layout.delimiter)[:1]))
     comments = []
 
@@ -171,17 +171,21 @@ def read_edge_list(text: Text, weight: Choice, guess: bool = False) -> Listing:
         return True
 
     columns, numbers = read_columns(text, layout, is_comment)
+    source, target = find_ends(layout, columns, weight, notes)
     names = layout.names or ("",) * layout.width
     named = dict(zip(map(plain, names), columns, strict=True))
     ours = "edgeproofformat" in named
+    # pandas and R put row numbers in a first column with no name. A first column that its name would make an
+    # end, and that is none, was found by its values to hold times or ids.
+    opens_with_time_or_id = not names[0] or end_columns(names) == (0, 1)
     offered = {
-        i + 1: (name, columns[i].sample())
+        i + 1: Offer(name, columns[i].sample())
         for i, name in enumerate(names)
         if i not in (source, target)
-        and (name or i > 0 or weight is not None)  # pandas and R put row numbers in a first column with no name.
+        and (i > 0 or weight is not None or not opens_with_time_or_id)
         and not (ours and plain(name) in ("vertices", "edgeproofformat"))
     }
-    key = choose_weight(dict(offered), weight, notes)
+    key = choose_weight(offered, weight, notes)
     weights = parse_weights(columns[key - 1], numbers, notes, layout.delimiter) if key else np.ones(len(numbers))
     remarks = list(chain((line for i, line in top if i < layout.start), comments[:100]))
     directed, two_way = _directions(remarks, named.get("type", ()))

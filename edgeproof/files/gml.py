@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterator
+from math import inf
 
 from analytic.errors import brief
 from analytic.tables.columns import WEIGHT_NAMES
@@ -10,18 +11,20 @@ from edgeproof.files.listing import Listing, Records
 from edgeproof.files.text import FileFault, Text
 from edgeproof.files.weights import Choice
 
-_TOKEN = re.compile(r'\n|#.*|"(?:[^"\\]|\\"(?![ \t]*(?:\]|\n|$))|\\)*+"|[\[\]"]|[^\s\[\]"]+')
+# GML has no escapes, so a text may end in a backslash. But some programs put one before a quotation mark in a text.
+_STANDARD_TOKEN = re.compile(r'\n|#.*|"[^"]*+"|[\[\]"]|[^\s\[\]"]+')
+_ESCAPING_TOKEN = re.compile(r'\n|#.*|"(?:[^"\\]|\\"(?![ \t]*(?:\]|\n|$))|\\)*+"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,30}(\.0*)?")
 
 Block = list[tuple[str, str]]
 
 
-def _blocks(text: str) -> Iterator[tuple[str, Block, int]]:
+def _blocks(text: str, tokens: re.Pattern[str]) -> Iterator[tuple[str, Block, int]]:
     """Yield the kind, plain attributes and line of the graph and of each block directly in it, as each closes."""
     stack: list[tuple[str, Block, int]] = [("", [], 1)]
     key, line = "", 1
-    for match in _TOKEN.finditer(text):
+    for match in tokens.finditer(text):
         token = match[0]
         if token == "\n":
             line += 1
@@ -31,6 +34,8 @@ def _blocks(text: str) -> Iterator[tuple[str, Block, int]]:
             block = stack.pop()
             if (len(stack) == 1 and block[0] == "graph") or (len(stack) == 2 and stack[1][0] == "graph"):
                 yield block
+            elif block[0] == "edge" and any(name.lower() == "source" for name, _ in block[1]):
+                raise FileFault("an edge is not directly in the graph. Check the brackets before it.", block[2])
         elif not key:
             if not _KEY.fullmatch(token):
                 raise FileFault(f"expected a GML key and found {brief(token)}. Check the quotes and brackets.", line)
@@ -56,8 +61,21 @@ def _blocks(text: str) -> Iterator[tuple[str, Block, int]]:
 
 def read_gml(text: Text, weight: Choice) -> Listing:
     """Read the one graph of a GML file."""
+    whole = text.whole()
+    try:
+        return _listing(_blocks(whole, _STANDARD_TOKEN), weight)
+    except FileFault as fault:
+        if '\\"' not in whole:
+            raise
+        try:
+            return _listing(_blocks(whole, _ESCAPING_TOKEN), weight)
+        except FileFault as other:  # The reading that got further has found the real fault.
+            raise max(fault, other, key=lambda each: each.line or inf) from None
+
+
+def _listing(blocks: Iterator[tuple[str, Block, int]], weight: Choice) -> Listing:
     records, graph = Records(), None
-    for kind, block, line in _blocks(text.whole()):
+    for kind, block, line in blocks:
         if graph is not None:
             raise FileFault("a second graph begins. Keep each in a file of its own.", line)
         values = {key.lower(): value for key, value in block}
@@ -69,7 +87,7 @@ def read_gml(text: Text, weight: Choice) -> Listing:
             records.add_edge(values.get("source"), values.get("target"), line)
             for key, value in block:
                 if key.lower() not in ("source", "target"):
-                    records.set(key, value)
+                    records.set_attribute(key, value)
     if graph is None:
         raise FileFault("there is no 'graph [' in it. Check that it is a network in GML.")
     return records.listing(

@@ -15,7 +15,7 @@ from edgeproof.files.columns import Column
 from edgeproof.files.tables import HEAD_LINES, counted
 from edgeproof.files.text import FileFault
 from edgeproof.files.vertex_names import plain_integers
-from edgeproof.files.weights import Choice, choose_weight, parse_weights
+from edgeproof.files.weights import Choice, Offer, choose_weight, parse_weights
 
 FORMAT = 1  # The version of the files that we write.
 MAX_VERTICES = 50_000_000
@@ -79,7 +79,7 @@ def numbered(cells: Column, lines: Sequence[int], first: int, count: int) -> np.
 
 
 def distinct(labels: Sequence[str], ids: Iterable[str]) -> Sequence[Hashable]:
-    """Return a different label for each vertex: its own, with its id if it has a namesake, or else its id."""
+    """Return a different label for each vertex: the one given, with its id if it has a namesake, or else its id."""
     ids = list(ids)
     names = [label or name for label, name in zip(labels, ids, strict=True)]
     uses = Counter(names)
@@ -113,6 +113,7 @@ class Records:
         self.lines: list[int] = []
         self.attributes: dict[str, dict[int, str]] = {}  # name: {edge: value}
         self.defaults: dict[str, str] = {}
+        self.flags: set[str] = set()  # The attributes that are declared to be true or false.
         self.notes: list[str] = []
         self.two_way: list[int] = []
 
@@ -128,21 +129,28 @@ class Records:
         self.ends += (source, target)
         self.lines.append(line)
 
-    def set(self, name: str, value: str) -> None:
+    def set_attribute(self, name: str, value: str) -> None:
         """Give the latest edge an attribute."""
         values, edge = self.attributes.setdefault(name, {}), len(self.lines) - 1
         values[edge] = value if values.get(edge, value) == value else "(several values)"
 
     def weights(self, weight: Choice, usual: Sequence[str] = WEIGHT_NAMES) -> np.ndarray:
-        names = list(self.attributes | self.defaults)
-        samples = {name: list(islice(values.values(), HEAD_LINES)) for name, values in self.attributes.items()}
-        columns = {~i: (name, samples.get(name) or [self.defaults[name]]) for i, name in enumerate(names)}
-        if not self.lines or (key := choose_weight(dict(columns), weight, self.notes, usual)) is None:
+        """Return the weights of the edges, from the attribute that is asked for or else the likeliest."""
+        offers = {-place: self._offer(name) for place, name in enumerate(self.attributes | self.defaults, 1)}
+        if not self.lines or (key := choose_weight(offers, weight, self.notes, usual)) is None:
             return np.ones(len(self.lines))
-        values, default = self.attributes.get(names[~key], {}), self.defaults.get(names[~key], "")
+        name = offers[key].name
+        values, default = self.attributes.get(name, {}), self.defaults.get(name, "")
         if default and (unset := len(self.lines) - len(values)):
             self.notes.append(f"{counted(unset, 'edge')} without a weight took the default, {default.strip()}.")
         return parse_weights([values.get(i, default) for i in range(len(self.lines))], self.lines, self.notes)
+
+    def _offer(self, name: str) -> Offer:
+        values = self.attributes.get(name, {})
+        cells = list(islice(values.values(), 0, None, 1 + len(values) // HEAD_LINES))
+        if name in self.defaults and len(values) < len(self.lines):
+            cells.insert(0, self.defaults[name])
+        return Offer(name, cells, name in self.flags)
 
     def listing(
         self, weight: Choice, directed: bool | None, parallel: bool, usual: Sequence[str] = WEIGHT_NAMES
@@ -162,5 +170,5 @@ class Records:
             directed,
             parallel,
             self.notes,
-            self.two_way if directed else (),
+            () if directed is False else self.two_way,
         )

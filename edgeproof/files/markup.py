@@ -10,6 +10,15 @@ from edgeproof.files.text import FileFault, Text
 from edgeproof.files.weights import Choice
 
 MAX_DEPTH = 100
+_WITH_TEXT = ("data", "default", "nodelabel", "edgelabel")
+
+
+def _direction(word: str) -> str:
+    """Return "directed", "undirected", or "mutual", which in GEXF is an arc in each direction."""
+    word = word.lower()
+    if word in ("true", "1", "directed"):
+        return "directed"
+    return "mutual" if word == "mutual" else "undirected"
 
 
 class _Reader:
@@ -30,7 +39,8 @@ class _Reader:
         self.stored: list[object] = []
         self.root = ""
         self.graphs = 0
-        self.arrows = self.directed = False
+        self.default_direction = "undirected"
+        self.directions: set[str] = set()  # Those that the edges have: "directed", "undirected" or "mutual".
 
     def fault(self, problem: str) -> FileFault:
         return FileFault(problem, self.parser.CurrentLineNumber)
@@ -39,7 +49,7 @@ class _Reader:
         raise self.fault(f"it declares the XML entity {brief(name)}, and none is allowed. Write its text in place.")
 
     def characters(self, text: str) -> None:
-        if self.open[-1][0] in ("data", "default"):
+        if self.open[-1][0] in _WITH_TEXT:
             self.text.append(text)
 
     def title(self, owner: str, key: str) -> str:
@@ -51,31 +61,26 @@ class _Reader:
         self.open.append((tag, given))
         if len(self.open) > MAX_DEPTH:
             raise self.fault(f"elements are nested more than {MAX_DEPTH} deep. Check that each is closed.")
-        if tag in ("data", "default"):
+        if tag in _WITH_TEXT:
             self.text = []
         elif tag == "edge" and parent in ("graph", "edges"):
-            records.add_edge(given.get("source"), given.get("target"), line)
-            kind = given.get("directed", given.get("type"))
-            if self.arrows if kind is None else kind.lower() in ("true", "1", "directed"):
-                self.directed = True
-            else:
-                records.two_way.append(len(records.lines) - 1)
-            if "weight" in given:
-                records.set("weight", given["weight"])
+            self.add_edge(given, line)
         elif tag == "node" and parent in ("graph", "nodes"):
             records.add_vertex(given.get("id"), given.get("label", ""), line)
         elif tag == "attvalue" and len(self.open) > 3 and self.open[-3][0] == "edge":
             name = self.title("edge", given.get("for", given.get("id", "")))
-            records.set("weight" if name.lower() == "weight" else name, given.get("value", ""))
+            records.set_attribute("weight" if name.lower() == "weight" else name, given.get("value", ""))
         elif tag in ("key", "attribute"):
-            owner = given.get("for", "all") if tag == "key" else self.open[-2][1].get("class", "") if parent else ""
+            owner = self.declared_for(self.open)
             key = given.get("id", "")
-            self.titles[owner.lower(), key] = given.get("attr.name") or given.get("title") or key
+            name = self.titles[owner.lower(), key] = given.get("attr.name") or given.get("title") or key
+            if owner.lower() in ("edge", "all") and given.get("attr.type", given.get("type", "")).lower() == "boolean":
+                records.flags.add(name)
         elif tag == "graph" and parent == self.root:
             self.graphs += 1
             if self.graphs > 1:
                 raise self.fault("a second graph begins. Keep each in a file of its own.")
-            self.arrows = given.get("edgedefault", given.get("defaultedgetype", "")).lower() == "directed"
+            self.default_direction = _direction(given.get("edgedefault", given.get("defaultedgetype", "")))
         elif tag == "hyperedge":
             raise self.fault("a hyperedge is not an edge. Replace it by edges between pairs.")
         if not parent:
@@ -83,22 +88,48 @@ class _Reader:
             if tag not in ("graphml", "gexf"):
                 raise self.fault(f"it is XML with the root {brief(tag)}. Save the network as GraphML or GEXF.")
 
+    def declared_for(self, path: list[tuple[str, dict[str, str]]]) -> str:
+        """Return the kind of element whose attribute is declared by the last element of the path."""
+        tag, given = path[-1]
+        if tag == "key":
+            return given.get("for", "all")
+        return path[-2][1].get("class", "") if len(path) > 1 else ""
+
+    def add_edge(self, given: dict[str, str], line: int) -> None:
+        self.records.add_edge(given.get("source"), given.get("target"), line)
+        said = given.get("directed", given.get("type"))
+        direction = self.default_direction if said is None else _direction(said)
+        self.directions.add(direction)
+        if direction != "directed":
+            self.records.two_way.append(len(self.records.lines) - 1)
+        if "weight" in given:
+            self.records.set_attribute("weight", given["weight"])
+
+    def add_drawn_label(self, label: str) -> None:
+        """yEd keeps a label deep inside the drawing of its node or edge. The first one counts."""
+        tag, given = next(((tag, given) for tag, given in reversed(self.open) if tag in ("node", "edge")), ("", {}))
+        if tag == "node" and self.records.labels.get(given.get("id", "")) == "":
+            self.records.labels[given["id"]] = label
+        elif tag == "edge" and label and self.records.lines:
+            self.records.attributes.setdefault("label", {}).setdefault(len(self.records.lines) - 1, label)
+
     def end(self, _: str) -> None:
         tag, given = self.open.pop()
-        if tag not in ("data", "default"):
+        if tag not in _WITH_TEXT:
             return
         (parent, owner), value = self.open[-1], "".join(self.text)
+        if tag in ("nodelabel", "edgelabel"):
+            self.add_drawn_label(value.strip())
+            self.text = []
+            return
         if tag == "default":
-            kind = (
-                owner.get("for", "all") if parent == "key" else self.open[-2][1].get("class") if self.open[1:] else ""
-            )
-            if kind in ("edge", "all"):
+            if self.declared_for(self.open) in ("edge", "all"):
                 name = self.title("edge", owner.get("id", ""))
                 self.records.defaults["weight" if self.root == "gexf" and name.lower() == "weight" else name] = value
             return
         name = self.title(parent, given.get("key", ""))
         if parent == "edge":
-            self.records.set(name, value)
+            self.records.set_attribute(name, value)
         elif parent == "graph":
             self.about[name] = value
         elif parent == "node" and owner.get("id") in self.records.labels:
@@ -122,6 +153,9 @@ def read_markup(source: Text, weight: Choice) -> Listing:
     if reader.root == "gexf" and "weight" in reader.records.attributes:
         reader.records.defaults.setdefault("weight", "1")  # GEXF's own default, on which Gephi's files rely.
     require_format(reader.about.get("edgeproof_format", FORMAT))
-    listing = reader.records.listing(weight, reader.directed if reader.records.lines else reader.arrows, parallel=True)
+    directions = reader.directions or {reader.default_direction}
+    # Mutual edges can be read either way, and lose nothing without their directions.
+    directed = None if "mutual" in directions and "directed" not in directions else "directed" in directions
+    listing = reader.records.listing(weight, directed, parallel=True)
     listing = replace(listing, ours="edgeproof_format" in reader.about)
     return replace(listing, labels=stored_labels(reader.stored, listing.vertices)) if reader.stored else listing

@@ -10,14 +10,17 @@ import numpy as np
 from analytic.errors import brief
 from analytic.tables.columns import LIKELY_WEIGHTS, plain, twin_ends, usual_ends
 from edgeproof.files.assembly import is_mirrored
+from edgeproof.files.cells import ABSENT, is_number, is_unreadable, require_readable
 from edgeproof.files.columns import Column
 from edgeproof.files.edge_layout import find_delimiter
 from edgeproof.files.listing import Listing, distinct
-from edgeproof.files.tables import SPACES, counted, is_content, split, tidy_name
+from edgeproof.files.tables import SPACES, counted, is_content, split, tidy_name, whole_rows
 from edgeproof.files.text import FileFault, Text, require_room
-from edgeproof.files.weights import ABSENT, Choice, as_format, choose_weight, is_number, parse_weights
+from edgeproof.files.weights import Choice, Offer, as_format, choose_weight, parse_weights
 
 _ZEROS = {"", "0", "0.0", "0.000000000000000000e+00"}  # The usual spellings, which are passed over unparsed.
+_TRUTH_VALUES = {"true": "1", "false": "0"}
+_ENTRIES_PER_CHECK = 2**22  # After so many, free memory is looked at again.
 _TOTALS = ("total", "totals", "grand total", "sum", "all")
 
 
@@ -52,7 +55,7 @@ class _Grid:
 
 
 def _is_entry(cell: str) -> bool:
-    return cell in _ZEROS or is_number(cell) or cell.lower() in (*ABSENT, "x", "true", "false")
+    return cell in _ZEROS or is_number(cell) or cell.lower() in (*ABSENT, "x", "true", "false") or is_unreadable(cell)
 
 
 def _has_both_names(header: list[str], second: list[str], side: list[str]) -> bool:
@@ -94,7 +97,9 @@ def _readings(lines: list[tuple[int, str]], delimiter: str) -> Iterator[_Grid]:
     for start, row in enumerate(cells[:5]):
         header, body, side = list(map(_name, row)), cells[start + 1 :], firsts[start + 1 :]
         totals = len(header) > 2 and header[-1].lower() in _TOTALS
-        header, width = header[: len(header) - totals], max(map(len, body), default=0) - totals
+        width = max(map(len, body), default=0)
+        if totals:
+            header, width = header[:-1], width - 1
         numbers = len(header) > 1 and all(map(_is_entry, header[1:]))
         entries = [_is_entry(cell) for row in body[:3] for cell in row[1:]]
         if body and len(header) > 1 and 2 * sum(entries) > len(entries):
@@ -105,53 +110,85 @@ def _readings(lines: list[tuple[int, str]], delimiter: str) -> Iterator[_Grid]:
             elif width <= len(header) and (counts_up or (header[0] and not numbers and all(map(_is_entry, side)))):
                 yield replace(grid, width=len(header), top=header, side=[])
             elif len(header) >= width - 1 and (not numbers or (not header[0] and _is_heading(header[1:], side))):
-                names = header[len(header) >= width :]
+                has_corner = len(header) >= width
+                names = header[1:] if has_corner else header
                 yield replace(grid, width=len(names), top=names)
         if numbers and not (header == [str(len(side))] * 2 and width > 2):  # The shape may stand above the entries.
             named = 2 * sum(map(_is_entry, firsts[start:])) < len(firsts) - start
-            side = firsts[start:] if named else []
-            yield _Grid(lines[start:], delimiter, max(width, len(header)) - named, [], side, start, footer=footer)
+            side, width = [], max(width, len(header))
+            if named:
+                side, width = firsts[start:], width - 1
+            yield _Grid(lines[start:], delimiter, width, [], side, start, footer=footer)
             return
 
 
 def _grid(text: Text) -> _Grid | None:
     """Return the first reading that is square, or else the first."""
-    if not (lines := [(i, line) for i, line in enumerate(text.lines(), 1) if is_content(line)]):
+    if not (lines := [(i, line) for i, line in whole_rows(text.lines()) if is_content(line)]):
         return None
     found = list(_readings(lines, find_delimiter([line[:2000] for _, line in lines[:50]])))
     return next((grid for grid in found if grid.square), found[0] if found else None)
 
 
-def _listing(grid: _Grid, weight: Choice) -> Listing:
-    size, notes = len(grid.rows), list[str]()
+def _vertices_of_columns(grid: _Grid) -> list[int]:
+    """Return the row that each column stands for, or -1 for a column that only describes the vertices."""
+    if not grid.matched:
+        return list(range(grid.width))
     place = {name: i for i, name in enumerate(grid.side)}
-    heads = [place.get(name, -1) for name in grid.top] if grid.matched else list(range(grid.width))
-    if grid.matched and sorted(head for head in heads if head >= 0) != list(range(size)):  # There are namesakes.
-        if [name for name in grid.top if name in place] != grid.side:
-            raise FileFault("two rows or columns have one name. Put the rows in the order of the columns.")
-        order = iter(range(size))
-        heads = [head if head < 0 else next(order) for head in heads]
-    ends, lines, cells, absent = array("i"), array("i"), Column(), 0
+    heads = [place.get(name, -1) for name in grid.top]
+    has_namesakes = sorted(head for head in heads if head >= 0) != list(range(len(grid.rows)))
+    if not has_namesakes:
+        return heads
+    if [name for name in grid.top if name in place] != grid.side:
+        raise FileFault("two rows or columns have one name. Put the rows in the order of the columns.")
+    order = iter(range(len(grid.rows)))
+    return [head if head < 0 else next(order) for head in heads]
+
+
+def _entries(grid: _Grid, heads: list[int], notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the row and column of each positive entry, and its value."""
+    ends, lines, cells = array("i"), array("i"), Column()
+    missing = failed_on_diagonal = 0
     for tail, (number, line) in enumerate(grid.rows):
-        row = split(line, grid.delimiter)[bool(grid.side) :]
-        row = row[: grid.width] if grid.totals and len(row) == grid.width + 1 else row
+        row = split(line, grid.delimiter)
+        if grid.side:
+            row = row[1:]
+        if grid.totals and len(row) == grid.width + 1:
+            row = row[:-1]
         if len(row) > grid.width or (grid.delimiter == SPACES and len(row) not in (grid.width, tail + 1)):
             raise FileFault(f"the row has {len(row)} entries, and the matrix {grid.width} columns.", number)
-        filled = [(head, cell) for head, cell in zip(heads, row, strict=False) if cell not in _ZEROS and head >= 0]
-        filled = [(head, cell) for head, cell in filled if head != tail or cell.lower() not in (*ABSENT, "x")]
-        absent += sum(cell.lower() in ABSENT for _, cell in filled)
-        filled = [(head, cell) for head, cell in filled if cell.lower() not in ABSENT]
-        if (len(lines) + len(filled)) >> 22 != len(lines) >> 22:
+        filled = []
+        for head, cell in zip(heads, row, strict=False):
+            if cell in _ZEROS or head < 0:
+                continue
+            word = cell.lower()
+            if head == tail and grid.square and is_unreadable(cell):  # As when a formula divides by a distance.
+                failed_on_diagonal += 1
+            elif head != tail and word in ABSENT:
+                missing += 1
+            elif head != tail or word not in (*ABSENT, "x"):
+                filled.append((head, _TRUTH_VALUES.get(word, cell)))
+        if (len(lines) + len(filled)) // _ENTRIES_PER_CHECK > len(lines) // _ENTRIES_PER_CHECK:
             require_room(48 * (len(lines) + len(filled)))
         ends.extend(end for head, _ in filled for end in (tail, head))
         lines.extend([number] * len(filled))
-        cells.extend([{"true": "1", "false": "0"}.get(cell.lower(), cell) for _, cell in filled])
+        cells.extend([cell for _, cell in filled])
     values = parse_weights(cells, lines, notes, grid.delimiter)
-    edges, weights = np.array(ends, np.int32).reshape(-1, 2)[values > 0], values[values > 0]
-    if not choose_weight({3: ("weight", [])}, weight, notes):
+    if missing:
+        notes.append(f"{counted(missing, 'cell')} marked as missing, off the diagonal, taken for no edge.")
+    if failed_on_diagonal:
+        notes.append(f"{counted(failed_on_diagonal, 'failed formula')} on the diagonal taken for no loop.")
+    return np.array(ends, np.int32).reshape(-1, 2)[values > 0], values[values > 0]
+
+
+def _listing(grid: _Grid, weight: Choice) -> Listing:
+    size, notes = len(grid.rows), list[str]()
+    for name in (*grid.top, *grid.side):
+        require_readable(name, None)
+    heads = _vertices_of_columns(grid)
+    edges, weights = _entries(grid, heads, notes)
+    if not choose_weight({3: Offer("weight", [])}, weight, notes):
         weights = np.ones(len(edges))
-    if absent:
-        notes.append(f"{counted(absent, 'cell')} marked as missing, off the diagonal, taken for no edge.")
     if others := [name for name, head in zip(grid.top, heads, strict=False) if head < 0]:
         notes.append(f"{counted(len(others), 'column')} without a row left out: {brief(others)}.")
     if grid.numbered:
@@ -193,7 +230,8 @@ def guess_matrix(text: Text, weight: Choice, notes: list[str]) -> Listing | None
     if not ((grid := _grid(text)) and grid.square and grid.width > 1):
         return None
     above = [split(line.lstrip("#%/ "), grid.delimiter) for line in text.head[: grid.rows[0][0] - 1]]
-    says_edges = any(usual_ends(row) for row in above if len(row) - grid.width in (0, bool(grid.side)))
+    full_width = grid.width + 1 if grid.side else grid.width
+    says_edges = any(usual_ends(row) for row in above if len(row) in (grid.width, full_width))
     if grid.matched and not (says_edges and grid.width > len(grid.rows)):
         return _listing(grid, weight)
     if weight not in (None, False, "none") or says_edges or (grid.renamed and grid.width < 5):

@@ -10,7 +10,7 @@ from edgeproof.files.columns import read_columns
 from edgeproof.files.listing import Listing, from_json, numbered, require_format, stored_labels, whole
 from edgeproof.files.tables import SPACES, Layout, is_content
 from edgeproof.files.text import MAX_LINES, FileFault, Text
-from edgeproof.files.weights import Choice, choose_weight, parse_weights
+from edgeproof.files.weights import Choice, Offer, choose_weight, parse_weights
 
 FORMAT_MARK = "% edgeproof format "
 LABEL_MARK = "% edgeproof label "
@@ -39,7 +39,7 @@ def read_matrix_market(text: Text, weight: Choice) -> Listing:
     hidden = re.fullmatch(r"%+\s*\d+\s+\d+\s+(\d{1,9})\s*", lines[max(start - 1, 0)])
     if hidden and int(hidden[1]) == sum(map(is_content, text.lines())):
         start -= 1
-    if len(sizes := lines[start].lstrip("%").split()) != 3 - dense:
+    if len(sizes := lines[start].lstrip("%").split()) != (2 if dense else 3):
         raise FileFault(f"expected the numbers of rows and columns{'' if dense else ', and of entries'}.", start + 1)
     rows, columns = (whole(size, "vertices", start + 1) for size in sizes[:2])
     symmetric = symmetry == "symmetric"
@@ -53,12 +53,17 @@ def read_matrix_market(text: Text, weight: Choice) -> Listing:
 
     # Some collections call a matrix a pattern and give values all the same.
     sample = next((line.split() for line in lines[start + 1 : start + 100] if line.strip()[:1] not in "%"), [])
-    width = 1 if dense else 2 if field == "pattern" and len(sample) < 3 else 3
+    if dense:
+        width = 1
+    elif field == "pattern" and len(sample) < 3:
+        width = 2
+    else:
+        width = 3
     cells, numbers = read_columns(text, Layout(start + 1, SPACES, width))
     if len(numbers) != entries:
         raise FileFault(f"it declares {entries} entries and has {len(numbers)}. Check that it is whole.", start + 1)
     notes: list[str] = []
-    key = choose_weight({3: ("weight", [])} if width != 2 else {}, weight, notes)
+    key = choose_weight({3: Offer("weight", [])} if width != 2 else {}, weight, notes)
     weights = parse_weights(cells[-1], numbers, notes) if key or dense else np.ones(entries)
     if dense:
         ends, weights = _dense_ends(rows, columns, symmetric)[weights > 0], weights[weights > 0]

@@ -1,9 +1,10 @@
 """Model files, and the catalogue that is made of them."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,9 @@ from edgeproof.files.model_tables import from_table, to_table
 from edgeproof.files.text import read_text
 
 MAX_BYTES = 20_000_000
+MAX_KEY_PARTS = 100  # The time that tomllib takes for a dotted key grows as the square of its parts.
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DEEP_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}\.){{{MAX_KEY_PARTS}}}", re.MULTILINE)
 CATALOGUE = Path(__file__).parents[1] / "catalogue"
 ModelLike = Model | str | os.PathLike[str]
 
@@ -52,12 +56,27 @@ def _read(source: str | os.PathLike[str]) -> Model:
         raise InvalidInput(f"unknown model {brief(str(source))}, and no such file. {suggestion(source, catalogue())}")
     text = read_text(path, MAX_BYTES).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     try:
-        return from_table(tomllib.loads(text, parse_float=Decimal), path.stem)
+        return from_table(_toml(text), path.stem)
     except InvalidInput as error:
         raise InvalidInput(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
         hint = r"""Put expressions in straight quotes, as in "1/2", and LaTeX in single quotes, as in '\Delta'."""
         raise InvalidInput(f"{path} is not valid TOML: {error}. {hint}") from None
+
+
+def _toml(text: str) -> dict[str, Any]:
+    """Parse a model file, with its decimals kept exact."""
+    if deep := _DEEP_KEY.search(text):
+        line = text.count("\n", 0, deep.start()) + 1
+        raise InvalidInput(f"line {line}: a key has more than {MAX_KEY_PARTS} parts between dots, which is the limit")
+    return tomllib.loads(text, parse_float=_decimal)
+
+
+def _decimal(text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise InvalidInput(f"the exponent of the number {brief(text)} is too large; give a moderate number") from None
 
 
 read_models_with(_read)

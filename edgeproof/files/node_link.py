@@ -94,6 +94,13 @@ def _declare(nodes: list[Item], used: set[str | None], records: Records) -> None
         records.notes.append(f"{counted(repeats, 'node')} with the id of an earlier one, taken for the same vertex.")
 
 
+def _declared_id(end: str | None, declared: dict[str, str]) -> str | None:
+    """Return the id of the vertex that an end names, perhaps with differences that cannot be seen."""
+    if not end:
+        return end
+    return declared.get(end) or declared.get(tidy_name(end), end)
+
+
 def read_node_link(text: Text, weight: Choice) -> Listing:
     """Read "nodes" and "links" or "edges", where an end is a vertex's id, name or position; or read a matrix."""
     value, records = parse_json(text.whole()), Records()
@@ -109,15 +116,17 @@ def read_node_link(text: Text, weight: Choice) -> Listing:
         _declare(graph["nodes"], {end for pair in ends for end in pair}, records)
         declared = {tidy_name(name): name for name in records.labels} | {name: name for name in records.labels}
         for number, (link, pair) in enumerate(zip(links, ends, strict=True), 1):
-            tail, head = (end and (declared.get(end) or declared.get(tidy_name(end), end)) for end in pair)
+            tail, head = (_declared_id(end, declared) for end in pair)
             records.add_edge(tail, head, number)
             for key, cell in link.items():
-                if key not in (source, target) and not isinstance(cell, dict | list):
-                    records.set(key, str(cell))
+                # A list or an object matters only as a weight, where it is then refused.
+                is_plain = not isinstance(cell, dict | list)
+                if key not in (source, target) and (is_plain or plain(key) in WEIGHT_NAMES):
+                    records.set_attribute(key, str(cell))
         if not graph["nodes"]:
             records.labels = dict.fromkeys(records.ends, "")
         said = graph.get("directed", _flat(graph.get("options")).get("type"))
-        directed = True if said in (True, "directed") else False if said in (False, "undirected") else None
+        directed = said in (True, "directed") if said in (True, False, "directed", "undirected") else None
         usual = WEIGHT_NAMES if any(plain(key) in WEIGHT_NAMES for key in records.attributes) else ("value",)
         listing = records.listing(weight, directed, graph.get("multigraph") is True, usual)
     except FileFault as fault:  # JSON is often one line, so an edge is known by its place.

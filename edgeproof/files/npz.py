@@ -12,7 +12,7 @@ import numpy as np
 from analytic.errors import InvalidInput
 from edgeproof.files.listing import FORMAT, Listing, from_json, require_format, stored_labels, whole
 from edgeproof.files.text import FileFault, require_room, size_text
-from edgeproof.files.weights import Choice, choose_weight
+from edgeproof.files.weights import Choice, Offer, choose_weight
 from simulate.network import Network
 
 MAX_NPZ_BYTES = 2 * 2**30
@@ -56,7 +56,7 @@ def read_npz(file: Path, weight: Choice) -> Listing:
         raise FileFault(f"the archive is damaged or cut short ({error}). Write it again.") from None
     require_format(arrays["edgeproof_format"])
     vertices = whole(str(arrays["vertices"]), "vertices", None)
-    weighted = choose_weight({-1: ("weight", [])}, weight, [])
+    weighted = choose_weight({-1: Offer("weight", [])}, weight, [])
     try:
         network = Network(arrays["edges"], arrays["weights"] if weighted else None, vertices=vertices)
     except InvalidInput as error:

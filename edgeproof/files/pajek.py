@@ -102,11 +102,13 @@ def read_pajek(text: Text, weight: Choice) -> Listing:
             ends.append((vertex(source, line), vertex(target, line)))
             records.lines.append(line)
             if value:
-                records.set("weight", value)
+                records.set_attribute("weight", value)
                 weighted = True
         directed |= len(ends) > start and (section.kind.startswith("arcs") or (section.kind == "matrix" and not mode))
-        records.two_way += range(start, len(ends)) if section.kind.startswith("edges") else ()
-        unweighted += [] if weighted else range(start, len(ends))
+        if section.kind.startswith("edges"):
+            records.two_way += range(start, len(ends))
+        if not weighted:
+            unweighted += range(start, len(ends))
     if unweighted and "weight" in records.attributes:
         records.attributes["weight"] |= dict.fromkeys(unweighted, "1")
         records.notes.append(f"{counted(len(unweighted), 'edge')} in sections without weights took the weight 1.")

@@ -116,7 +116,7 @@ def _read(stream: IO[bytes], limit_bytes: int) -> bytearray:
     """Read until just past the limit. A pipe or a packed file has no size to ask for."""
     data = bytearray()
     while len(data) <= limit_bytes and (piece := stream.read(2**20)):
-        if len(data) >> 25 != (len(data) + len(piece)) >> 25:
+        if len(data) // 2**25 < (len(data) + len(piece)) // 2**25:  # Free memory is looked at after every 32 MiB.
             require_room(len(data) + 2**26)
         data += piece
     return data

@@ -9,6 +9,7 @@ from itertools import compress, takewhile
 import numpy as np
 
 from analytic.errors import brief
+from edgeproof.files.cells import is_unreadable, require_readable
 from edgeproof.files.columns import SEAM, Column
 from edgeproof.files.tables import counted, tidy_name
 from edgeproof.files.text import FileFault
@@ -48,9 +49,9 @@ def _in_order(sides: Sequence[np.ndarray]) -> tuple[np.ndarray, Sequence[Hashabl
     for column, side in enumerate(sides):
         ends[:, column] = place(side)
     first, last = int(values[0]), int(values[-1])
-    return ends, range(first, last + 1) if last - first + 1 == len(values) else array(
-        "q", values.astype(np.int64).tobytes()
-    )
+    if last - first + 1 == len(values):
+        return ends, range(first, last + 1)
+    return ends, array("q", values.astype(np.int64).tobytes())
 
 
 def _as_they_appear(sides: Sequence[Column]) -> tuple[np.ndarray, list[str]]:
@@ -72,8 +73,8 @@ def _as_they_appear(sides: Sequence[Column]) -> tuple[np.ndarray, list[str]]:
     for blocks in zip(*(side.blocks for side in sides), strict=True):
         columns = [block.split(SEAM) for block in blocks]
         rows, start = slice(start, start + len(columns[0])), start + len(columns[0])
-        for cells, own, new in zip(columns, ends[rows].T, debuts[rows].T, strict=True):
-            names[own[new]] = list(compress(cells, new.tolist()))
+        for cells, vertices, new in zip(columns, ends[rows].T, debuts[rows].T, strict=True):
+            names[vertices[new]] = list(compress(cells, new.tolist()))
         if names[ends[rows].T].tolist() != columns:  # Two names share a hash.
             seen: dict[str, int] = {}
             exact = [[seen.setdefault(cell, len(seen)) for cell in row] for row in zip(*sides, strict=True)]
@@ -96,7 +97,9 @@ def _doubts(names: list[str]) -> list[str]:
     """Return notes on names that are taken as written, and may be slips."""
     notes = []
     odd = [name for name in names if not name.isdecimal()] if any(map(str.isdecimal, names[:9])) else names
-    if odd := odd if 4 * len(odd) < len(names) else sorted(_ABSENT.intersection(names)):
+    if 4 * len(odd) >= len(names):  # Text is usual here, so only the marks of a missing value stand out.
+        odd = sorted(_ABSENT.intersection(names))
+    if odd:
         notes.append(f"{counted(len(odd), 'name')} unlike the others, such as {brief(odd[0])}, taken for vertices.")
     alike = ((name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().rstrip(".") for name in names)
     folded = np.sort(np.fromiter(map(hash, alike), np.int64, len(names)))
@@ -116,9 +119,16 @@ def number_vertices(
         return _in_order(integers)
     ends, written = _as_they_appear(sides)
     names = list(map(str.strip if all(map(str.isascii, written)) else tidy_name, written))
+
+    def first_line(vertex: int) -> int:
+        return lines[int(np.argmax(ends == vertex)) // len(sides)]
+
     if "" in names:
-        line = lines[int(np.argmax(ends == names.index(""))) // len(sides)]
+        line = first_line(names.index(""))
         raise FileFault("an end of the edge is missing. Give two vertices, or remove the row.", line)
+    for place, name in enumerate(names):
+        if name[0] in "#[" and is_unreadable(name):
+            require_readable(name, first_line(place))
     if len(numbers := list(takewhile(lambda number: number is not None, map(_integer, names)))) == len(names):
         place, labels = _in_order([np.array(numbers, np.int64)])
         return place[ends, 0], labels

@@ -14,9 +14,12 @@ from hypothesis import strategies as st
 
 import edgeproof as ep
 from edgeproof.cli import main
-from edgeproof.coauthors.claim import attraction_finding, table_text
+from edgeproof.coauthors.claim import Row, Table, attraction_finding, shipped_table, table_of, table_text, weight_power
+from edgeproof.coauthors.controls import Period, fit_history, fit_powers
 from edgeproof.coauthors.fit import Counts
+from edgeproof.coauthors.history import history_of
 from edgeproof.coauthors.measure import MAX_PAIRS
+from edgeproof.coauthors.papers import Papers, read_papers
 
 CLEAN = "year,authors\n2000,Zoë A;Bob\n2001,Zoë A;Bob;Carl\n2002,Bob;Zoë A;Dan\n2002,Bob;Carl\n2003,Carl;Bob;Eve\n"
 
@@ -133,6 +136,7 @@ def test_the_command_prints_what_python_gives(tmp_path):
     content = json.loads(result.stdout)
     assert (result.exit_code, content["format"], content["events"]["1"]) == (0, 1, measured.events[1])
     assert content["fits"]["exponent"] == {"preference": "w^alpha", **measured.exponent._asdict()}
+    assert content["controlled"]["recency"] == measured.controlled["recency"]._asdict()
 
 
 @pytest.mark.parametrize("later", ["ab", "abc"])
@@ -153,21 +157,127 @@ def test_the_nber_table(shared_data):
     assert table_text(shared_data / "nber-papers.csv") == files("edgeproof.coauthors").joinpath("nber.csv").read_text()
 
 
+def test_the_controls_on_the_nber_table(shared_data):
+    """The reference values come from an independent fit."""
+    path = shared_data / "nber-papers.csv"
+    controlled = ep.attraction(path).controlled
+    assert [power.value for power in controlled.values()] == pytest.approx([0.684, 0.121, -0.879], abs=5e-4)
+    assert fit_history(history_of(read_papers(path)), ("weight", "strength")).values == pytest.approx(
+        [0.999, 0.037], abs=5e-4
+    )
+    assert controlled["weight"].low < weight_power(shipped_table(), with_recency=True).value < controlled["weight"].high
+
+
 def test_the_claim_is_supported_by_the_shipped_table():
     finding = attraction_finding()
     assert (finding.id, finding.where, finding.verdict) == ("coauthorship.attraction", "Sec. VII", "supported")
 
 
 @pytest.mark.parametrize(
-    ("events", "verdict"),
+    ("events", "design_effect", "verdict"),
     [
-        ([100, 200, 300, 400], "supported"),
-        ([200, 200, 200, 200], "undecided"),
-        ([1, 2, 3, 4], "undecided"),
-        ([100, 900, 100, 500], "undecided"),
-        ([0, 0, 0, 0], "undecided"),
-        ([400, 200, 133, 100], "refuted"),
+        (lambda w, s: 50 * w, 1, "supported"),
+        (lambda w, s: 50 * w, 1000, "undecided"),
+        (lambda w, s: 50 * s, 1, "undecided"),
+        (lambda w, s: (100, 900, 100, 500)[w - 1], 1, "undecided"),
+        (lambda w, s: 0, 1, "undecided"),
+        (lambda w, s: 240 // w, 1, "refuted"),
     ],
 )
-def test_the_verdict_follows_the_table(events, verdict):
-    assert attraction_finding({w: (10_000, count) for w, count in enumerate(events, 1)}).verdict == verdict
+def test_the_verdict_follows_the_table(events, design_effect, verdict):
+    """In this table heavier pairs have stronger authors, so an effect of strength alone also rises with the weight."""
+    classes = [(w, w * extra, recency) for w in (1, 2, 3, 4) for extra in (1, 4) for recency in (1, 2)]
+    rows = [Row(0, w, s, recency, 10_000, events(w, s)) for w, s, recency in classes]
+    assert attraction_finding(Table(rows, design_effect)).verdict == verdict
+
+
+def history_of_authors(rng):
+    """Only authors attract: the two or three old authors of a paper are drawn independently by their strength."""
+    papers, ends, people = [(0, (0, 1, 2))], [0, 0, 1, 1, 2, 2], 3
+    for year in range(1, 30):
+        teams = [{ends[end] for end in rng.integers(len(ends), size=rng.integers(2, 4))} for _ in range(150)]
+        for team in teams:
+            if rng.random() < 0.3:
+                team.add(people)
+                people += 1
+            papers.append((year, tuple(team)))
+            ends += [author for author in team for _ in range(len(team) - 1)]
+    return papers
+
+
+def history_of_pairs(powers, rng):
+    """Each year, 40 of the existing pairs write with a newcomer, chosen by w^α (s_i s_j)^β (years since)^ρ."""
+    papers, people = [(0, (0, 1))], 2
+    weight, strength, last = Counter(), Counter(), {}
+    for year in range(1, 25):
+        for pair in (pair for time, team in papers if time == year - 1 for pair in combinations(team, 2)):
+            weight[pair] += 1
+            strength.update(pair)
+            last[pair] = year - 1
+        pairs = list(weight)
+        factors = np.array([(weight[i, j], strength[i] * strength[j], year - last[i, j]) for i, j in pairs], float)
+        rate = (factors**powers).prod(axis=1)
+        for chosen in rng.choice(len(pairs), 40, p=rate / rate.sum()):
+            papers.append((year, (*pairs[chosen], people)))
+            people += 1
+        papers += [(year, pairs[chosen]) for chosen in rng.integers(len(pairs), size=20)]
+    return papers
+
+
+def fitted(papers):
+    return fit_history(history_of(Papers([time for time, _ in papers], [list(team) for _, team in papers], [])))
+
+
+def test_without_a_pair_effect_only_the_controlled_power_is_near_zero(tmp_path):
+    papers = history_of_authors(np.random.default_rng(0))
+    measured = measure(tmp_path, papers)
+    weight, strength, _ = measured.controlled.values()
+    assert measured.exponent.low > 0.8
+    assert abs(weight.value) < 0.85 * (weight.high - weight.low) < 0.2
+    assert strength.value == pytest.approx(1, abs=0.15)
+    assert attraction_finding(table_of(measured._history)).verdict == "undecided"
+
+
+@pytest.mark.parametrize("powers", [(1, 0, 0), (0.5, 0.3, -1)])
+def test_planted_powers_are_recovered(tmp_path, powers):
+    measured = measure(tmp_path, history_of_pairs(powers, np.random.default_rng(0)))
+    assert list(measured.controlled) == ["weight", "strength", "recency"]
+    for (value, low, high), truth in zip(measured.controlled.values(), powers, strict=True):
+        assert abs(value - truth) < 0.85 * (high - low) < 0.5
+    assert attraction_finding(table_of(measured._history)).verdict == "supported"
+
+
+@pytest.mark.slow
+def test_the_controlled_intervals_cover_the_truth():
+    rng = np.random.default_rng(0)
+    fits = [fitted(history_of_pairs((0.5, 0.3, -1), rng)).estimate("weight") for _ in range(60)]
+    assert sum(fit.low < 0.5 < fit.high for fit in fits) >= 50  # Binomial(60, 0.95) is less once in 6,000.
+
+
+def test_pairs_that_always_come_together_count_once_in_the_intervals():
+    rng = np.random.default_rng(0)
+    logs, events = rng.normal(size=(3, 200)), rng.integers(200, size=400)
+
+    def variances(copies):
+        period = Period(logs, np.ones(200), np.repeat(events, copies), np.repeat(np.arange(400), copies))
+        return fit_powers(lambda: [period]).paper_variances
+
+    assert variances(6) == pytest.approx(variances(1))
+
+
+@pytest.mark.parametrize(
+    ("papers", "reason"),
+    [
+        ([(0, "ab"), (0, "ab"), (0, "cd"), (1, "abx"), (1, "cdy")], "need 20 papers"),
+        (
+            [(0, "ab"), (0, "ab"), (0, "cd"), *((1, ("ab", "cd")[n % 2] + chr(200 + n)) for n in range(30))],
+            "told apart",
+        ),
+    ],
+)
+def test_too_little_for_the_controls_is_said(tmp_path, papers, reason):
+    measured = measure(tmp_path, [(time, map(ord, team)) for time, team in papers])
+    with pytest.raises(ep.Unsupported, match=reason):
+        _ = measured.controlled
+    assert "may only reflect the authors' strength" in repr(measured)
+    assert measured._to_dict()["controlled"] is None

@@ -1,0 +1,96 @@
+"""What the values of a column suggest, where no name says that it holds times, ids or flags.
+
+Values are weak evidence. So a reading is changed only where the usual one would be nonsense, and a note always names
+the other reading. Every function takes a sample of a column's cells, in the order of the file.
+"""
+
+import re
+from collections.abc import Sequence
+from enum import Enum, auto
+
+import numpy as np
+
+from edgeproof.files.cells import as_float, is_number
+
+_FEW_ROWS = 3  # Fewer rows than these show no pattern.
+_MANY_ROWS = 20  # In fewer rows than these, a pattern may be chance.
+_DATE_OR_CLOCK = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ].*)?|\d\d?:\d\d(:\d\d)?")
+
+
+def _values(cells: Sequence[str]) -> np.ndarray:
+    return np.array([as_float(cell) for cell in cells])
+
+
+def _never_falls(values: np.ndarray) -> bool:
+    return bool((values[1:] >= values[:-1]).all() and values[-1] > values[0])
+
+
+def are_times(cells: Sequence[str]) -> bool:
+    """Say whether the cells are dates, or Unix times from 1980 to 2040 in seconds or in a decimal part of them."""
+    if all(_DATE_OR_CLOCK.fullmatch(cell.strip()) for cell in cells):
+        return bool(cells)
+    values = _values(cells)
+    return any(((3.2e8 * unit < values) & (values < 2.2e9 * unit)).all() for unit in (1, 1e3, 1e6, 1e9))
+
+
+def are_flags(cells: Sequence[str]) -> bool:
+    """Say whether the cells are zeros and ones, with at least one zero."""
+    values = set(_values(cells).tolist())
+    return 0 in values and values <= {0, 1}
+
+
+def doubt_about_weights(cells: Sequence[str]) -> str | None:
+    """Return why a column of numbers may hold something other than weights, if there is a reason."""
+    values = _values(cells)
+    if are_flags(cells):
+        return "It holds only 0 and 1, so it may be a flag"
+    if len(values) >= _FEW_ROWS and _never_falls(values):
+        return "It never falls, so it may be a time or an id"
+    if len(values) == 0 or not (values == np.floor(values)).all():
+        return None
+    if any(low <= values.min() and values.max() <= high for low, high in ((1800, 2100), (18000101, 21001231))):
+        return "Its numbers look like years or dates, so it may be a time"
+    if len(values) >= _MANY_ROWS and len(set(values.tolist())) == len(values):
+        return "Its whole numbers all differ, so it may be a time or an id"
+    return None
+
+
+class FirstColumn(Enum):
+    """Whether a table's rows begin `i j`, or `t i j` with a time or an id in front, as a log of contacts does."""
+
+    VERTEX = auto()
+    DOUBTFUL = auto()
+    TIME = auto()
+
+
+def first_column(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> FirstColumn:
+    """Judge a table's first column. The two columns of an edge's ends are those that share most of their values."""
+    first, second, third = ([cell.strip() for cell in cells] for cells in (first, second, third))
+    if not first or "" in third:
+        return FirstColumn.VERTEX
+    as_edges, as_contacts = _overlap(first, second), _overlap(second, third)
+    if are_times(first[:1000]) and as_edges == 0 and not are_times(second[:1000]):
+        # Large ids can pass for Unix times, and fractions name no vertices.
+        is_in_order = not is_number(first[0]) or _never_falls(_values(first))
+        return FirstColumn.TIME if as_contacts > 0 else _doubtful_if(is_in_order)
+    if as_contacts <= as_edges or not all(map(is_number, first[:1000])):
+        return FirstColumn.VERTEX
+    if not any(map(is_number, second[:1000] + third[:1000])):  # A number, and then two names of one set.
+        return FirstColumn.TIME
+    # Nobody is in contact with themselves, while a weight often equals a vertex's number.
+    has_loops = any(one == other for one, other in zip(second, third, strict=True))
+    is_log = len(first) >= _MANY_ROWS and _never_falls(_values(first)) and not has_loops
+    if is_log and as_contacts >= max(1 / 3, 3 * as_edges):
+        return FirstColumn.TIME
+    shares_more = as_contacts >= 1 / 2 and (not has_loops or as_contacts >= 2 * as_edges)
+    return _doubtful_if(len(first) >= _FEW_ROWS and (as_edges == 0 or shares_more))
+
+
+def _doubtful_if(condition: bool) -> FirstColumn:
+    return FirstColumn.DOUBTFUL if condition else FirstColumn.VERTEX
+
+
+def _overlap(one: Sequence[str], other: Sequence[str]) -> float:
+    """Return the share of all distinct values that are in both columns: their Jaccard index."""
+    left, right = set(one), set(other)
+    return len(left & right) / len(left | right)
