@@ -36,6 +36,11 @@ def is_no_weight(name: str) -> bool:
     return is_internal or any(pattern.fullmatch(_words(name)) for pattern in (_TIME, _ID_OR_CLASS, _FLAG))
 
 
+def span_unix_times(least: float, largest: float) -> bool:
+    """Say whether a column's range fits Unix times from 1980 to 2040, in seconds or in a decimal part of them."""
+    return any(3.2e8 * unit < least and largest < 2.2e9 * unit for unit in (1, 1e3, 1e6, 1e9))
+
+
 def _words(name: str) -> str:
     """Return "edge id" for edgeID, EdgeId and edge_id."""
     return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).casefold().strip()
@@ -59,9 +64,8 @@ def twin_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 
 def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
-    """Return the columns of an edge's two ends: those so named, or else the first two that are no weights or times."""
+    """Return the columns of an edge's two ends: those so named, or else the first two that can be vertices."""
     free = [i for i, name in enumerate(names) if name and plain(name) not in LIKELY_WEIGHTS]
-    timeless = [i for i in free if not _TIME.fullmatch(_words(names[i]))]
-    if len(timeless) > 1:
-        free = timeless
+    while len(free) > 2 and _TIME.fullmatch(_words(names[free[0]])):  # A log of contacts opens with their times.
+        free.pop(0)
     return usual_ends(names) or twin_ends(names) or ((free[0], free[1]) if len(free) > 1 else None)

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InvalidInput, brief, suggestion
-from analytic.tables.columns import LIKELY_WEIGHTS, WEIGHT_NAMES, end_columns, is_no_weight, plain, usual_ends
+from analytic.tables.columns import (
+    LIKELY_WEIGHTS,
+    WEIGHT_NAMES,
+    end_columns,
+    is_no_weight,
+    plain,
+    span_unix_times,
+    usual_ends,
+)
 
 KINDS = "a Network, a networkx, igraph, NetworKit or rustworkx graph, a matrix, a pandas table or a list of edges"
 
@@ -183,6 +191,8 @@ def _table(frame: Any, weight: str | bool, directed: bool | None) -> EdgeRows:
         numeric = [i for i in others if frame.dtypes.iloc[i].kind in "iuf" or plain(names[i]) in LIKELY_WEIGHTS]
         found = found or [i for i in others if plain(names[i]) in WEIGHT_NAMES]
         found = found or [i for i in numeric if not is_no_weight(names[i])]
+        if len(found) == 1 and plain(names[found[0]]) not in LIKELY_WEIGHTS:
+            _require_no_time_or_flag(frame.iloc[:, found[0]])
     elif weight and not found:
         raise _Fault(f"has no column {brief(weight)}. {suggestion(weight, names)}")
     if len(found) > 1:
@@ -191,6 +201,17 @@ def _table(frame: Any, weight: str | bool, directed: bool | None) -> EdgeRows:
     tails, heads = (frame.iloc[:, i].tolist() for i in ends)
     weights = frame.iloc[:, found[0]].tolist() if found else [1] * len(frame)
     return _named(list(zip(tails, heads, weights, strict=True)), bool(directed))
+
+
+def _require_no_time_or_flag(column: Any) -> None:
+    """Refuse to guess that a column holds weights if its values look otherwise. A table has no notes to say it in."""
+    values = column.dropna()
+    if values.empty:
+        return
+    are_flags = values.min() == 0 and values.isin([0, 1]).all()
+    if are_flags or span_unix_times(values.min(), values.max()):
+        name = brief(str(column.name))
+        raise _Fault(f"is a table whose column {name} may hold times or flags; call it 'weight', or drop it")
 
 
 def _is_matrix(source: Any, directed: bool | None) -> bool:

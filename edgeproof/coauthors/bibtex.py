@@ -11,8 +11,8 @@ from edgeproof.coauthors.records import Record, first_year
 from edgeproof.files.tables import counted
 from edgeproof.files.text import Text
 
-BIBTEX_SIGN = r"^[ \t]*@[ \t]*[A-Za-z]+\s*[{(]"
-_OPENING = re.compile(r"@[ \t]*(\w+)(\s*)([{(])")
+BIBTEX_SIGN = r"^[ \t]*@[^\S\n]*[A-Za-z]+\s*[{(]"
+_OPENING = re.compile(r"@[^\S\n]*(\w+)(\s*)([{(])")
 _KEY_AND_FIELD = re.compile(r"([^,{}=]{0,200},)?[^,{}=]{1,200}=")
 _COMMANDS = ("string", "comment", "preamble")
 _MASK = 0xF0000  # Characters inside braces are moved to this private plane while a list of names is split.

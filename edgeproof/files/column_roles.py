@@ -10,33 +10,45 @@ from enum import Enum, auto
 
 import numpy as np
 
-from edgeproof.files.cells import as_float, is_number
+from analytic.tables.columns import span_unix_times
+from edgeproof.files.cells import as_float, is_number, ungrouped
+from edgeproof.files.tables import HEAD_LINES
 
 _FEW_ROWS = 3  # Fewer rows than these show no pattern.
 _MANY_ROWS = 20  # In fewer rows than these, a pattern may be chance.
+_MILLIONS = re.compile(r"[1-9]\d{0,2}([.,]\d{3}){2,}")
 _DATE_OR_CLOCK = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([T ].*)?|\d\d?:\d\d(:\d\d)?")
 
 
 def _values(cells: Sequence[str]) -> np.ndarray:
-    return np.array([as_float(cell) for cell in cells])
+    """Return the numbers among the cells. A spreadsheet may have grouped the digits of a large one."""
+    plain_cells = (re.sub("[.,]", "", cell) if _MILLIONS.fullmatch(cell) else cell for cell in map(ungrouped, cells))
+    values = np.array([as_float(cell) for cell in plain_cells])
+    return values[np.isfinite(values)]
+
+
+def _is_most(count: int, cells: Sequence[str]) -> bool:
+    """A few cells that are missing or mistyped do not change what a column holds."""
+    return count > 0 and 3 * count >= 2 * len(cells)
 
 
 def _never_falls(values: np.ndarray) -> bool:
-    return bool((values[1:] >= values[:-1]).all() and values[-1] > values[0])
+    return bool(len(values) > 1 and (values[1:] >= values[:-1]).all() and values[-1] > values[0])
+
+
+def _are_dates(cells: Sequence[str]) -> bool:
+    return _is_most(sum(_DATE_OR_CLOCK.fullmatch(cell.strip()) is not None for cell in cells), cells)
 
 
 def are_times(cells: Sequence[str]) -> bool:
-    """Say whether the cells are dates, or Unix times from 1980 to 2040 in seconds or in a decimal part of them."""
-    if all(_DATE_OR_CLOCK.fullmatch(cell.strip()) for cell in cells):
-        return bool(cells)
+    """Say whether the cells are dates, or Unix times."""
     values = _values(cells)
-    return any(((3.2e8 * unit < values) & (values < 2.2e9 * unit)).all() for unit in (1, 1e3, 1e6, 1e9))
+    return (_is_most(len(values), cells) and span_unix_times(values.min(), values.max())) or _are_dates(cells)
 
 
 def are_flags(cells: Sequence[str]) -> bool:
     """Say whether the cells are zeros and ones, with at least one zero."""
-    values = set(_values(cells).tolist())
-    return 0 in values and values <= {0, 1}
+    return {cell.strip() for cell in cells} - {""} in ({"0"}, {"0", "1"}, {"0.0"}, {"0.0", "1.0"})
 
 
 def doubt_about_weights(cells: Sequence[str]) -> str | None:
@@ -44,6 +56,8 @@ def doubt_about_weights(cells: Sequence[str]) -> str | None:
     values = _values(cells)
     if are_flags(cells):
         return "It holds only 0 and 1, so it may be a flag"
+    if len(values) < len(cells):  # Some are spelt with a decimal comma, or will be refused.
+        return None
     if len(values) >= _FEW_ROWS and _never_falls(values):
         return "It never falls, so it may be a time or an id"
     if len(values) == 0 or not (values == np.floor(values)).all():
@@ -66,16 +80,20 @@ class FirstColumn(Enum):
 def first_column(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> FirstColumn:
     """Judge a table's first column. The two columns of an edge's ends are those that share most of their values."""
     first, second, third = ([cell.strip() for cell in cells] for cells in (first, second, third))
-    if not first or "" in third:
+    if not _is_most(len(third) - third.count(""), third):
         return FirstColumn.VERTEX
     as_edges, as_contacts = _overlap(first, second), _overlap(second, third)
-    if are_times(first[:1000]) and as_edges == 0 and not are_times(second[:1000]):
-        # Large ids can pass for Unix times, and fractions name no vertices.
-        is_in_order = not is_number(first[0]) or _never_falls(_values(first))
-        return FirstColumn.TIME if as_contacts > 0 else _doubtful_if(is_in_order)
-    if as_contacts <= as_edges or not all(map(is_number, first[:1000])):
+    top = slice(HEAD_LINES)  # So many rows show what kind of thing a column holds.
+    if are_times(first[top]) and as_edges == 0 and not are_times(second[top]):
+        if as_contacts > 0:
+            return FirstColumn.TIME
+        # The columns may be two kinds of vertices and a weight, and large ids can pass for Unix times.
+        return FirstColumn.DOUBTFUL
+    if _are_dates(first[top]):  # And so is the second column, which may be the time of day.
+        return FirstColumn.DOUBTFUL
+    if as_contacts <= as_edges or not _is_most(len(_values(first[top])), first[top]):
         return FirstColumn.VERTEX
-    if not any(map(is_number, second[:1000] + third[:1000])):  # A number, and then two names of one set.
+    if not any(map(is_number, second[top] + third[top])):  # A number, and then two names of one set.
         return FirstColumn.TIME
     # Nobody is in contact with themselves, while a weight often equals a vertex's number.
     has_loops = any(one == other for one, other in zip(second, third, strict=True))
@@ -83,11 +101,8 @@ def first_column(first: Sequence[str], second: Sequence[str], third: Sequence[st
     if is_log and as_contacts >= max(1 / 3, 3 * as_edges):
         return FirstColumn.TIME
     shares_more = as_contacts >= 1 / 2 and (not has_loops or as_contacts >= 2 * as_edges)
-    return _doubtful_if(len(first) >= _FEW_ROWS and (as_edges == 0 or shares_more))
-
-
-def _doubtful_if(condition: bool) -> FirstColumn:
-    return FirstColumn.DOUBTFUL if condition else FirstColumn.VERTEX
+    is_doubtful = len(first) >= _FEW_ROWS and (as_edges == 0 or shares_more)
+    return FirstColumn.DOUBTFUL if is_doubtful else FirstColumn.VERTEX
 
 
 def _overlap(one: Sequence[str], other: Sequence[str]) -> float:

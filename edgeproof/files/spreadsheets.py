@@ -116,7 +116,10 @@ def _sheets(data: bytearray, limit_bytes: int) -> tuple[dict[str, Text], bool]:
         raise
     except BaseException as error:  # A panic in Rust is no Exception, and its class cannot be imported.
         if isinstance(error, (calamine.CalamineError, *_DAMAGE)) or type(error).__name__ == "PanicException":
-            raise FileFault(f"the workbook is damaged or locked ({brief(error)}). Save it again, or as CSV.") from None
+            raise FileFault(
+                f"the workbook is damaged or locked ({brief(error)}), or has a stray cell very far from the others. "
+                "Save it again, or as CSV."
+            ) from None
         raise
 
 

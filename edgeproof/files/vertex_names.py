@@ -126,9 +126,9 @@ def number_vertices(
     if "" in names:
         line = first_line(names.index(""))
         raise FileFault("an end of the edge is missing. Give two vertices, or remove the row.", line)
-    for place, name in enumerate(names):
+    for vertex, name in enumerate(names):
         if name[0] in "#[" and is_unreadable(name):
-            require_readable(name, first_line(place))
+            require_readable(name, first_line(vertex))
     if len(numbers := list(takewhile(lambda number: number is not None, map(_integer, names)))) == len(names):
         place, labels = _in_order([np.array(numbers, np.int64)])
         return place[ends, 0], labels

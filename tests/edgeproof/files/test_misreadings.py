@@ -41,12 +41,14 @@ ONE, OTHER = [1, 2, 3, 4, 1] * 6, [2, 3, 4, 1, 3] * 6
         rows(range(1_500_000_000_000, 1_500_000_000_030), ONE, OTHER, "A" * 30, "B" * 30),
         rows(range(20, 620, 20), ONE, OTHER),
         rows(range(30), ONE, OTHER),
+        rows(["NaN", *range(1_500_000_000, 1_500_000_029)], ONE, OTHER),
+        rows([f"1.500.000.{second:03}" for second in range(30)], ONE, OTHER),
         rows([f"2021-03-{day + 1:02}" for day in range(30)], ONE, OTHER),
         rows([7, 3, 5] * 10, [f"p{i}" for i in ONE], [f"p{i}" for i in OTHER]),
         "timestamp person partner\n" + rows([7, 3, 5] * 10, ONE, OTHER),
         "nr person partner\n" + rows(range(30), ONE, OTHER),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_time_in_the_first_column_is_no_vertex(read, text):
     network, notes = read(text)
@@ -103,6 +105,12 @@ def test_values_show_that_a_named_column_is_no_weight(read, values):
     text = "source,target,seen\na,b,{}\nb,c,{}\n".format(*values)
     assert counts(read(text)[0]) == (3, 2, 2)
     assert read(text, weight="seen")[0].weights.tolist() == list(values)
+    with pytest.raises(ep.InvalidInput, match="'seen' may hold times or flags"):
+        edge_rows(pd.DataFrame({"source": [1, 2], "target": [2, 3], "seen": values}))
+
+
+def test_a_target_called_t_is_no_time(read):
+    assert counts(read("s,t,cost\n1,2,7\n2,3,9\n")[0]) == (3, 2, 16)
 
 
 def test_a_time_in_a_data_frame_is_no_vertex():
