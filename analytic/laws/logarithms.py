@@ -63,28 +63,31 @@ class Product:
 
 
 def _parts(formula: sp.Expr, n: sp.Symbol) -> list[Part]:
+    """Split the logarithm of a product into a constant, multiples of n, and logarithms of polynomials and Gammas."""
     constants: list[sp.Expr] = []
     linear: list[tuple[sp.Expr, sp.Expr]] = []
     gammas: dict[sp.Expr, int] = defaultdict(int)
     polynomials: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
 
     def collect(e: sp.Expr, power: sp.Expr) -> None:
-        if e.is_Mul and e.has(n):
+        """Sort the factors of e^power by their shape."""
+        if not e.has(n):
+            constant_base(e, power)
+        elif e.is_Mul:
             for factor in e.args:
                 collect(factor, power)
         elif e.is_Pow or isinstance(e, sp.exp):
-            collect(e.base, power * e.exp) if e.has(n) else fixed(e, power)
-        elif not e.has(n):
-            fixed(e, power)
+            collect(e.base, power * e.exp)
         elif isinstance(e, sp.beta):
             for argument, sign in ((e.args[0], 1), (e.args[1], 1), (sp.Add(*e.args), -1)):
                 collect(sp.gamma(argument, evaluate=False), sign * power)
         elif isinstance(e, sp.gamma | sp.factorial) and power.is_Integer:
-            gammas[sp.expand(e.args[0] - n) + int(isinstance(e, sp.factorial))] += int(power)
+            argument = e.args[0] + 1 if isinstance(e, sp.factorial) else e.args[0]
+            gammas[sp.expand(argument - n)] += int(power)
         else:
             polynomials[power].append(e)
 
-    def fixed(base: sp.Expr, power: sp.Expr) -> None:
+    def constant_base(base: sp.Expr, power: sp.Expr) -> None:
         at_zero, logarithm = power.xreplace({n: 0}), sp.log(base, evaluate=False)
         constants.append(sp.Mul(at_zero, logarithm, evaluate=False))
         if power.has(n):
@@ -95,6 +98,7 @@ def _parts(formula: sp.Expr, n: sp.Symbol) -> list[Part]:
     parts: list[Part] = [lambda points: (level, abs(level))]
     parts += [_linear(_float(slope) * _float(logarithm)) for slope, logarithm in linear]
     parts += [_polynomials(_float(power), factors, n) for power, factors in polynomials.items()]
+    # A Gamma function above the line is paired with one below it, since their logarithms nearly cancel.
     ups, downs = ([shift for shift, count in gammas.items() for _ in range(sign * count)] for sign in (1, -1))
     parts += [_gamma_ratio(up, down) for up, down in zip(ups, downs, strict=False)]
     parts += [_gamma(_float(shift), 1) for shift in ups[len(downs) :]]

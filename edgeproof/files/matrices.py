@@ -105,11 +105,14 @@ def _readings(lines: list[tuple[int, str]], delimiter: str) -> Iterator[_Grid]:
         if body and len(header) > 1 and 2 * sum(entries) > len(entries):
             grid = _Grid(lines[start + 1 :], delimiter, len(side), header[-len(side) :], side, start, totals, footer)
             counts_up = len(side) == len(header) > 3 and _counts_up(header)
+            header_is_words = bool(header[0]) and not numbers
+            names_only_above = width <= len(header) and (counts_up or (header_is_words and all(map(_is_entry, side))))
+            header_names_columns = not numbers or (not header[0] and _is_heading(header[1:], side))
             if _has_both_names(header, body[0], side):
                 yield replace(grid, numbered=len(header) > len(side) and is_number(header[0]))
-            elif width <= len(header) and (counts_up or (header[0] and not numbers and all(map(_is_entry, side)))):
+            elif names_only_above:
                 yield replace(grid, width=len(header), top=header, side=[])
-            elif len(header) >= width - 1 and (not numbers or (not header[0] and _is_heading(header[1:], side))):
+            elif header_names_columns and len(header) >= width - 1:
                 has_corner = len(header) >= width
                 names = header[1:] if has_corner else header
                 yield replace(grid, width=len(names), top=names)

@@ -96,12 +96,12 @@ def from_table(table: dict[str, Any], name: str) -> Model:
     _known_keys(table, _COMMON + _KEYS[kind], f"a {kind} model")
     with declaring(table["assume"] if isinstance(table.get("assume"), dict) else ()):
         rule = _rule(kind, {key: table[key] for key in _KEYS[kind] if key in table})
-    own = {symbol.name: symbol for symbol in rule.parameters}
+    symbols = {symbol.name: symbol for symbol in rule.parameters}
     assumed = {}
-    for label, facts in _known_keys(table.get("assume", {}), own, "assume").items():
+    for label, facts in _known_keys(table.get("assume", {}), symbols, "assume").items():
         try:
             flags = _known_keys(dict.fromkeys(_texts(facts, label), True), _ASSUMPTIONS, f"assume.{label}")
-            assumed[own[label]] = sp.Symbol(label, **flags)
+            assumed[symbols[label]] = sp.Symbol(label, **flags)
         except sp.core.facts.InconsistentAssumptions:
             raise InvalidInput(f"assume.{label} = {brief(facts)}: no number is all of these") from None
     words = [_prose(table.get(key, usual), key) for key, usual in (("name", name), ("description", ""))]
