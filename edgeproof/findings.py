@@ -163,7 +163,11 @@ class Finding:
     def details(self, *, brief: bool = False) -> list[tuple[str, str]]:
         """Return the labelled lines that follow the statement; if `brief`, without the evidence and the theorems."""
         lines = [("counterexample", self.counterexample), ("correction", self.correction)]
-        lines += [(n, f"{value:.4g} ({low:.4g} to {high:.4g})") for n, (value, low, high) in self.estimates.items()]
+        for name, (value, low, high) in self.estimates.items():
+            if self.verdict == Verdict.REFUTED:
+                lines.append((f"nearest {name}", f"{value:.4g}"))
+            else:
+                lines.append((name, f"{value:.4g} ({low:.4g} to {high:.4g})"))
         if not brief:
             lines += [(e.route + ("" if e.outcome == "agrees" else f" ({e.outcome})"), e.text) for e in self.evidence]
             lines += [("theorems", "; ".join(self.theorems))]

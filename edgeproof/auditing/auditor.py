@@ -3,25 +3,28 @@
 import numbers
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from analytic.errors import InvalidInput, Unsupported, brief
+from analytic.exact.region import Point
 from analytic.models.configuration import Configuration
-from analytic.models.growth import Growth
+from analytic.models.features import Feature
+from analytic.models.growth import Growth, step_of
 from analytic.models.model import Model, model_at, require_rule
-from analytic.models.step import NeighborPick
 from analytic.tables.edge_rows import edge_rows, has_attribute
 from edgeproof.auditing import wording
 from edgeproof.auditing.candidates import Candidate, require_exhaustive, sift
-from edgeproof.auditing.invariants import hides_edges, totals_of
+from edgeproof.auditing.invariants import breach_finder, hides_edges, totals_of
 from edgeproof.auditing.lattices import ROUNDED, snapped
+from edgeproof.auditing.nearest import nearest_fit
 from edgeproof.auditing.observed import Observed
-from edgeproof.auditing.outline import Outline, makes_parallel_edges
-from edgeproof.auditing.replicas import Replicator
-from edgeproof.auditing.trial import Estimates, Trial, run_trial
+from edgeproof.auditing.outline import SCOPE, Outline, makes_parallel_edges
+from edgeproof.auditing.replicas import Random, Replicator
+from edgeproof.auditing.trial import Estimates, is_far_off, run_trial
 from edgeproof.files.models import ModelLike
 from edgeproof.files.networks import read_with_notes
 from edgeproof.findings import Evidence, Finding, Verdict
@@ -65,7 +68,8 @@ def audit(
     Finding
         "refuted", "supported", or "undecided" if the network is too small or the test out of reach. `p_value` is 0
         for a broken invariant and 1 where nothing could be tested. `estimates` has (estimate, low, high), with a
-        95% interval, for each unset parameter.
+        95% interval, for each unset parameter. Of a refuted model they are only the nearest values, and after a
+        broken invariant they have no interval.
 
     Examples
     --------
@@ -83,8 +87,11 @@ def audit(
 def observe(source: object, model: Model, *, weight: str | int | None = None, format: str | None = None) -> Observed:
     """Read a file or an object, with directions if the model has them.
 
-    In a file, repeated pairs stay apart if the model can make parallel edges.
+    In a file, repeated pairs stay apart if the model can make parallel edges. Every audit starts here, so this is
+    where a rule with an unknown feature is refused.
     """
+    if isinstance(model, Growth):
+        SCOPE.require(step_of(model).features)
     if isinstance(source, str | os.PathLike):
         parallel = makes_parallel_edges(model) or None
         network, notes = read_with_notes(source, weight, parallel, format=format, directed=model.directed)
@@ -115,13 +122,14 @@ def audit_observed(
             raise Unsupported("weights above 10^150 overflow in the test; scale the weights down")
         candidates = sift(observed, model)
         if candidates[0].breach:
-            return wording.broken(finding, model, candidates[0])
+            return _refuted_by_invariant(finding, observed, model, candidates[0], rng, tick)
         finding = replace(finding, evidence=wording.invariants(candidates[0]))
         if not isinstance(model, Growth | Configuration):
             return replace(finding, verdict=Verdict.SUPPORTED, estimates=_pinned(candidates[0], candidates))
         trials = []
         for candidate in candidates[:MAX_TRIALS]:
-            trials.append((_trial(observed, model, candidate, rng, tick), candidate))
+            replicator = _replicator(observed, model, candidate.point, rng, tick)
+            trials.append((run_trial(model_at(model, candidate.point), replicator), candidate))
             if trials[-1][0].p_value >= level:
                 break
         trial, candidate = max(trials, key=lambda pair: pair[0].p_value)
@@ -133,34 +141,59 @@ def audit_observed(
     return wording.tested(finding, observed, model, trial, level)
 
 
-def _trial(
+def _refuted_by_invariant(
+    finding: Finding,
     observed: Observed,
-    model: Growth | Configuration,
+    model: Model,
     candidate: Candidate,
     rng: np.random.Generator,
     tick: Callable[[], object],
-) -> Trial:
-    # A Configuration is commonly used with its few parallel edges erased, so they are not counted.
-    totals, merged, blur, counted = [], observed.merged, 2 * ROUNDED, {"triangles"}
-    pinned = model_at(model, candidate.point)
-    if isinstance(model, Growth):
-        rule, network = Outline(model, candidate.point), observed.network
-        totals, merged = totals_of(observed, rule), hides_edges(observed, rule)
-        worthwhile = {
-            "triangles": rule.wiring.triangles is None,  # Otherwise the invariants have counted them.
-            "repeats": makes_parallel_edges(model) and not merged,
-            # A neighbour can have the same degrees as a direct pick, so only triangles show how often it is taken.
-            "closure": pinned.parameters and any(isinstance(pick, NeighborPick) for pick in rule.step.picks),
-        }
-        counted = {group for group, wanted in worthwhile.items() if wanted}
-        weights, errors = snapped(network.weights, rule.unit)
-        observed = Observed(trusted(network.edges, weights, network.vertices, network.directed))
-        blur = blur if np.any(errors > ROUNDED * weights / 2) else 1e-9
-    return run_trial(pinned, Replicator(observed, totals, merged, blur, counted, rng, tick))
+) -> Finding:
+    """Name the broken invariant, and go on to say how near the model comes."""
+    try:
+        nearest = nearest_fit(observed, model, rng, tick)
+    except Unsupported as reason:
+        return wording.without_nearest(wording.broken(finding, model, candidate), str(reason))
+    if candidate.point:  # No value fits, so the one to quote is the nearest.
+        with suppress(Unsupported):
+            if (there := sift(observed, model_at(model, nearest.point))[0]).breach:
+                candidate = replace(there, point=nearest.point)
+    return wording.with_nearest(wording.broken(finding, model, candidate), nearest)
+
+
+def _replicator(
+    observed: Observed, model: Random, point: Point, rng: np.random.Generator, tick: Callable[[], object]
+) -> Replicator:
+    """Decide how replicas are made and measured, once the invariants hold at `point`."""
+    if isinstance(model, Configuration):
+        # A Configuration is commonly used with its few parallel edges erased, so they are not counted.
+        return Replicator(observed, [], observed.merged, 2 * ROUNDED, {"triangles"}, rng, tick)
+    rule, network = Outline(model, point), observed.network
+    totals, merged = totals_of(observed, rule), hides_edges(observed, rule)
+    is_fitted = len(point) < len(model.parameters)
+    worthwhile = {
+        "triangles": rule.wiring.triangles is None,  # Otherwise the invariants have counted them.
+        "repeats": makes_parallel_edges(model) and not merged,
+        # A neighbour can have the same degrees as a direct pick, so only triangles show how often it is taken.
+        "closure": is_fitted and Feature.NEIGHBOR_PICK in rule.step.features,
+    }
+    counted = {group for group, wanted in worthwhile.items() if wanted}
+    weights, errors = snapped(network.weights, rule.unit)
+    unrounded = Observed(trusted(network.edges, weights, network.vertices, network.directed))
+    blur = 2 * ROUNDED if np.any(errors > ROUNDED * weights / 2) else 1e-9
+    return Replicator(unrounded, totals, merged, blur, counted, rng, tick)
+
+
+def quick_p_value(observed: Observed, model: Random, rng: np.random.Generator) -> float:
+    """Return the p-value of a model whose parameters are set, or 0 if a few replicas show that it is far off."""
+    if breach_finder(model)(observed):
+        return 0.0
+    replicator = _replicator(observed, model, {}, rng, lambda: None)
+    return 0.0 if is_far_off(model, replicator) else run_trial(model, replicator, escalate=False).p_value
 
 
 def _pinned(chosen: Candidate, candidates: list[Candidate]) -> Estimates:
     """The interval spans the values that fit equally well, as when two edges of a move can change places."""
     points = [chosen.point, *(other.point for other in candidates if other.obvious and chosen.obvious)]
-    values = {symbol: [float(point[symbol]) for point in points] for symbol in chosen.point}
-    return {symbol.name: (own[0], min(own), max(own)) for symbol, own in values.items()}
+    values = {symbol.name: [float(point[symbol]) for point in points] for symbol in chosen.point}
+    return {name: (fitting[0], min(fitting), max(fitting)) for name, fitting in values.items()}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import lsq_linear
+import scipy  # Its `optimize` is slow to import, and is loaded when first used.
 
 from analytic.errors import InvalidInput, Unsupported
 from analytic.models.model import model_at
@@ -86,8 +86,8 @@ def search(family: Family) -> tuple[np.ndarray, np.ndarray]:
     """Return a position near the best, and its standard error along each axis. Small networks do most of the work."""
     network = family.replicator.observed.network
     ruler = ruler_for([network], network, family.replicator.blur, family.replicator.counted & set(MOMENTS))
-    target, own = ruler.profile(network), ruler.columns(*MOMENTS)
-    floor = ruler.floor[np.ix_(own, own)]
+    target, moments = ruler.profile(network), ruler.columns(*MOMENTS)
+    floor = ruler.floor[np.ix_(moments, moments)]
     small = min(1.0, PILOT_ITEMS / max(len(network.edges), network.vertices))
     position = previous = _scan(family, ruler, target, small)
     covariance, error = floor, np.full(len(position), 0.015)
@@ -99,11 +99,11 @@ def search(family: Family) -> tuple[np.ndarray, np.ndarray]:
                 continue
             if fraction == small:
                 # Stressing the diagonal keeps a small network's bias from being magnified.
-                spread = np.cov(centre[:, own].T)
+                spread = np.cov(centre[:, moments].T)
                 covariance = small * (spread + 0.02 * np.diag(np.diag(spread))) + floor / small
             whiten, mean, reach = _whitener(covariance / fraction), centre.mean(axis=0), reach_for(count) * error
-            slopes = whiten @ family.slopes(position, reach, ruler, mean, count, fraction).matrix[own]
-            step = _bounded(slopes, whiten @ (target - mean)[own], position, 3 * reach)
+            slopes = whiten @ family.slopes(position, reach, ruler, mean, count, fraction).matrix[moments]
+            step = _bounded(slopes, whiten @ (target - mean)[moments], position, 3 * reach)
             wanted = np.maximum(1 / (np.linalg.norm(slopes, axis=0) + 1e-12), np.abs(step) / reach_for(count))
             wanted = np.clip(np.clip(wanted, error / 4, 4 * error), 1e-8, 0.2)
             settled = np.linalg.norm(slopes @ step) < reach_for(count) / 3 and np.all(
@@ -118,14 +118,16 @@ def search(family: Family) -> tuple[np.ndarray, np.ndarray]:
 
 def _scan(family: Family, ruler: Ruler, target: np.ndarray, fraction: float) -> np.ndarray:
     """Return the best of some evenly spread positions: a Kronecker sequence in powers of a generalised golden ratio."""
-    dimension, own = len(family.cube.symbols), ruler.columns(*MOMENTS)
+    dimension, moments = len(family.cube.symbols), ruler.columns(*MOMENTS)
     ratio = max(np.roots([1, *[0] * (dimension - 1), -1, -1]).real)
     positions = 0.03 + 0.94 * ((0.5 + np.arange(16 * dimension)[:, None] / ratio ** np.arange(1, dimension + 1)) % 1)
-    tried = [(p, found[:, own]) for p in positions if (found := family.profiles(p, ruler, 3, fraction)) is not None]
+    tried = [(p, found[:, moments]) for p in positions if (found := family.profiles(p, ruler, 3, fraction)) is not None]
     if not tried:
         raise Unsupported("no values of the parameters were found at which the model can be sampled; set them")
-    variance = np.median([found.var(axis=0) for _, found in tried], axis=0) + np.diag(ruler.floor)[own] / fraction**2
-    return min(tried, key=lambda pair: ((pair[1].mean(axis=0) - target[own]) ** 2 / variance).sum())[0]
+    variance = (
+        np.median([found.var(axis=0) for _, found in tried], axis=0) + np.diag(ruler.floor)[moments] / fraction**2
+    )
+    return min(tried, key=lambda pair: ((pair[1].mean(axis=0) - target[moments]) ** 2 / variance).sum())[0]
 
 
 def adjusted(ruler: Ruler, profiles: np.ndarray, slopes: Slopes, position: np.ndarray) -> Adjustment:
@@ -133,13 +135,13 @@ def adjusted(ruler: Ruler, profiles: np.ndarray, slopes: Slopes, position: np.nd
 
     The replicas thereby lose the same freedom as the observed network, which keeps the test calibrated.
     """
-    own, n = ruler.columns(*MOMENTS), len(profiles)
-    centred = (profiles - profiles[1:].mean(axis=0))[:, own]
-    floor = ruler.floor[np.ix_(own, own)]
+    moments, n = ruler.columns(*MOMENTS), len(profiles)
+    centred = (profiles - profiles[1:].mean(axis=0))[:, moments]
+    floor = ruler.floor[np.ix_(moments, moments)]
     alike = _whitener(np.cov(centred.T) + floor)  # From all rows, so that none is favoured.
-    shifts = centred @ alike.T @ np.linalg.pinv(alike @ slopes.matrix[own]).T
+    shifts = centred @ alike.T @ np.linalg.pinv(alike @ slopes.matrix[moments]).T
     whiten = _whitener(np.cov(centred[1:].T) + floor)
-    design, rank = whiten @ slopes.matrix[own], float((centred[1:] @ whiten.T).var(axis=0).sum())
+    design, rank = whiten @ slopes.matrix[moments], float((centred[1:] @ whiten.T).var(axis=0).sum())
     # A direction along which the slope is no more than its own noise is not determined by it. Nor is any, if the
     # replicas hardly vary: their scatter then says nothing of that a little further off.
     scale = np.sqrt(slopes.noise)
@@ -163,15 +165,15 @@ def extent(family: Family, ruler: Ruler, profiles: np.ndarray, position: np.ndar
     A parameter can have no effect nearby and a plain one further off, as when no replica has an edge yet. The bound
     is where 2.5% of the replicas still lie as near to those of the fit as the observed network, in row 0, does.
     """
-    own = ruler.columns(*MOMENTS)
-    seen, centre = profiles[0, own], profiles[1:, own].mean(axis=0)
+    moments = ruler.columns(*MOMENTS)
+    seen, centre = profiles[0, moments], profiles[1:, moments].mean(axis=0)
 
     def excluded(shift: np.ndarray) -> bool | None:
         found = family.profiles(np.clip(position + shift, 0, 1), ruler, PROBES, 1.0)
         if found is None:
             return None
-        there = found[:, own]
-        away = (there.mean(axis=0) - centre) / (there.var(axis=0) + np.diag(ruler.floor)[own])
+        there = found[:, moments]
+        away = (there.mean(axis=0) - centre) / (there.var(axis=0) + np.diag(ruler.floor)[moments])
         return bool(np.mean((there - seen) @ away <= 1e-9) < 0.025)
 
     def bound(way: np.ndarray) -> tuple[float, bool]:
@@ -211,4 +213,4 @@ def _whitener(covariance: np.ndarray) -> np.ndarray:
 def _bounded(design: np.ndarray, residual: np.ndarray, position: np.ndarray, limit: np.ndarray) -> np.ndarray:
     """Return the least-squares step that stays in the cube and within `limit`."""
     bounds = (np.maximum(-position, -limit), np.minimum(1 - position, limit))
-    return lsq_linear(design, residual, bounds, method="bvls").x
+    return scipy.optimize.lsq_linear(design, residual, bounds, method="bvls").x

@@ -1,7 +1,8 @@
 """What holds of every network that a rule can make. Each check is derived from the rule, and passes every sample."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from analytic.exact.region import Point
 from analytic.language.quantities import Quantity, quantities
 from analytic.laws.law import Law
 from analytic.models.configuration import Configuration
+from analytic.models.growth import Growth
 from edgeproof.auditing.lattices import EXACT, lattice_text, reachable, snapped, span_of
 from edgeproof.auditing.observed import Breach, Observed, shown, values_of
 from edgeproof.auditing.outline import Outline, degree_spans, makes_parallel_edges
@@ -27,6 +29,16 @@ def first_breach(checks: Checks) -> tuple[list[str], Breach | None]:
             return passed, result
         passed.append(result)
     return passed, None
+
+
+def breach_finder(model: Growth | Configuration) -> Callable[[Observed], Breach | None]:
+    """Return a function that finds the first broken invariant of a model whose parameters are all set."""
+    if isinstance(model, Configuration):
+        return lambda observed: first_breach(configuration_checks(observed, model, {}))[1]
+    rule = Outline(model, {})
+    return lambda observed: first_breach(itertools.chain(wiring_checks(observed, rule), weight_checks(observed, rule)))[
+        1
+    ]
 
 
 def hides_edges(observed: Observed, rule: Outline) -> bool:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from analytic.errors import brief
 from analytic.language.quantities import Quantity
-from simulate.network import Network, sum_at_ends, trusted
+from simulate.network import Network, trusted
 
 
 class Breach(NamedTuple):
@@ -52,7 +52,7 @@ class Observed:
     @cached_property
     def repeats(self) -> np.ndarray:
         """The edges that join a pair already joined, in the same direction if they have one."""
-        keys = _pair_keys(self.network)
+        keys = pair_keys(self.network)
         order = np.argsort(keys)
         return order[1:][np.diff(keys[order]) == 0]
 
@@ -89,10 +89,7 @@ class Observed:
 
 def values_of(network: Network, quantity: Quantity) -> np.ndarray:
     """Return a quantity on every edge or vertex."""
-    if quantity.of_edges:
-        return network.weights
-    weights = network.weights if quantity.weighted else None
-    return sum_at_ends(network.edges, weights, network.vertices, quantity.ends)
+    return getattr(network, f"{quantity.name}s")  # The network keeps them for the next caller.
 
 
 def count_triangles(network: Network) -> int:
@@ -103,7 +100,7 @@ def count_triangles(network: Network) -> int:
 
 def as_matrix_shows(network: Network) -> Network:
     """Return a network with parallel edges added up, and edges of weight 0 left out."""
-    keys, position = np.unique(_pair_keys(network), return_inverse=True)
+    keys, position = np.unique(pair_keys(network), return_inverse=True)
     weights = np.bincount(position, network.weights, len(keys)).astype(float)
     return trusted(
         np.column_stack(np.divmod(keys[weights > 0], network.vertices)),
@@ -113,7 +110,8 @@ def as_matrix_shows(network: Network) -> Network:
     )
 
 
-def _pair_keys(network: Network) -> np.ndarray:
+def pair_keys(network: Network) -> np.ndarray:
+    """Return a number for each edge, which is the same for parallel ones."""
     i, j = network.edges.T
     i, j = (i, j) if network.directed else (np.minimum(i, j), np.maximum(i, j))
     return i * network.vertices + j

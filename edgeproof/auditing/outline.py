@@ -10,6 +10,7 @@ from analytic.exact.region import Point
 from analytic.language.quantities import HEAD, TAIL
 from analytic.models.distributions import Distribution, Value
 from analytic.models.effects import Amount, Effects, effects_of, weights_on
+from analytic.models.features import PLAIN_GROWTH, Scope
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import Model
 from analytic.models.pseudofractal import Pseudofractal, copies_are_simple, is_simple
@@ -18,6 +19,8 @@ from edgeproof.auditing.lattices import Span, among, common_unit, span_of, times
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.wiring import Wiring, always_has, wiring_of
 from simulate.network import Network
+
+SCOPE = Scope("an audit", PLAIN_GROWTH)
 
 
 class Gain(NamedTuple):
@@ -93,6 +96,11 @@ class Outline:
     def isolates_none(self) -> bool:
         """Whether every vertex has an edge. What is spread at one that has none is lost."""
         return always_has((TAIL, HEAD), self.step, self.rounds, self.initial)
+
+    @property
+    def loses_weight(self) -> bool:
+        """Whether the total weight can fall."""
+        return False
 
     def added_weight(self, branch: Branch) -> tuple[float, float]:
         """Return the least and the most weight that one round adds."""

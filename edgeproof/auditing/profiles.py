@@ -12,6 +12,7 @@ from edgeproof.auditing.observed import Observed, count_triangles, shown, values
 from simulate.network import Network
 
 LEAST_IN_A_BIN = 8
+PIECE = 2**13
 
 
 @dataclass(frozen=True)
@@ -71,24 +72,22 @@ class Ruler:
 
     def profile(self, network: Network) -> np.ndarray:
         """Return the features of one network."""
-        values, weights, degrees = _values(network), network.weights, network.degrees
+        values, weights = _values(network), network.weights
         parts, largest = [], []
-        for own, cuts, reading in zip(values.values(), self.cuts, self.readings, strict=True):
-            ordered = np.sort(own)
-            counts = np.diff(np.searchsorted(ordered, cuts, "right"), prepend=0, append=len(own))
-            parts.append(counts @ reading / max(len(own), 1))
-            largest.append(ordered[-1] if len(own) else 0)
+        for measured, cuts, reading in zip(values.values(), self.cuts, self.readings, strict=True):
+            ordered = np.sort(measured)
+            counts = np.diff(np.searchsorted(ordered, cuts, "right"), prepend=0, append=len(ordered))
+            parts.append(counts @ reading / max(len(ordered), 1))
+            largest.append(ordered[-1] if len(ordered) else 0)
         edges, small = max(len(weights), 1), 1e-9 * self.typical_weight
-        logs = np.log1p(degrees)
-        a, b = logs[network.edges[:, 0]], logs[network.edges[:, 1]]
-        heavy, level = np.log1p(weights / self.typical_weight), (a.sum() + b.sum()) / (2 * edges)
+        degree_covariance, weight_covariance, loops = _along_edges(network, self.typical_weight)
         triangles = count_triangles(network) if self.counted & {"triangles", "closure"} else 0
         scalars = [
-            np.log(edges / max(len(degrees), 1)),
+            np.log(edges / max(network.vertices, 1)),
             np.log(weights.mean() + small if len(weights) else self.typical_weight),
-            (a * b).sum() / edges - level**2,
-            (heavy * (a + b)).sum() / (2 * edges) - level * heavy.sum() / edges,
-            np.log1p(np.count_nonzero(network.edges[:, 0] == network.edges[:, 1])),
+            degree_covariance,
+            weight_covariance,
+            np.log1p(loops),
             np.log1p(len(Observed(network).repeats)) if "repeats" in self.counted else 0.0,
             np.sqrt(triangles),
             triangles / edges if "closure" in self.counted else 0.0,
@@ -96,6 +95,23 @@ class Ruler:
             *np.log(np.maximum(largest, [small if quantity.weighted else 0.5 for quantity in values])),
         ]
         return np.round(np.concatenate([*parts, scalars]), 11)  # Drops the digits that depend on the order of a sum.
+
+
+def _along_edges(network: Network, typical_weight: float) -> tuple[float, float, float]:
+    """Return the covariance of log degree between the ends of an edge, that with its log weight, and the loops.
+
+    The edges are taken in pieces. Arrays as long as a large network would each be fetched from main memory.
+    """
+    logs, sums = np.log1p(network.degrees), np.zeros(5)
+    for first in range(0, len(network.edges), PIECE):
+        tails, heads = network.edges[first : first + PIECE].T
+        at_tail, at_head = logs[tails], logs[heads]
+        at_ends = (at_tail + at_head) / 2
+        heaviness = np.log1p(network.weights[first : first + PIECE] / typical_weight)
+        products = (at_tail * at_head).sum(), (heaviness * at_ends).sum()
+        sums += (at_ends.sum(), heaviness.sum(), *products, np.count_nonzero(tails == heads))
+    degree, weight, degree_products, weight_products = sums[:4] / max(len(network.edges), 1)
+    return degree_products - degree**2, weight_products - degree * weight, sums[4]
 
 
 def _values(network: Network) -> dict[Quantity, np.ndarray]:

@@ -45,11 +45,10 @@ class Cube:
 def cube_of(model: Model) -> Cube:
     """Order the linear conditions on a model's parameters by Fourier–Motzkin elimination.
 
-    A position that breaks a condition of another kind gives no model, and a search passes it by.
+    A position that breaks a condition of another kind gives no model, and a search passes it by. Whole
+    numbers range over the reals like the rest.
     """
     symbols, region = model.parameters, region_of(model)
-    if region.integers:
-        raise Unsupported(f"the whole number {min(map(str, region.integers))} does not show in the network; set it")
     if len(symbols) > MAX_PARAMETERS:
         raise Unsupported(f"{len(symbols)} parameters need fitting, and the limit is {MAX_PARAMETERS}; set some")
     rows = []
@@ -59,8 +58,8 @@ def cube_of(model: Model) -> Cube:
             rows.append(tuple(map(float, [condition.expression.xreplace(dict.fromkeys(symbols, 0)), *slopes])))
     limits = []
     for count in range(len(symbols), 0, -1):
-        own = np.array([row for row in rows if row[-1]]).reshape(-1, count + 1)
-        limits.append(own)
-        combined = [a / a[-1] - b / b[-1] for a in own if a[-1] > 0 for b in own if b[-1] < 0]
+        bounds = np.array([row for row in rows if row[-1]]).reshape(-1, count + 1)
+        limits.append(bounds)
+        combined = [a / a[-1] - b / b[-1] for a in bounds if a[-1] > 0 for b in bounds if b[-1] < 0]
         rows = list(dict.fromkeys(tuple(row[:-1]) for row in [*(row for row in rows if not row[-1]), *combined]))
     return Cube(symbols, tuple(reversed(limits)))

@@ -46,19 +46,16 @@ class Replicator:
     tick: Callable[[], object]
 
     def cap(self, model: Random) -> int | None:
-        """Return the degree at which a heavy tail is cut, far above all of the observed ones.
-
-        One vertex of a replica could else outweigh any memory. The cut changes no comparison with an observed degree.
-        """
-        heavy = given_exponent(model) < np.inf
-        return CAP_FACTOR * int(self.observed.network.degrees.max(initial=1)) if heavy else None
+        """Return the degree at which a heavy tail is cut, if the model has one."""
+        return _cap(model, self._largest_degree)
 
     def work(self, model: Random, fraction: float = 1.0) -> float:
         """Return about the number of edges, or picks, in one replica."""
-        size = fraction * self.size(model)
-        if cap := self.cap(model):  # The mean of a degree that is cut is the integral of its tail.
-            return 1 + size * max(1 + np.log(cap) * special.exprel((2 - given_exponent(model)) * np.log(cap)), 4) / 2
-        return likely_edges(model, size)
+        return _work(model, fraction * self.size(model), self.cap(model))
+
+    @property
+    def _largest_degree(self) -> int:
+        return int(self.observed.network.degrees.max(initial=1))
 
     def size(self, model: Random) -> int:
         """Return the steps or vertices with which `model` matches the observed network."""
@@ -70,18 +67,10 @@ class Replicator:
     def networks(self, model: Random, count: int, fraction: float = 1.0) -> Iterator[Network]:
         """Yield replicas, at a fraction of the size."""
         size = max(1, round(fraction * self.size(model)))
-        if (cost := self.work(model, fraction)) > MAX_EDGES:
-            raise Unsupported(f"a replica would take about {cost:.2g} edges, and the limit is {MAX_EDGES:,}")
-        cap = self.cap(model)
-        chunk = max(1, int(BATCH_EDGES / cost)) if cap else batch_size(model, size, cost, BATCH_EDGES)
-        for done in range(0, count, chunk):
-            if isinstance(model, Configuration) and cap:
-                batch = next(matchings(model, [size], min(chunk, count - done), self.rng, lambda _: None, cap))
-            else:
-                batch = next(grow(model, [size], min(chunk, count - done), self.rng))
-            for row in range(len(batch)):
-                self.tick()
-                yield as_matrix_shows(batch.network(row)) if self.merged else batch.network(row)
+        made = replicas_of(model, size, count, self.rng, merged=self.merged, largest_degree=self._largest_degree)
+        for network in made:
+            self.tick()
+            yield network
 
     def profiles(self, model: Random, ruler: Ruler, count: int, fraction: float = 1.0) -> np.ndarray:
         """Return the profiles of replicas, one in each row."""
@@ -93,6 +82,39 @@ class Replicator:
         pilots = list(self.networks(model, int(np.clip(PILOT_EDGES / cost, 2, 16))))
         counted = self.counted if cost <= TRIANGLE_EDGES else self.counted - {"triangles"}
         return ruler_for(pilots, self.observed.network, self.blur, counted)
+
+
+def replicas_of(
+    model: Random, size: int, count: int, rng: np.random.Generator, *, merged: bool, largest_degree: int
+) -> Iterator[Network]:
+    """Yield `count` samples, to be compared with data that have this `largest_degree`. Few are held at a time."""
+    cap = _cap(model, largest_degree)
+    if (cost := _work(model, size, cap)) > MAX_EDGES:
+        raise Unsupported(f"a replica would take about {cost:.2g} edges, and the limit is {MAX_EDGES:,}")
+    chunk = max(1, int(BATCH_EDGES / cost)) if cap else batch_size(model, size, cost, BATCH_EDGES)
+    for done in range(0, count, chunk):
+        if isinstance(model, Configuration) and cap:
+            batch = next(matchings(model, [size], min(chunk, count - done), rng, lambda _: None, cap))
+        else:
+            batch = next(grow(model, [size], min(chunk, count - done), rng))
+        for row in range(len(batch)):
+            yield as_matrix_shows(batch.network(row)) if merged else batch.network(row)
+
+
+def _cap(model: Random, largest_degree: int) -> int | None:
+    """Return the degree at which a heavy tail is cut, far above all of the observed ones.
+
+    One vertex of a replica could else outweigh any memory. The cut changes no comparison with an observed degree.
+    """
+    return CAP_FACTOR * largest_degree if given_exponent(model) < np.inf else None
+
+
+def _work(model: Random, size: float, cap: int | None) -> float:
+    if cap is None:
+        return likely_edges(model, size)
+    # The mean of a degree that is cut is the integral of its tail.
+    mean_degree = 1 + np.log(cap) * special.exprel((2 - given_exponent(model)) * np.log(cap))
+    return 1 + size * max(mean_degree, 4) / 2
 
 
 def unseen_chance(model: Random, size: int, edges: float, replicas: int) -> float:

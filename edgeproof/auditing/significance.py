@@ -22,6 +22,7 @@ class Departure:
 
     topic: str
     p_value: float
+    deviation: float  # In standard deviations, of the feature that the text speaks of.
     text: str
     varies: bool  # False where the network and all replicas have one value, which leaves nothing to say.
 
@@ -33,9 +34,8 @@ def scores(profiles: np.ndarray, floor: np.ndarray) -> np.ndarray:
     scatter = centred.T @ centred + (n - 2) * floor
     scale = np.sqrt(np.diag(scatter))
     unit = centred / scale
-    leverage = (unit * np.linalg.solve(scatter / np.outer(scale, scale) + 1e-13 * np.eye(len(scale)), unit.T).T).sum(
-        axis=1
-    )
+    correlation = scatter / np.outer(scale, scale) + 1e-13 * np.eye(len(scale))
+    leverage = (unit * np.linalg.solve(correlation, unit.T).T).sum(axis=1)
     # Sherman and Morrison's formula takes each row out of the mean and the scatter.
     distance = (n - 2) * ratio * leverage / np.maximum(1 - ratio * leverage, 1e-12)
     rank = max(float(leverage.sum()), 1.0)
@@ -64,14 +64,14 @@ def departures(ruler: Ruler, tested: np.ndarray, measured: np.ndarray, tie_break
     groups: dict[tuple[str, str], list[int]] = {}
     for column, feature in enumerate(ruler.features):
         groups.setdefault((feature.topic, feature.group), []).append(column)
-    table = {name: scores(tested[:, own], ruler.floor[np.ix_(own, own)]) for name, own in groups.items()}
+    table = {name: scores(tested[:, group], ruler.floor[np.ix_(group, group)]) for name, group in groups.items()}
     joint = np.max(list(table.values()), axis=0)[1:]
     # Wild replicas in one group must not hide a gross departure in another, so each is also tested alone.
     p_values = {
-        name: min(p_value(own[0], joint, tie_break), ALONE * len(table) * p_value(own[0], own[1:], 1.0))
-        for name, own in table.items()
+        name: min(p_value(scored[0], joint, tie_break), ALONE * len(table) * p_value(scored[0], scored[1:], 1.0))
+        for name, scored in table.items()
     }
-    deviations, shown = (
+    deviations, as_measured = (
         (rows[0] - rows[1:].mean(axis=0)) / np.sqrt(rows[1:].var(axis=0, ddof=1) + np.diag(ruler.floor))
         for rows in (tested, measured)
     )
@@ -81,10 +81,9 @@ def departures(ruler: Ruler, tested: np.ndarray, measured: np.ndarray, tie_break
         # The smooth scores mean nothing to a reader, so the bins speak for them.
         by_bins = (topic, "bins") in groups and (worst[1] == "smooth" or p_values[worst] > 0.05)
         column = max(groups[(topic, "bins") if by_bins else worst], key=lambda column: abs(deviations[column]))
-        text = _sentence(ruler.features[column], measured[:, column], shown[column])
-        found.append(
-            Departure(topic, float(p_values[worst]), text, bool(np.ptp(measured[:, column]) or p_values[worst] < 1))
-        )
+        text = _sentence(ruler.features[column], measured[:, column], as_measured[column])
+        varies = bool(np.ptp(measured[:, column]) or p_values[worst] < 1)
+        found.append(Departure(topic, float(p_values[worst]), float(as_measured[column]), text, varies))
     return found
 
 

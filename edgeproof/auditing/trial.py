@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from analytic.errors import InvalidInput, Unsupported
+from analytic.models.model import region_of
 from edgeproof.auditing.fitting import Family, adjusted, extent, intervals, reach_for, search
+from edgeproof.auditing.profiles import ruler_for
 from edgeproof.auditing.ranges import cube_of
 from edgeproof.auditing.replicas import Random, Replicator, unseen_chance
 from edgeproof.auditing.significance import Departure, departures
@@ -13,6 +15,7 @@ from edgeproof.auditing.significance import Departure, departures
 FEW_REPLICAS, USUAL_REPLICAS, MANY_REPLICAS = 99, 199, 2499
 USUAL_EDGES, MANY_EDGES = 2_000_000, 6_000_000
 LEAST_SIZE = 20
+SCREEN_REPLICAS, FAR_OFF = 8, 7  # Standard deviations, which so few replicas give only roughly.
 MAX_REFITS = 3
 Estimates = dict[str, tuple[float, float, float]]
 
@@ -33,27 +36,36 @@ class Trial:
         return min(departure.p_value for departure in self.departures)
 
 
-def run_trial(model: Random, replicator: Replicator) -> Trial:
-    """Test the observed network against a model that has only real parameters left, or none."""
+def is_far_off(model: Random, replicator: Replicator) -> bool:
+    """Say whether a few replicas already show that a model is wrong. This is a screen, and no test."""
+    network = replicator.observed.network
+    ruler = ruler_for([network], network, replicator.blur, set())
+    smooth = ruler.columns("smooth")
+    profiles = replicator.profiles(model, ruler, SCREEN_REPLICAS)[:, smooth]
+    spread = np.sqrt(profiles.var(axis=0, ddof=1) + np.diag(ruler.floor)[smooth])
+    return bool(np.any(np.abs(ruler.profile(network)[smooth] - profiles.mean(axis=0)) > FAR_OFF * spread))
+
+
+def run_trial(model: Random, replicator: Replicator, *, escalate: bool = True) -> Trial:
+    """Test the observed network against a model that has only real parameters left, or none.
+
+    A network that lies beyond all replicas gets more of them, unless `escalate` is off and the parameters are set.
+    """
     try:
-        return _fitted_trial(model, replicator) if model.parameters else _fixed_trial(model, replicator)
+        return _fitted_trial(model, replicator) if model.parameters else _fixed_trial(model, replicator, escalate)
     except InvalidInput as error:  # The request is sound; it is the replicas that cannot be made.
         raise Unsupported(f"the model cannot be sampled at this size: {error}") from None
 
 
-def _fixed_trial(model: Random, replicator: Replicator) -> Trial:
+def _fixed_trial(model: Random, replicator: Replicator, escalate: bool) -> Trial:
     size = _require_size(model, replicator)
     ruler, tie_break = replicator.ruler(model), replicator.rng.random()
     profiles = ruler.profile(replicator.observed.network)[None]
     for count in _stages(replicator.work(model)):
         profiles = np.vstack([profiles, replicator.profiles(model, ruler, count + 1 - len(profiles))])
-        trial = _trial(
-            size,
-            count,
-            departures(ruler, profiles, profiles, tie_break),
-            unseen_chance(model, size, replicator.work(model), count),
-        )
-        if trial.p_value >= 1 / (count + 1):
+        unseen = unseen_chance(model, size, replicator.work(model), count)
+        trial = _trial(size, count, departures(ruler, profiles, profiles, tie_break), unseen)
+        if trial.p_value >= 1 / (count + 1) or not escalate:
             break
     return replace(trial, cap=replicator.cap(model))
 
@@ -62,6 +74,8 @@ def _fitted_trial(model: Random, replicator: Replicator) -> Trial:
     network = replicator.observed.network
     if max(len(network.edges), network.vertices) < 2 * LEAST_SIZE:
         raise Unsupported("the network is too small to estimate parameters from")
+    if whole := region_of(model).integers:
+        raise Unsupported(f"the whole number {min(map(str, whole))} does not show in the network; set it")
     family, tie_break = Family(model, cube_of(model), replicator), replicator.rng.random()
     position, error = search(family)
     for _ in range(MAX_REFITS):

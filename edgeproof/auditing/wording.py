@@ -1,11 +1,13 @@
 """The outcome of an audit, put into words."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
 from analytic.errors import EdgeproofError, brief
+from analytic.exact.region import Point
 from analytic.language.numbers import number
 from analytic.language.quantities import QUANTITIES, quantities
 from analytic.models.configuration import Configuration
@@ -14,6 +16,7 @@ from analytic.models.model import Model, model_at, origin_of
 from analytic.theories.choice import derive
 from analytic.theories.growth.reading import is_linear
 from edgeproof.auditing.candidates import Candidate
+from edgeproof.auditing.nearest import Nearest
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.outline import Outline
 from edgeproof.auditing.trial import Trial
@@ -24,13 +27,20 @@ _BY_PLAINNESS = sorted(QUANTITIES.values(), key=lambda q: (not q.of_edges, q.wei
 _PLAINEST_FIRST = (*(quantity.words for quantity in _BY_PLAINNESS), "totals", "wiring")
 
 
+def name_of(model: Model) -> str:
+    """Return what a sentence calls a model: its name with the values that were set, or else its rule."""
+    origin = origin_of(model)
+    if not origin.name:
+        return brief(model, 200)
+    values = ", ".join(f"{symbol} = {brief(value)}" for symbol, value in origin.values)
+    return f"the model {origin.name} ({values})" if values else f"the model {origin.name}"
+
+
 def opened(observed: Observed, model: Model) -> Finding:
     """Return the finding before anything is known."""
-    origin, network = origin_of(model), observed.network
-    values = ", ".join(f"{symbol} = {brief(value)}" for symbol, value in origin.values)
-    name = f"the model {origin.name}" + (f" ({values})" if values else "") if origin.name else brief(model, 200)
+    network = observed.network
     kind = "arcs" if network.directed else "edges"
-    statement = f"{name} made this network of {network.vertices:,} vertices and {len(network.edges):,} {kind}"
+    statement = f"{name_of(model)} made this network of {network.vertices:,} vertices and {len(network.edges):,} {kind}"
     return Finding(statement, Verdict.UNDECIDED, notes=(*model.warnings, *observed.notes), p_value=1.0)
 
 
@@ -44,15 +54,32 @@ def broken(finding: Finding, model: Model, candidate: Candidate) -> Finding:
     assert candidate.breach
     (invariant, text), notes = candidate.breach, finding.notes
     if candidate.point:
-        values = ", ".join(f"{symbol} = {_short(value)}" for symbol, value in candidate.point.items())
-        text = f"no value of {', '.join(map(str, candidate.point))} fits; at {values}, {text}"
+        text = f"no value of {', '.join(map(str, candidate.point))} fits; at {_values(candidate.point)}, {text}"
     if invariant == "totals" and not isinstance(model, Configuration):
-        notes += ("Totals include the initial graph. If the network began from another, set the model's `initial`.",)
+        notes += ("Totals include the initial graph. For another start, give model(rule, initial=...).",)
     failed = Evidence(
         "invariants", "disagrees", f"the check of {invariant} fails, which it does for no sample of the model"
     )
     evidence = (*invariants(candidate), failed)
     return replace(finding, verdict=Verdict.REFUTED, evidence=evidence, counterexample=text, notes=notes, p_value=0.0)
+
+
+def with_nearest(finding: Finding, nearest: Nearest) -> Finding:
+    """Add to a refutation the nearest values of the parameters, and the misfit of each law there."""
+    where = f" at the nearest values, {_values(nearest.point)}" if nearest.point else ""
+    summary = Evidence("sampling", "inconclusive", f"each law's misfit, against {nearest.basis}{where}")
+    lines = [Evidence(m.topic, "disagrees" if m.is_significant else "agrees", m.text) for m in nearest.misfits]
+    estimates = {symbol.name: (float(value),) * 3 for symbol, value in nearest.point.items()}
+    notes = (
+        ["The estimates are the nearest fit of a model that does not fit, and have no intervals."] if estimates else []
+    )
+    evidence = (*finding.evidence, summary, *lines)
+    return replace(finding, evidence=evidence, estimates=estimates, notes=(*finding.notes, *notes))
+
+
+def without_nearest(finding: Finding, reason: str) -> Finding:
+    """Add to a refutation why the misfit was not measured."""
+    return replace(finding, notes=(*finding.notes, f"The misfit of the laws was not measured: {reason}."))
 
 
 def tested(finding: Finding, observed: Observed, model: Model, trial: Trial, level: float) -> Finding:
@@ -63,6 +90,8 @@ def tested(finding: Finding, observed: Observed, model: Model, trial: Trial, lev
         f"so the model is {'' if rejected else 'not '}rejected at the level {level:g}"
     )
     departures = sorted(trial.departures, key=lambda departure: _PLAINEST_FIRST.index(departure.topic))
+    if rejected:  # The strongest evidence comes first.
+        departures.sort(key=lambda departure: (departure.p_value >= level, -round(abs(departure.deviation), 1)))
     lines = [Evidence(d.topic, "disagrees" if d.p_value < level else "agrees", d.text) for d in departures if d.varies]
     evidence = (*finding.evidence, Evidence("sampling", "disagrees" if rejected else "agrees", summary), *lines)
     notes = [f"The network does not bound {n}." for n, (_, a, b) in trial.estimates.items() if b - a > UNBOUNDED]
@@ -75,19 +104,26 @@ def tested(finding: Finding, observed: Observed, model: Model, trial: Trial, lev
         notes.append("The estimates are the nearest fit of a model that does not fit; their intervals do not hold.")
     if trial.cap:
         notes.append(f"Degrees in the replicas are cut at {trial.cap:,}, far above the network's largest.")
-    can_isolate = isinstance(model, Configuration) or (
-        isinstance(model, Growth) and not Outline(model, {}).isolates_none
-    )
-    if can_isolate and observed.network.degrees.all():
-        notes.append("The network has no isolated vertex. If it came as a list of edges, any that it had are lost.")
+    notes += isolation_notes([observed], model)
     return replace(
         finding,
         verdict=Verdict.REFUTED,
         evidence=evidence,
-        counterexample=next(d.text for d in departures if d.p_value < level),
+        counterexample=departures[0].text,
         notes=(*finding.notes, *notes),
         p_value=trial.p_value,
     )
+
+
+def isolation_notes(networks: Iterable[Observed], model: Model) -> list[str]:
+    """Warn of lost vertices, if the model can isolate one and no network has any."""
+    if isinstance(model, Growth):
+        can_isolate = not Outline(model, {}).isolates_none
+    else:
+        can_isolate = isinstance(model, Configuration)
+    if can_isolate and all(observed.network.degrees.all() for observed in networks):
+        return ["The network has no isolated vertex. If it came as a list of edges, any that it had are lost."]
+    return []
 
 
 def _exponents(model: Model, finding: Finding) -> list[str]:
@@ -108,5 +144,9 @@ def _exponents(model: Model, finding: Finding) -> list[str]:
     return [f"The estimates give {', '.join(values)}."] if values else []
 
 
+def _values(point: Point) -> str:
+    return ", ".join(f"{symbol} = {_short(value)}" for symbol, value in point.items())
+
+
 def _short(value: sp.Expr) -> str:
-    return str(value) if len(str(value)) < 10 else f"{float(value):.6g}"
+    return str(value) if len(str(value)) < 5 else f"{float(value):.6g}"

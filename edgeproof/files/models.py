@@ -5,14 +5,27 @@ import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from analytic.errors import InvalidInput, brief, suggestion
-from analytic.models.misreadings import quietly
-from analytic.models.model import Model, read_models_with, require_model, with_parameters
+from analytic.language.spelling import key
+from analytic.models.growth import Growth
+from analytic.models.misreadings import declaring, quietly
+from analytic.models.model import (
+    Model,
+    Origin,
+    declared_in,
+    origin_of,
+    read_models_with,
+    require_model,
+    with_origin,
+    with_parameters,
+)
+from analytic.models.pseudofractal import Pseudofractal
 from edgeproof.files.atomic import atomic_write
 from edgeproof.files.model_tables import from_table, to_table
 from edgeproof.files.text import read_text
@@ -33,18 +46,46 @@ def catalogue() -> list[str]:
 def model(name_or_path: ModelLike, **parameters: object) -> Any:
     """Return a model from the catalogue, from a TOML file or built in Python, with some or all of its parameters set.
 
+    With `initial`, it is the same rule from another start: "triangle", "edge", a list of (i, j, weight), a `Network`
+    or a graph of another library. If the model has a parameter named `initial`, that parameter is set instead.
+
     Examples
     --------
     >>> model("two-end", Delta="1/2")
     Growth(Move('u-x v-x', reinforce='1/2'))
+    >>> model("two-end", Delta=1, initial="edge")
+    Growth(Move('u-x v-x', reinforce='1'), initial='edge')
     """
     return load_model(name_or_path, parameters)
 
 
 def load_model(source: object, parameters: Mapping[str, object]) -> Any:
     """Do the work of `model`, for parameters of any name."""
-    rule = require_model(source)
-    return with_parameters(rule, parameters) if parameters else rule
+    rule, values = require_model(source), dict(parameters)
+    known = [*rule.parameters, *(symbol for symbol, _ in origin_of(rule).values)]
+    if "initial" in values and all(key(symbol.name) != "initial" for symbol in known):
+        rule = _started_from(rule, values.pop("initial"))
+    return with_parameters(rule, values) if values else rule
+
+
+def _started_from(rule: Model, initial: object) -> Model:
+    """Return the same rule, with the values that were set, from another initial graph.
+
+    The claims of its file were made for the old start, so they are left behind.
+    """
+    origin = origin_of(rule)
+    template = origin.template or rule
+    if not isinstance(template, Growth | Pseudofractal):
+        raise InvalidInput(f"initial = {brief(initial)}: a {type(rule).__name__} has no initial graph; leave it out")
+    with quietly(), declaring(declared_in(rule)):  # Its warnings have been given.
+        restarted = replace(template, initial=initial)  # type: ignore[arg-type]
+        if restarted == template:
+            return rule
+        name = f"{origin.name} from another start" if origin.name else ""
+        restarted = with_origin(restarted, Origin(name=name, description=origin.description))
+        # A parameter that only the old initial graph had is gone.
+        values = {symbol.name: value for symbol, value in origin.values if symbol in restarted.parameters}
+        return with_parameters(restarted, values) if values else restarted
 
 
 def _read(source: str | os.PathLike[str]) -> Model:
@@ -86,8 +127,8 @@ def save_model(model: ModelLike, path: str | os.PathLike[str]) -> None:
     """Write a TOML file from which `model` reads an equal model, with its claims and the values that were set."""
     rule = require_model(model)
     table = to_table(rule)
-    listed = [(key, entry) for key in ("move", "claim") for entry in table.pop(key, [])]
-    sections = [tomli_w.dumps({key: entry}).replace(f"[{key}]", f"[[{key}]]", 1) for key, entry in listed]
+    listed = [(name, entry) for name in ("move", "claim") for entry in table.pop(name, [])]
+    sections = [tomli_w.dumps({name: entry}).replace(f"[{name}]", f"[[{name}]]", 1) for name, entry in listed]
     text = "\n".join([tomli_w.dumps(table), *sections])
     try:
         with quietly():

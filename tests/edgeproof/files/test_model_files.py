@@ -195,3 +195,27 @@ def test_a_verb_takes_a_catalogue_name_or_a_path(tmp_path):
     ep.save_model("barabasi-albert", path := tmp_path / "rule.toml")
     assert ep.derive("barabasi-albert").gamma_k == ep.derive(path).gamma_k == 3
     assert ep.sample("barabasi-albert", 5, rng=1) == ep.sample(ep.model(path), 5, rng=1)
+
+
+def test_the_same_rule_from_another_start(tmp_path):
+    square = [(0, 1, 1), (1, 2, 1), (2, 3, 1), (3, 0, "a")]
+    restarted = ep.model(ep.model("two-end", Delta=1), initial=square, a=2)
+    assert restarted == ep.Growth(ep.Move("u-x v-x", 1), initial=[*square[:3], (3, 0, 2)])
+    assert ep.check("gamma_w == 2 + 2/Delta", restarted)  # The value that was set keeps its name.
+    ep.save_model(restarted, tmp_path / "restarted.toml")
+    assert ep.model(tmp_path / "restarted.toml") == restarted
+    assert ep.model(restarted, initial="triangle") == ep.model("two-end", Delta=1)
+    assert ep.sample(ep.model("pseudofractal", Delta=0, initial="edge"), 1).vertices == 3
+
+
+def test_a_parameter_named_initial_is_still_set():
+    rule = ep.Growth(ep.Move("u-x", "initial"))
+    assert ep.model(rule, initial=2) == ep.model(ep.model(rule, initial=1), initial=2) == ep.Growth(ep.Move("u-x", 2))
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"), [(ep.Configuration(2, 1), "has no initial graph"), ("two-end", "unknown graph")]
+)
+def test_a_start_that_cannot_be_used(rule, words):
+    with pytest.raises(ep.InvalidInput, match=words):
+        ep.model(rule, initial="square")
