@@ -100,10 +100,12 @@ def nearest_point(observed: Observed, model: Model, rng: np.random.Generator, ti
     best = rounded(found.x)
     if distance(best) == OUT_OF_REACH:
         raise Unsupported("no values of the parameters were found at which the model can be sampled")
-    # The search never lands on a bound or on a round number, where the weights of a lattice would match exactly.
+    # Only a round value matches the weights of a lattice exactly, so it is preferred where the data cannot tell.
+    noise = 0.3 / math.sqrt(min(len(network.edges), SEARCH_EDGES))
     for axis, digits in itertools.product(range(len(best)), (1, 0)):
         rounder = (*best[:axis], sp.Rational(f"{float(best[axis]):.{digits}f}"), *best[axis + 1 :])
-        best = min(rounder, best, key=distance)
+        if distance(rounder) <= distance(best) + noise:
+            best = rounder
     return dict(zip(cube.symbols, best, strict=True))
 
 
