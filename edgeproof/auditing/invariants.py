@@ -56,15 +56,11 @@ def wiring_checks(observed: Observed, rule: Outline) -> Checks:
     visible, wiring, start = not hides_edges(observed, rule), rule.wiring, rule.initial
     if breach := totals_breach(counted_totals(observed, rule, edges=visible)):
         yield breach
-    for applies, name, what in (
-        (wiring.no_new_loops, "loops", "is a loop"),
-        (wiring.no_new_repeats, "repeats", "is repeated"),
-    ):
-        if applies and len(found := getattr(observed, name)) > (allowed := len(getattr(start, name))):
-            kind = "loops" if name == "loops" else "parallel edges"
-            yield Breach(kind, f"edge {observed.edge(found[0])} {what}; {_counts(kind, len(found), allowed)}")
-        if applies:
-            yield "loops" if name == "loops" else "parallel edges"
+    if wiring.no_new_loops:
+        yield _surplus_edges(observed, observed.loops, len(start.loops), "loops", "is a loop") or "loops"
+    if wiring.no_new_repeats:
+        kind = "parallel edges"
+        yield _surplus_edges(observed, observed.repeats, len(start.repeats), kind, "is repeated") or kind
     if wiring.attached:
         sizes, allowed = np.bincount(observed.components), int(start.components.max()) + 1
         if len(sizes) > allowed:
@@ -77,7 +73,7 @@ def wiring_checks(observed: Observed, rule: Outline) -> Checks:
             counts = _counts("such vertices", len(found), allowed)
             yield Breach("cycles", f"vertex {observed.vertex(found[0])} lies on a directed cycle; {counts}")
         yield "cycles"
-    if visible and rule.step.rewire == 0:
+    if visible and rule.step.rewire == 0 and rule.counts_edges:
         for degree, _ in _pairs(rule):
             yield _degrees(observed, rule, degree) or f"the lattice of {degree.words}s"
     if wiring.in_triangles:
@@ -91,16 +87,16 @@ def wiring_checks(observed: Observed, rule: Outline) -> Checks:
 
 def weight_checks(observed: Observed, rule: Outline) -> Checks:
     """Check the lattice of weights, the totals, and the coupling of strength to degree."""
-    if hides_edges(observed, rule):
-        yield totals_breach(totals_of(observed, rule)) or "totals"
-        return
-    yield _weights(observed, rule) or "the lattice of weights"
-    totals = totals_breach(totals_of(observed, rule))
+    shows_weights = not hides_edges(observed, rule) and not rule.has_formulas
+    if shows_weights:
+        yield _weights(observed, rule) or "the lattice of weights"
     # A wrong weight breaks the total too, but only the coupling can say where it is.
-    if rule.step.rewire == 0 and all(span.values for span in rule.initial_weights):
+    if shows_weights and rule.counts_edges and rule.step.rewire == 0 and all(s.values for s in rule.initial_weights):
         for degree, strength in _pairs(rule):
             yield _coupling(observed, rule, degree, strength) or f"the coupling of {strength.words} and {degree.words}"
-    yield totals or "totals"
+    totals = totals_of(observed, rule)
+    if any(total.sure for total in totals):
+        yield totals_breach(totals) or "totals"
 
 
 def configuration_checks(observed: Observed, model: Configuration, point: Point) -> Checks:
@@ -124,6 +120,12 @@ def configuration_checks(observed: Observed, model: Configuration, point: Point)
             text = f"edge {observed.edge(index)} has weight {shown(network.weights[index])}, and the model draws {span}"
             yield Breach("weights", text)
         yield "the possible weights"
+
+
+def _surplus_edges(observed: Observed, found: np.ndarray, allowed: int, kind: str, fault: str) -> Breach | None:
+    if len(found) <= allowed:
+        return None
+    return Breach(kind, f"edge {observed.edge(found[0])} {fault}; {_counts(kind, len(found), allowed)}")
 
 
 def _counts(kind: str, found: int, allowed: int) -> str:
@@ -178,7 +180,7 @@ def _coupling(observed: Observed, rule: Outline, degree: Quantity, strength: Qua
     born = rule.vertex_births(degree.ends)
     floor = min((gain.low - lowest * gain.degree for gain in born), default=math.inf)
     ceiling = max((gain.high - highest * gain.degree for gain in born if highest < math.inf), default=-math.inf)
-    for sign, slope, bound in ((1, lowest, floor), (-1, highest, ceiling)):
+    for sign, inequality, slope, bound in ((1, "≥", lowest, floor), (-1, "≤", highest, ceiling)):
         if slope == math.inf or sign * bound == -math.inf:
             continue
         # Summing k weights in floating point can lose k units in the last place.
@@ -194,9 +196,11 @@ def _coupling(observed: Observed, rule: Outline, degree: Quantity, strength: Qua
             state = f"{degree.words} {degrees[i]} and {strength.words} {shown(strengths[i])}"
             text = f"vertex {observed.vertex(i)} has {state}"
             if born:
-                relation = "=" if equal else "≥" if sign > 0 else "≤"
-                line = f"{strength.symbol} {relation} {shown(slope)} {degree.symbol}"
-                line += f" {'+-'[bound < 0]} {shown(abs(bound))}" if bound else ""
+                line = f"{strength.symbol} {'=' if equal else inequality} {shown(slope)} {degree.symbol}"
+                if bound:
+                    line += f" {'-' if bound < 0 else '+'} {shown(abs(bound))}"
                 text += f", but the model keeps {line}, which gives {shown(slope * degrees[i] + bound)}"
-            return Breach("coupling", text + ("" if born else ", which no initial vertex can reach"))
+            else:
+                text += ", which no initial vertex can reach"
+            return Breach("coupling", text)
     return None

@@ -42,7 +42,7 @@ def among(values: Iterable[Number]) -> Span:
 
 def times(count: float, amount: float) -> float:
     """Return a product in which 0 outweighs infinity."""
-    return count and amount and count * amount
+    return 0.0 if count == 0 or amount == 0 else count * amount
 
 
 def span_of(value: Value, point: Point) -> Span:
@@ -103,7 +103,8 @@ def reachable(
 def _on_grid(values: np.ndarray, unit: float | None, slack: np.ndarray) -> np.ndarray:
     if unit is None:
         return np.ones(len(values), bool)
-    return np.abs(values - (unit and np.round(values / unit) * unit)) <= slack
+    nearest = np.round(values / unit) * unit if unit else 0
+    return np.abs(values - nearest) <= slack
 
 
 def snapped(values: np.ndarray, unit: float | None) -> tuple[np.ndarray, np.ndarray]:

@@ -10,17 +10,35 @@ from analytic.exact.region import Point
 from analytic.language.quantities import HEAD, TAIL
 from analytic.models.distributions import Distribution, Value
 from analytic.models.effects import Amount, Effects, effects_of, weights_on
-from analytic.models.features import PLAIN_GROWTH, Scope
+from analytic.models.features import PLAIN_GROWTH, Feature, Scope
 from analytic.models.growth import Growth, step_of
-from analytic.models.model import Model
+from analytic.models.model import Model, vertex_count
 from analytic.models.pseudofractal import Pseudofractal, copies_are_simple, is_simple
-from analytic.models.step import Branch, EdgePick, Step
+from analytic.models.step import Branch, EdgePick, Step, depends_on_network
 from edgeproof.auditing.lattices import Span, among, common_unit, span_of, times
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.wiring import Wiring, always_has, wiring_of
 from simulate.network import Network
 
-SCOPE = Scope("an audit", PLAIN_GROWTH)
+# The features that take invariants away. The ageing of vertices or edges changes only the odds, and takes none.
+FORMULAS = {
+    Feature.WEIGHT_DEPENDENT_RISE,
+    Feature.INHERITED_WEIGHT,
+    Feature.AMOUNT_FROM_PICKS,
+    Feature.SHARED_AMOUNT,
+    Feature.RANDOM_FORMULA,
+}
+COPYING = {Feature.NEIGHBOR_SET, Feature.SUCCESSOR_SET, Feature.STAND_IN}
+REMOVAL = {Feature.VERTEX_REMOVAL, Feature.EDGE_REMOVAL}
+SCOPE = Scope(
+    "an audit",
+    PLAIN_GROWTH
+    | FORMULAS
+    | COPYING
+    | REMOVAL
+    | {Feature.CLIQUE_PICK, Feature.GROWING_CHOICES, Feature.EDGELESS_START}
+    | {Feature.VERTEX_AGEING, Feature.EDGE_AGEING},
+)
 
 
 class Gain(NamedTuple):
@@ -47,8 +65,24 @@ class Outline:
     def rounds(self) -> Span:
         """The number of times that a step makes its picks."""
         span = self.span(self.step.rounds)
-        least = span.low if isinstance(self.step.rounds, Distribution) else 1
+        may_be_none = isinstance(self.step.rounds, Distribution) or Feature.GROWING_CHOICES in self.step.features
+        least = span.low if may_be_none else 1
         return span if span.values else Span(least, span.high, whole=True)
+
+    @property
+    def has_formulas(self) -> bool:
+        """Whether some weight or rise depends on the network. The weights then lie on no lattice, and may fall."""
+        return not FORMULAS.isdisjoint(self.step.features)
+
+    @property
+    def counts_edges(self) -> bool:
+        """Whether a round of one branch always adds the same edges, which stay. Copying and removal break that."""
+        return (COPYING | REMOVAL).isdisjoint(self.step.features)
+
+    @property
+    def bounds_weight(self) -> bool:
+        """Whether the rule's own numbers bound what a round adds to the total weight."""
+        return self.counts_edges and not self.has_formulas
 
     def span(self, value: Value) -> Span:
         """Return what a number of the rule may be."""
@@ -68,7 +102,8 @@ class Outline:
     def jumps(self) -> list[Span]:
         """The amounts by which a weight rises. An edge can get any share of what is spread."""
         spread = [self.span(spread.amount.value).high for effects in self.effects for spread in effects.spreads]
-        reinforced = [self.span(edge.rise.value) for effects in self.effects for edge in effects.chosen_edges]
+        chosen = [each for effects in self.effects for each in (*effects.chosen_edges, *effects.chosen_cliques)]
+        reinforced = [self.span(each.rise.value) for each in chosen]
         return [among([Fraction(0)]), *reinforced, *(Span(0, most) for most in spread if most)]
 
     @cached_property
@@ -80,6 +115,8 @@ class Outline:
     @cached_property
     def unit(self) -> float | None:
         """A number of which every weight is a multiple."""
+        if self.has_formulas:
+            return None
         return common_unit([*self.births, *self.jumps, *set(self.initial_weights)])
 
     @property
@@ -100,10 +137,10 @@ class Outline:
     @property
     def loses_weight(self) -> bool:
         """Whether the total weight can fall."""
-        return False
+        return self.step.removes or any(depends_on_network(rise) for effects in self.effects for rise in effects.rises)
 
     def added_weight(self, branch: Branch) -> tuple[float, float]:
-        """Return the least and the most weight that one round adds."""
+        """Return the least and the most weight that one round adds, in a rule that `bounds_weight`."""
         spans = [self.span(value) for value in amounts_of(branch)]
         lost = 0 if self.isolates_none else len(branch.spreads)
         return sum(span.low for span in spans[lost:]), sum(span.high for span in spans)
@@ -126,7 +163,7 @@ class Outline:
                     side, rise = vertex.raised
                     is_oriented = isinstance(vertex.pick, EdgePick) and vertex.pick.oriented
                     if vertex.name and (counts_both_sides or (is_oriented and side in ends)):
-                        sure_rises.append(rise)
+                        sure_rises += [rise] * vertex.raised_ends
                     elif side in ends or not is_oriented:
                         gains.append(Gain(0, 0, self.span(rise.value).high))
                 if vertex.name:
@@ -147,6 +184,7 @@ def amounts_of(branch: Branch) -> list[Value]:
     effects = effects_of(branch)
     spread = [spread.amount for spread in effects.spreads]
     reinforced = [edge.rise for edge in effects.chosen_edges]
+    reinforced += [clique.rise for clique in effects.chosen_cliques for _ in clique.pick.joined]
     return [amount.value for amount in (*spread, *reinforced, *effects.new_edges)]
 
 
@@ -170,4 +208,5 @@ _step_of = lru_cache(maxsize=16)(step_of)
 
 @lru_cache(maxsize=16)
 def _initial(model: Growth) -> Observed:
-    return Observed(Network([edge[:2] for edge in model.initial], directed=model.directed))
+    ends = [edge[:2] for edge in model.initial]
+    return Observed(Network(ends, vertices=vertex_count(model.initial), directed=model.directed))

@@ -15,10 +15,12 @@ from analytic.exact.region import Point
 from analytic.laws.law import Law
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value, atoms
+from analytic.models.features import Feature
 from analytic.models.growth import MAX_CHOICES, Growth
 from analytic.models.model import Model, region_of
+from analytic.models.move import values_of
 from analytic.models.pseudofractal import Pseudofractal
-from analytic.models.step import EdgePick
+from analytic.models.step import CliquePick, EdgePick, depends_on_network
 from edgeproof.auditing.lattices import EXACT, ROUNDED, fraction_gcd, reachable
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.outline import Outline, amounts_of
@@ -43,34 +45,45 @@ Pool = Callable[[Slot, Point], Iterable[Fraction]]
 
 def slots_of(model: Model) -> list[Slot]:
     """Return the numbers that the network shows directly and that hold a parameter."""
-    parts: list[tuple[str, Value | Law]] = []
     if isinstance(model, Configuration):
-        parts = [("degree", model.degree), ("birth", model.weight)]
-    elif isinstance(model, Pseudofractal):
-        parts = [*(("birth", link.weight) for link in model.move.links), ("jump", model.move.reinforce)]
-        parts += [("initial", weight) for weight in dict.fromkeys(weight for _, _, weight in model.initial)]
-    elif isinstance(model, Growth):
+        return _slots([("degree", model.degree), ("birth", model.weight)])
+    assert isinstance(model, Growth | Pseudofractal)
+    moves = model.moves if isinstance(model, Growth) else [model.move]
+    amounts = [amount for move in moves for amount in values_of(move)]
+    if any(map(depends_on_network, amounts)):
+        # Such weights lie on no lattice that gives a parameter exactly, and a fitted value would miss them all.
+        amounts += [spread.amount for move in moves for spread in move.spreads] + [edge[2] for edge in model.initial]
+        if unset := [symbol for symbol in model.parameters if any(symbol in a.free_symbols for a in amounts)]:
+            raise Unsupported(f"{unset[0]} cannot be read off weights that depend on the network; set it")
+    if isinstance(model, Growth):
         return _growth_slots(Outline(model, {}))
-    return _slots(parts)
+    parts = [*(("birth", link.weight) for link in model.move.links), ("jump", model.move.reinforce)]
+    return _slots(parts + [("initial", weight) for weight in dict.fromkeys(weight for _, _, weight in model.initial)])
 
 
 def _slots(parts: Iterable[tuple[str, Value | Law]]) -> list[Slot]:
-    tables = [(role, v) for role, v in parts if not (isinstance(v, Law) or (isinstance(v, Distribution) and v.family))]
-    return list(dict.fromkeys(Slot(role, atom) for role, v in tables for atom, _ in atoms(v) if atom.free_symbols))
+    slots = []
+    for role, value in parts:
+        is_listed = not (isinstance(value, Law) or (isinstance(value, Distribution) and value.family))
+        if is_listed and not depends_on_network(value):
+            slots += [Slot(role, atom) for atom, _ in atoms(value) if atom.free_symbols]
+    return list(dict.fromkeys(slots))
 
 
 def _growth_slots(rule: Outline) -> list[Slot]:
     step = rule.step
-    shown = _slots([("choices", step.rounds), *(("birth", link.weight) for b in step.branches for link in b.links)])
-    others = [("jump", pick.reinforce) for pick in step.picks if isinstance(pick, EdgePick)]
+    shows_choices = rule.counts_edges and Feature.GROWING_CHOICES not in step.features
+    shown = _slots([("choices", step.rounds)]) if shows_choices else []
+    shown += _slots(("birth", link.weight) for branch in step.branches for link in branch.links)
+    others = [("jump", pick.reinforce) for pick in step.picks if isinstance(pick, EdgePick | CliquePick)]
     others += [("initial", weight) for weight in dict.fromkeys(weight for _, _, weight in rule.model.initial)]
     if not (spread := [spread.amount for branch in step.branches for spread in branch.spreads]):
         return shown + _slots(others)
     # Spreading leaves no lattice. The total can give one more parameter, and else all are left to the fit.
-    blurred = _slots(("total", value) for value in [*spread, *(value for _, value in others)])
-    return shown + blurred * (
-        _has_fixed_total(rule) and bool(rule.births) and len(_symbols(blurred) - _symbols(shown)) == 1
-    )
+    hidden = _slots(("total", value) for value in [*spread, *(value for _, value in others)])
+    if _has_fixed_total(rule) and rule.births and len(_symbols(hidden) - _symbols(shown)) == 1:
+        return shown + hidden
+    return shown
 
 
 def _symbols(slots: Iterable[Slot]) -> set[sp.Symbol]:
@@ -79,6 +92,8 @@ def _symbols(slots: Iterable[Slot]) -> set[sp.Symbol]:
 
 def _has_fixed_total(rule: Outline) -> bool:
     """Say whether all steps add the same edges and the same weight."""
+    if not rule.bounds_weight or Feature.GROWING_CHOICES in rule.step.features:
+        return False
     branch, *others = rule.step.branches
     drawn = any(isinstance(value, Distribution) for value in [rule.step.rounds, *amounts_of(branch)])
     return bool(branch.links or branch.new) and not others and not drawn and (rule.isolates_none or not branch.spreads)
@@ -160,8 +175,8 @@ def growth_pool(observed: Observed, model: Growth, *, wide: bool) -> Pool:
         starts = {float(v) for span in births or rule.initial_weights[:FEW] for v in span.values[:FEW]}
         rises = set()
         for start, tolerance in ((start, tolerance) for start in starts for tolerance in tolerances):
-            own = [simplest(w - start, tolerance * w) for w in weights if w > start * (1 + tolerance)]
-            rises |= {*own, fraction_gcd(own)}
+            above = [simplest(w - start, tolerance * w) for w in weights if w > start * (1 + tolerance)]
+            rises |= {*above, fraction_gcd(above)}
         divisors = range(1, MAX_DIVISOR + 1 if wide else 2)
         yield Fraction(0)
         yield from sorted({rise / divisor for rise in rises for divisor in divisors}, reverse=True)

@@ -13,10 +13,9 @@ from analytic.models.growth import Growth, step_of
 from edgeproof.auditing.observed import Observed, as_matrix_shows
 from edgeproof.auditing.outline import amounts_of
 from edgeproof.auditing.profiles import Ruler, ruler_for
-from edgeproof.auditing.totals import Total, exact_steps, likely_steps
+from edgeproof.auditing.totals import Total, exact_steps, likely_steps, typical_rounds
 from simulate.comparison.settling import given_exponent
 from simulate.configuration import matchings
-from simulate.draws import typical
 from simulate.network import Network
 from simulate.sampling import grow
 from simulate.workload import batch_size, likely_edges
@@ -125,7 +124,7 @@ def unseen_chance(model: Random, size: int, edges: float, replicas: int) -> floa
     else:
         step = step_of(model)
         steps = [(size * float(branch.probability), branch) for branch in step.branches]
-        draws = [(count * typical(step.rounds), value) for count, branch in steps for value in amounts_of(branch)]
+        draws = [(count * typical_rounds(step), value) for count, branch in steps for value in amounts_of(branch)]
         draws += [(edges, step.edge_fitness), (size, step.vertex_fitness), (size, step.rounds)]
         expected = [count for count, _ in steps] + [size * float(step.rewire)]
     expected += [n * float(p) for n, value in draws if isinstance(value, Distribution) for _, p in value.atoms]

@@ -8,17 +8,20 @@ import numpy as np
 
 from analytic.errors import Unsupported
 from analytic.models.distributions import Distribution
+from analytic.models.features import Feature
 from analytic.models.growth import Growth, step_of
+from analytic.models.step import Step
 from edgeproof.auditing.lattices import Span, snapped, times
 from edgeproof.auditing.observed import Breach, Observed, shown
-from edgeproof.auditing.outline import Outline, amounts_of
+from edgeproof.auditing.outline import COPYING, Outline, amounts_of
 from simulate.draws import typical
 
 
 class Total(NamedTuple):
     """A total is `start` plus what each step adds. It is known to ± `error`.
 
-    A step by branch j adds `once[j]`, and in each of its `rounds` from `low[j]` to `high[j]`.
+    A step by branch j adds `once[j]`, and in each of its `rounds` from `low[j]` to `high[j]`. If the total is not
+    `sure`, that holds only on the whole, so it tells the likely number of steps and is no invariant.
     """
 
     name: str
@@ -29,6 +32,7 @@ class Total(NamedTuple):
     high: np.ndarray
     rounds: Span
     error: float = 0.0
+    sure: bool = True
 
     @property
     def is_fixed(self) -> bool:
@@ -56,21 +60,28 @@ def counted_totals(observed: Observed, rule: Outline, *, edges: bool, triangles:
     """Return the totals that count things."""
     network, start, branches = observed.network, rule.initial.network, rule.step.branches
     none = [0] * len(branches)
-    rows = [("vertices", network.vertices, start.vertices, [len(branch.new) for branch in branches], none)]
-    if edges:
-        rows.append(("edges", len(network.edges), len(start.edges), none, [len(branch.links) for branch in branches]))
+    added, removed = [len(b.new) for b in branches], [-len(b.removes_vertices) for b in branches]
+    rows = [("vertices", network.vertices, start.vertices, added, removed)]
+    # Copying makes any number of edges, and a removed vertex takes any number with it.
+    if edges and COPYING.isdisjoint(rule.step.features) and not any(removed):
+        gained = [len(branch.links) - len(branch.removes_edges) for branch in branches]
+        rows.append(("edges", len(network.edges), len(start.edges), none, gained))
     if triangles and rule.wiring.triangles is not None:
         now, before = (int(graph.triangles.sum()) // 3 for graph in (observed, rule.initial))
         rows.append(("triangles", now, before, rule.wiring.triangles, none))
+    # In a rule that removes, a step with nothing to draw does nothing, and two rounds may remove the same thing.
+    sure = not rule.step.removes
     return [
-        Total(name, now, before, np.array(once, float), np.array(each, float), np.array(each, float), rule.rounds)
+        Total(
+            name, now, before, np.array(once, float), np.array(each, float), np.array(each, float), rule.rounds, 0, sure
+        )
         for name, now, before, once, each in rows
     ]
 
 
 def weight_total(observed: Observed, rule: Outline) -> list[Total]:
-    """Return the total weight, unless that of the initial graph is open."""
-    if not all(span.values for span in rule.initial_weights):
+    """Return the total weight, unless the rule does not bound it or that of the initial graph is open."""
+    if not rule.bounds_weight or not all(span.values for span in rule.initial_weights):
         return []
     distinct, _, counts = observed.weights
     values, errors = snapped(distinct, rule.unit)
@@ -92,6 +103,7 @@ def weight_total(observed: Observed, rule: Outline) -> list[Total]:
 
 def totals_breach(totals: list[Total]) -> Breach | None:
     """Find a relation among the totals that every history keeps and this network does not."""
+    totals = [total for total in totals if total.sure]
     for index, total in enumerate(totals):
         gain = total.value - total.start
         if gain < -total.error:
@@ -131,8 +143,10 @@ def likely_steps(model: Growth, totals: list[Total]) -> tuple[int, float]:
     With it comes the mean square of what a step adds, in units of its mean; or infinity, if that is not known.
     """
     step, options = step_of(model), []
-    chances, rounds = np.array([float(branch.probability) for branch in step.branches]), typical(step.rounds)
+    chances, rounds = np.array([float(branch.probability) for branch in step.branches]), typical_rounds(step)
     for total in totals:
+        if Feature.GROWING_CHOICES in step.features and total.high.any():
+            continue  # What its rounds add has no steady rate.
         each = total.low if total.is_fixed else np.array([sum(map(typical, amounts_of(b))) for b in step.branches])
         added = total.once + rounds * each
         if (rate := chances @ added) > 0:
@@ -144,12 +158,18 @@ def likely_steps(model: Growth, totals: list[Total]) -> tuple[int, float]:
     return min(options, key=lambda option: option[1])
 
 
+def typical_rounds(step: Step) -> float:
+    """Return about the number of rounds in a step, or 1 if that changes with the time."""
+    return 1.0 if Feature.GROWING_CHOICES in step.features else typical(step.rounds)
+
+
 def _mismatch(expectation: str, total: Total) -> Breach:
     return Breach("totals", f"{expectation}, but the network has {total.phrase()}")
 
 
 def _steps(totals: list[Total]) -> tuple[float, float, list[Total]] | None:
-    found = _combination(np.ones(len(totals[0].amounts)), totals)
+    sure = [total for total in totals if total.sure]
+    found = _combination(np.ones(len(sure[0].amounts)), sure) if sure else None
     return found if found and found[1] < 0.5 else None
 
 

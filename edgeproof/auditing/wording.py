@@ -19,12 +19,14 @@ from edgeproof.auditing.candidates import Candidate
 from edgeproof.auditing.nearest import Nearest
 from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.outline import Outline
+from edgeproof.auditing.significance import Departure
 from edgeproof.auditing.trial import Trial
 from edgeproof.findings import Evidence, Finding, Verdict
 
 UNBOUNDED = 1e6
 _BY_PLAINNESS = sorted(QUANTITIES.values(), key=lambda q: (not q.of_edges, q.weighted, not q.needs_directions))
-_PLAINEST_FIRST = (*(quantity.words for quantity in _BY_PLAINNESS), "totals", "wiring")
+_LAWS = [quantity.words for quantity in _BY_PLAINNESS]
+_PLAINEST_FIRST = (*_LAWS, "totals", "wiring")
 
 
 def name_of(model: Model) -> str:
@@ -109,10 +111,18 @@ def tested(finding: Finding, observed: Observed, model: Model, trial: Trial, lev
         finding,
         verdict=Verdict.REFUTED,
         evidence=evidence,
-        counterexample=departures[0].text,
+        counterexample=_headline([d for d in departures if d.p_value < level]),
         notes=(*finding.notes, *notes),
         p_value=trial.p_value,
     )
+
+
+def _headline(rejected: list[Departure]) -> str:
+    """Quote the strongest evidence. If that is not about a law, the plainest law that is off follows it."""
+    strongest, laws = rejected[0], [departure for departure in rejected if departure.topic in _LAWS]
+    if not laws or strongest in laws:
+        return strongest.text
+    return f"{strongest.text}. Also, {min(laws, key=lambda law: _LAWS.index(law.topic)).text}"
 
 
 def isolation_notes(networks: Iterable[Observed], model: Model) -> list[str]:

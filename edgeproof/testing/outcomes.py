@@ -151,7 +151,9 @@ def _horizon(model: Growth, unfinished: States) -> float:
     rule = Outline(model, {})
     if rule.loses_weight:
         raise Unsupported("the rule can lose weight, so its short histories cannot be told from its long ones")
-    last_step = rule.rounds.low * min(rule.added_weight(branch)[0] for branch in rule.step.branches if branch.new)
+    last_step = 0.0
+    if rule.bounds_weight:
+        last_step = rule.rounds.low * min(rule.added_weight(branch)[0] for branch in rule.step.branches if branch.new)
     lightest = min(float(sum(edge.weight for edge in state.edges)) for state in unfinished)
     return (lightest + last_step) * (1 - 2 * ROUNDED)
 
