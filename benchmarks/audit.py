@@ -115,9 +115,9 @@ def exponents(runs: int = 10) -> None:
             fits = [igraph.power_law_fit(x.tolist(), method="discrete", p_precision=0.5) for x in data]
             errors["igraph"].append([fit.alpha for fit in fits] - exact)
         for column, name in enumerate(("gamma_k", "gamma_w")):
-            own = {tool: np.abs(np.array(rows)[:, column]) for tool, rows in errors.items()}
-            wins = int((own["audit"] < np.minimum(own["powerlaw"], own["igraph"])).sum())
-            table = ", ".join(f"{tool} {np.sqrt((e**2).mean()):.2g}" for tool, e in own.items())
+            absolute = {tool: np.abs(np.array(rows)[:, column]) for tool, rows in errors.items()}
+            wins = int((absolute["audit"] < np.minimum(absolute["powerlaw"], absolute["igraph"])).sum())
+            table = ", ".join(f"{tool} {np.sqrt((e**2).mean()):.2g}" for tool, e in absolute.items())
             print(f"{truth}, {name} = {exact[column]:.4g}: rms error {table}; audit closest in {wins} of {runs}")
 
 

@@ -25,6 +25,7 @@ from edgeproof.auditing.observed import Observed
 from edgeproof.auditing.outline import SCOPE, Outline, makes_parallel_edges
 from edgeproof.auditing.replicas import Random, Replicator
 from edgeproof.auditing.trial import Estimates, is_far_off, run_trial
+from edgeproof.coauthors.papers import read_papers
 from edgeproof.files.models import ModelLike
 from edgeproof.files.networks import read_with_notes
 from edgeproof.findings import Evidence, Finding, Verdict
@@ -33,6 +34,7 @@ from simulate.network import from_rows, trusted
 
 MAX_TRIALS = 4
 MAX_WEIGHT = 1e150
+PAPERS = "it lists papers and their authors, not edges. To measure how co-authorship grows, use `attraction`"
 
 
 def audit(
@@ -94,7 +96,14 @@ def observe(source: object, model: Model, *, weight: str | int | None = None, fo
         SCOPE.require(step_of(model).features)
     if isinstance(source, str | os.PathLike):
         parallel = makes_parallel_edges(model) or None
-        network, notes = read_with_notes(source, weight, parallel, format=format, directed=model.directed)
+        try:
+            network, notes = read_with_notes(source, weight, parallel, format=format, directed=model.directed)
+        except InvalidInput:
+            if not _lists_papers(source):
+                raise
+            raise InvalidInput(f"{os.fspath(source)}: {PAPERS}") from None
+        if _lists_papers(source):
+            notes.append(f"The file was read as a list of edges, but {PAPERS}.")
         return Observed(network, notes=tuple(notes))
     if format is not None:
         raise InvalidInput(f"format = {brief(format)}: only a file has a format; leave it out")
@@ -102,6 +111,13 @@ def observe(source: object, model: Model, *, weight: str | int | None = None, fo
         raise InvalidInput(f"weight = {brief(weight)}: give a column or attribute that the edges have, or False")
     rows = edge_rows(source, weight=weight, directed=model.directed)
     return Observed(from_rows(rows), merged=rows.merged)
+
+
+def _lists_papers(path: str | os.PathLike[str]) -> bool:
+    try:
+        return os.path.isfile(path) and bool(read_papers(path).times)
+    except InvalidInput:
+        return False
 
 
 def require_level(level: Any) -> float:

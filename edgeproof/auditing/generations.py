@@ -34,20 +34,17 @@ def generation_checks(observed: Observed, model: Pseudofractal) -> Checks:
     found, slack = (network.vertices, len(network.edges), float(weights.sum())), 0 if whole else ROUNDED
     history = _history(model, found[0], found[2] * (1 - slack))
     generation, (vertices, edges, weight, _) = len(history) - 1, history[-1]
-    if (
-        vertices != found[0]
-        or abs(float(weight) - found[2]) > slack * found[2]
-        or (edges != found[1] and not observed.merged)
-    ):
-        near = list(enumerate(history))[
-            -1 if (vertices == found[0] if born(model) else float(weight) == found[2]) else -2 :
-        ]
+    same_weight = abs(float(weight) - found[2]) <= slack * found[2]
+    if not (vertices == found[0] and same_weight and (edges == found[1] or observed.merged)):
+        # A network between two generations is set beside both.
+        is_this_generation = vertices == found[0] if born(model) else same_weight
+        near = list(enumerate(history))[-1 if is_this_generation else -2 :]
         options = ", and ".join(f"generation {n} has {_totals(*size[:3])}" for n, size in near)
         yield Breach("totals", f"the network has {_totals(*found)}; {options}")
     yield f"the totals of generation {generation}"
     wanted = as_matrix_shows(sample(model, generation)) if observed.merged else sample(model, generation)
     labels = (weights, wanted.weights) if whole else _ranks(weights, wanted.weights)
-    pair = [Observed(trusted(g.edges, own, g.vertices)) for g, own in zip((network, wanted), labels, strict=True)]
+    pair = [Observed(trusted(g.edges, label, g.vertices)) for g, label in zip((network, wanted), labels, strict=True)]
     ours, theirs = (side.network for side in pair)
     if surplus := _surplus(ours.weights, theirs.weights):
         index, counts = surplus
@@ -109,13 +106,13 @@ def _added(observed: Observed, model: Pseudofractal) -> Pool:
             raise Unsupported(f"the network does not show {slot.expression} on its own; set it")
         generation = max(1, len(_history(model, observed.network.vertices, 0)) - 1)
         values = [sp.sympify(w.xreplace(point)) for w in derive(model).expected_counts("weight", generation)]
-        own = sp.sympify(slot.expression.xreplace(point))
-        telling = [value for value in values if value.free_symbols == own.free_symbols]
-        (symbol,) = own.free_symbols
-        slope = sp.cancel(telling[0].diff(symbol) / own.diff(symbol)) if telling else sp.nan
+        unknown = sp.sympify(slot.expression.xreplace(point))
+        telling = [value for value in values if value.free_symbols == unknown.free_symbols]
+        (symbol,) = unknown.free_symbols
+        slope = sp.cancel(telling[0].diff(symbol) / unknown.diff(symbol)) if telling else sp.nan
         if not slope.is_Rational:
             raise Unsupported(f"the network does not show {slot.expression} on its own; set it")
-        offset = float(sp.expand(telling[0] - slope * own))
+        offset = float(sp.expand(telling[0] - slope * unknown))
         for tolerance, w in itertools.product((EXACT, ROUNDED / 2), observed.weights[0][: 8 * len(values)].tolist()):
             yield simplest((w - offset) / float(slope), tolerance * w / abs(float(slope)))
 

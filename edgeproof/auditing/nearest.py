@@ -2,6 +2,8 @@
 
 Nothing here relies on an invariant. The distance between two networks is the sum, over the laws of weight, strength and
 degree, of the mean gap between the logarithms of their quantiles: the Wasserstein distance on a logarithmic axis.
+To that is added each law's misfit, the largest gap between the cumulative laws, which is the Kolmogorov distance. The
+first guides the search from afar, and the second rewards values at which the weights are the very same.
 """
 
 import itertools
@@ -62,6 +64,7 @@ class Nearest:
 
 def nearest_fit(observed: Observed, model: Model, rng: np.random.Generator, tick: Callable[[], object]) -> Nearest:
     """Fit the parameters that are unset, and measure what misfit is left; or raise `Unsupported`."""
+    _require_edges(observed.network)
     point = nearest_point(observed, model, rng, tick)
     fitted = model_at(model, point)
     size = matching_size(observed, fitted)
@@ -74,10 +77,9 @@ def nearest_fit(observed: Observed, model: Model, rng: np.random.Generator, tick
 def nearest_point(observed: Observed, model: Model, rng: np.random.Generator, tick: Callable[[], object]) -> Point:
     """Return the values of the unset parameters, to three digits, at which the distance is least."""
     network = observed.network
-    if len(network.edges) < LEAST_EDGES:
-        raise Unsupported(f"the network has fewer than {LEAST_EDGES} edges")
     if not model.parameters:
         return {}
+    _require_edges(network)
     cube, whole, seed = cube_of(model), region_of(model).integers, rng.integers(2**63)
     target = _log_quantiles([network], network)
 
@@ -93,19 +95,17 @@ def nearest_point(observed: Observed, model: Model, rng: np.random.Generator, ti
             replicas = _pilots(observed, model_at(model, dict(zip(cube.symbols, values, strict=True))), seed)
         except (InvalidInput, Unsupported):
             return OUT_OF_REACH
-        return float(np.abs(_log_quantiles(replicas, network) - target).mean(axis=1).sum())
+        return sum(map(_distance, target, _log_quantiles(replicas, network)))
 
     sides = [(0.0, 1.0)] * len(cube.symbols)
     found = scipy.optimize.direct(lambda x: distance(rounded(x)), sides, maxfun=POINTS_PER_PARAMETER * len(sides))
     best = rounded(found.x)
     if distance(best) == OUT_OF_REACH:
         raise Unsupported("no values of the parameters were found at which the model can be sampled")
-    # Only a round value matches the weights of a lattice exactly, so it is preferred where the data cannot tell.
-    noise = 0.3 / math.sqrt(min(len(network.edges), SEARCH_EDGES))
-    for axis, digits in itertools.product(range(len(best)), (1, 0)):
-        rounder = (*best[:axis], sp.Rational(f"{float(best[axis]):.{digits}f}"), *best[axis + 1 :])
-        if distance(rounder) <= distance(best) + noise:
-            best = rounder
+    # The search never lands on a bound or a simple fraction, where the weights of a lattice would match exactly.
+    for axis, value in enumerate(best):
+        simple = (sp.Rational(round(value * denominator), denominator) for denominator in (1, 2, 3, 4, 10))
+        best = min([*((*best[:axis], other, *best[axis + 1 :]) for other in simple), best], key=distance)
     return dict(zip(cube.symbols, best, strict=True))
 
 
@@ -152,6 +152,11 @@ def described(model: Model, size: int, count: int) -> str:
     return f"{count:,} replicas of {size:,} {'steps' if isinstance(model, Growth) else 'vertices'}"
 
 
+def _require_edges(network: Network) -> None:
+    if len(network.edges) < LEAST_EDGES:
+        raise Unsupported(f"a network of fewer than {LEAST_EDGES} edges is too small to fit")
+
+
 def _pilots(observed: Observed, model: Model, seed: int) -> list[Network]:
     """Return a few replicas, smaller than the network if it is large."""
     size, network = matching_size(observed, model), observed.network
@@ -173,6 +178,13 @@ def _log_quantiles(networks: list[Network], data: Network) -> np.ndarray:
         picked = values[(QUANTILES * len(values)).astype(int)] if len(values) else np.zeros(len(QUANTILES))
         rows.append(np.log(picked + (lightest if quantity.weighted else 1) / 2))
     return np.array(rows)
+
+
+def _distance(first: np.ndarray, second: np.ndarray) -> float:
+    """Return the Wasserstein plus the Kolmogorov distance of two laws, given the logarithms of their quantiles."""
+    places = np.append(first, second) + ROUNDED
+    gaps = np.searchsorted(first, places) - np.searchsorted(second, places)
+    return float(np.abs(first - second).mean() + np.abs(gaps).max() / len(first))
 
 
 def _misfit(network: Network, replicas: list[Network], quantity: Quantity) -> Misfit:

@@ -33,6 +33,7 @@ def _from_log(value: float, offset: float = 0.0) -> str:
     return f"{max(np.exp(value) - offset, 0):,.{'0f' if offset else '6g'}}"
 
 
+# Each feature comes with the effect of one edge on it, times the number of edges; or None if it is no mean over them.
 _SCALARS = (
     (Feature("totals", "totals", "there are {} edges for each vertex", _from_log), 1),
     (Feature("totals", "totals", "the mean weight is {}", _from_log), 1),
@@ -141,8 +142,8 @@ def ruler_for(networks: Sequence[Network], observed: Network, blur: float, count
         )
         tops = np.unique(ordered[((1 - tails) * len(ordered)).astype(int)])
         tops = tops[np.append(tops[1:] > tops[:-1] * (1 + blur), True)]
-        own = tops * (1 + blur) if quantity.weighted else tops
-        mass = np.diff(np.searchsorted(ordered, own, "right"), prepend=0, append=len(ordered)) / len(ordered)
+        limits = tops * (1 + blur) if quantity.weighted else tops
+        mass = np.diff(np.searchsorted(ordered, limits, "right"), prepend=0, append=len(ordered)) / len(ordered)
         below = np.cumsum(mass) - mass / 2
         lowness, rarity = (-np.log(np.maximum(share, 0.5 / items)) for share in (below, 1 - below))
         ends = _coarse_ends(mass * items)
@@ -152,25 +153,31 @@ def ruler_for(networks: Sequence[Network], observed: Network, blur: float, count
         features += [Feature(quantity.words, "smooth")] * 4
         for low, high in zip([-1, *ends], ends, strict=False):
             items_name = "edges" if quantity.of_edges else "vertices"
-            first = (
-                ordered[min(np.searchsorted(ordered, own[low], "right"), len(ordered) - 1)]
-                if low >= 0
-                else seen.min(initial=ordered[0])
-            )
-            span = f"above {shown(tops[low])}" if high == len(own) else _range(first, tops[high], blur)
+            if low >= 0:
+                first = ordered[min(np.searchsorted(ordered, limits[low], "right"), len(ordered) - 1)]
+            else:
+                first = seen.min(initial=ordered[0])
+            span = f"above {shown(tops[low])}" if high == len(limits) else _range(first, tops[high], blur)
             sentence = f"{{}} of the {items_name} have {quantity.words} {span}"
             features.append(Feature(quantity.words, "bins", sentence, _percent))
-        cuts.append(own)
+        cuts.append(limits)
         readings.append(reading)
         floors.append(reading.T @ reading / items**2 + np.diag(np.full(reading.shape[1], 1e-2 / items**2)))
     edges = max(len(weights) / len(networks), 1)
     largest = [Feature(q.words, "largest", f"the largest {q.words} is {{}}", _from_log) for q in measured[0]]
     scalars = [*_SCALARS, *(_DIRECTED if observed.directed else ()), *((feature, None) for feature in largest)]
-    spreads = [size / edges if size else 0.1 if f.group == "largest" else 0.5 for f, size in scalars]
+    spreads = [_least_spread(feature, effect, edges) for feature, effect in scalars]
     typical = float(np.median(weights[weights > 0])) if weights.any() else 1.0
     floor = block_diag(*floors, np.diag(np.square(spreads)))
     features += [feature for feature, _ in scalars]
     return Ruler(tuple(cuts), tuple(readings), tuple(features), floor, typical, counted)
+
+
+def _least_spread(feature: Feature, effect: int | None, edges: float) -> float:
+    """Return about how much one edge changes a feature. A mean over the edges changes by `effect`/`edges`."""
+    if effect:
+        return effect / edges
+    return 0.1 if feature.group == "largest" else 0.5
 
 
 def _coarse_ends(counts: np.ndarray) -> list[int]:

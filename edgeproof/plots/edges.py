@@ -41,7 +41,9 @@ def draw_edges(
             if a == b:
                 path = start + (0.12 + 0.07 * index) * np.hstack([np.sin(2 * np.pi * t), 1 - np.cos(2 * np.pi * t)])
             else:
-                bend = (index - (len(bundle) - 1) / 2) * min(1, 3 / len(bundle)) + blocked * np.copysign(0.7, span[0])
+                bend = (index - (len(bundle) - 1) / 2) * min(1, 3 / len(bundle))
+                if blocked:
+                    bend += np.copysign(0.7, span[0])
                 path = start + t * span + bend * t * (1 - t) * np.array([-span[1], span[0]])
             paths.append(path if edge.a == a else path[::-1])
             drawn.append(edge)

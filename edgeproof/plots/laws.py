@@ -7,14 +7,14 @@ from collections.abc import Iterable
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from analytic import InvalidInput, Pseudofractal, Theory, Unsupported, derive
+from analytic import Configuration, Growth, InvalidInput, Pseudofractal, Theory, Unsupported, derive
 from analytic.errors import brief
 from analytic.language.numbers import number
 from analytic.language.quantities import QUANTITIES, quantities, quantity_named
-from analytic.models.model import Model, require_model, require_numeric, with_parameters
-from edgeproof.plots.canvas import BLUE, GREEN, GREY, PURPLE, RED, axes
+from analytic.models.model import Model, require_model, require_numeric, require_rule, with_parameters
+from edgeproof.plots.canvas import BLUE, GREEN, GREY, PURPLE, RED, axes, log_x, mathtext, require_features
+from edgeproof.plots.samples import draw_samples
 from simulate.comparison.agreement import REPLICAS, Comparison, compare_laws
 from simulate.pseudofractal import sizes_of
 from simulate.sampling import sample
@@ -37,6 +37,7 @@ def distribution(
 
     The band spans two standard errors around the exact law. The residuals take the bottom quarter of the space of
     `ax`. The tail is pooled into bins, and drawn as the mean probability of one value in the bin.
+    A rule without an exact law gets the samples alone, with the derived slope of the tail if there is one.
     A pseudofractal has no noise, so its built counts are drawn on the derived ones.
 
     Parameters
@@ -50,13 +51,21 @@ def distribution(
     rng : seed or numpy.random.Generator, optional
     ax : matplotlib.axes.Axes, optional
     """
-    model = require_model(model)
+    model = require_rule(model, "a plot of a distribution")
     require_numeric(model, "a plot of a distribution")
-    quantity = quantity_named(quantity, model.directed).name
+    require_features(model)
+    measured = quantity_named(quantity, model.directed)
     if isinstance(model, Pseudofractal):
-        return _counts(model, quantity, _generations(model) if size is None else size, ax)
-    laws = {quantity: derive(model).law(quantity)}
-    return draw_comparison(compare_laws(model, laws, size=size, replicas=replicas, rng=rng)[quantity], axes(ax))
+        return _counts(model, measured.name, _generations(model) if size is None else size, ax)
+    assert isinstance(model, Growth | Configuration)
+    try:
+        laws = {measured.name: derive(model).law(measured.name)}
+        comparison = compare_laws(model, laws, size=size, replicas=replicas, rng=rng)[measured.name]
+    except Unsupported:
+        comparison = None
+    if comparison is None or not len(comparison.exact):
+        return draw_samples(model, measured, size, replicas, rng, ax)
+    return draw_comparison(comparison, axes(ax))
 
 
 def draw_comparison(comparison: Comparison, ax: Axes) -> Axes:
@@ -76,7 +85,7 @@ def draw_comparison(comparison: Comparison, ax: Axes) -> Axes:
     ax.plot(x[sampled > 0], (sampled / width)[sampled > 0], "o", color=BLUE, markersize=3.5, label=label)
     ax.set(yscale="log", ylim=(heights[heights > 0].min() / 4, heights.max() * 3))
     names = QUANTITIES[c.quantity]
-    ax.set_ylabel(f"${_math(names.law)}({_math(names.symbol)})$")
+    ax.set_ylabel(f"${mathtext(names.law)}({mathtext(names.symbol)})$")
     ax.legend(frameon=False, loc="lower left")
 
     residuals = (sampled - exact) / np.maximum(error, 1e-9)
@@ -84,9 +93,11 @@ def draw_comparison(comparison: Comparison, ax: Axes) -> Axes:
     below.axhspan(-2, 2, color=RED, alpha=0.2, linewidth=0)
     below.axhline(0, color=RED, linewidth=0.8)
     below.plot(x, residuals, "o", color=BLUE, markersize=3.5)
-    below.set(xlabel=f"{names.words} ${_math(names.symbol)}$", ylabel="residual\n(std. errors)", ylim=(-reach, reach))
+    below.set(
+        xlabel=f"{names.words} ${mathtext(names.symbol)}$", ylabel="residual\n(std. errors)", ylim=(-reach, reach)
+    )
     below.locator_params(axis="y", nbins=4, steps=[1, 2, 10])
-    _log_x(below, x)
+    log_x(below, x)
     return ax
 
 
@@ -104,27 +115,6 @@ def _axes_below(ax: Axes) -> Axes:
     return below
 
 
-def _log_x(ax: Axes, x: np.ndarray) -> None:
-    if x.min() > 0:
-        margin = 1.2 if x.max() > 2 * x.min() else 2.2
-        ax.set(xscale="log", xlim=(x.min() / margin, x.max() * margin))
-        if x.max() < 300 * x.min():
-            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    else:  # Isolated vertices have the value 0.
-        first = x[x > 0].min() if x.any() else 1
-        ax.set_xscale("symlog", linthresh=first, linscale=0.3, subs=range(2, 10))
-        ax.set_xlim(-first / 4, max(x.max(), first) * 1.2)
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.xaxis.set_minor_formatter(NullFormatter())
-
-
-def _math(name: str) -> str:
-    """Return a name such as gamma_s_in as mathtext."""
-    stem, *below = name.split("_")
-    index = ",".join(part if len(part) == 1 else rf"\mathrm{{{part}}}" for part in below)
-    return "\\" * (stem == "gamma") + stem + f"_{{{index}}}" * bool(below)
-
-
 def _generations(model: Pseudofractal) -> int:
     """Return the default generation, or an earlier one if that is slow to build."""
     return max(1, sum(size.edges <= MAX_EDGES for size in itertools.islice(sizes_of(model), 1, GENERATIONS + 1)))
@@ -133,13 +123,18 @@ def _generations(model: Pseudofractal) -> int:
 def _counts(model: Pseudofractal, quantity: str, size: int, ax: Axes | None) -> Axes:
     # Sums of weights that are not whole differ in their last digits.
     built = np.unique(np.round(getattr(sample(model, size), quantity + "s"), 9), return_counts=True)
-    values, counts = np.array(list(derive(model).expected_counts(quantity, size).items()), dtype=float).T
+    try:
+        derived = derive(model).expected_counts(quantity, size)
+    except Unsupported:
+        derived = {}
+    values, counts = np.array(list(derived.items()), dtype=float).reshape(-1, 2).T
     ax = axes(ax)
-    ax.plot(values, counts, "o", color=RED, markerfacecolor="none", markersize=9, label="derived")
+    if derived:
+        ax.plot(values, counts, "o", color=RED, markerfacecolor="none", markersize=9, label="derived")
     ax.plot(*built, "o", color=BLUE, markersize=3.5, label=f"built, generation {size}")
     items = "edges" if quantity == "weight" else "vertices"
     ax.set(yscale="log", xlabel=f"{quantity} ${QUANTITIES[quantity].symbol}$", ylabel=f"number of {items}")
-    _log_x(ax, np.append(values, built[0]))
+    log_x(ax, np.append(values, built[0]))
     ax.legend(frameon=False, loc="lower left")
     return ax
 
@@ -159,12 +154,8 @@ def exponents(
     ax : matplotlib.axes.Axes, optional
     """
     model = require_model(model)
-    listed = (
-        []
-        if isinstance(values, str) or not isinstance(values, Iterable)
-        else zip(values, range(MAX_VALUES + 1), strict=False)
-    )
-    points = [number(value, str(parameter)) for value, _ in listed]
+    is_list = isinstance(values, Iterable) and not isinstance(values, str)
+    points = [number(value, str(parameter)) for value in itertools.islice(values if is_list else (), MAX_VALUES + 1)]
     if not 0 < len(points) <= MAX_VALUES or not all(point.is_number for point in points):
         raise InvalidInput(f"values = {brief(values)}: give a list of 1 to {MAX_VALUES} numbers")
     points.sort(key=float)
@@ -180,9 +171,9 @@ def exponents(
     styles += [(PURPLE, ":", 1.5, "v"), (GREY, "-.", 1.5, "^")]
     for (name, curve), (colour, dashes, width, marker) in zip(curves.items(), styles, strict=False):
         gaps = [word for word, test in (("infinite", np.isinf), ("not derived", np.isnan)) if test(curve).any()]
-        label = f"${_math(name)}$" + (
-            f" ({' or '.join(gaps)}{' in part' * bool(np.isfinite(curve).any())})" if gaps else ""
-        )
+        label = f"${mathtext(name)}$"
+        if gaps:
+            label += f" ({' or '.join(gaps)}{' in part' if np.isfinite(curve).any() else ''})"
         shown = np.where(np.isfinite(curve), curve, np.nan)
         ax.plot(np.array(points, float), shown, dashes, color=colour, lw=width, marker=marker, ms=5, label=label)
     ax.set(xlabel=f"${sp.latex(sp.Symbol(str(parameter)))}$", ylabel="exponent")

@@ -67,12 +67,13 @@ def assert_follows(
     __tracebackhide__ = True  # pytest then shows the caller's line.
     # A suite that uses only the strategies does not pay for these imports.
     from edgeproof.auditing.auditor import observe, require_level
-    from edgeproof.testing.examination import Examination, default_size
+    from edgeproof.testing.examination import Examination, default_size, require_features
     from simulate import limits
 
     if not callable(generator):
         raise InvalidInput(f"generator = {brief(generator)}: give a function of (size, rng) that returns a network")
     rule, level = require_rule(model, "an audit"), require_level(level)
+    require_features(rule)
     if (runs := whole(runs, "runs", 1)) > MAX_RUNS:
         raise InvalidInput(f"runs = {brief(runs)}: the limit is {MAX_RUNS:,}")
     size = default_size(rule, runs) if size is None else whole(size, "size")

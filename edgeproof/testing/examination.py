@@ -17,13 +17,15 @@ import numpy as np
 
 from analytic.errors import Unsupported
 from analytic.models.configuration import Configuration
-from analytic.models.growth import Growth
+from analytic.models.features import Scope
+from analytic.models.growth import Growth, step_of
 from analytic.models.model import Model
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.reference.enumeration import MAX_STEPS
 from edgeproof.auditing.auditor import audit_observed, quick_p_value
 from edgeproof.auditing.invariants import breach_finder
 from edgeproof.auditing.observed import Observed
+from edgeproof.auditing.outline import SCOPE as AUDIT
 from edgeproof.auditing.outline import Outline
 from edgeproof.auditing.replicas import Random
 from edgeproof.auditing.wording import isolation_notes, name_of
@@ -37,6 +39,8 @@ GENERATION = 4
 SMALL_STEPS, SMALL_CONFIGURATION = 3, 20
 MANY_RUNS = 20
 SCREEN_RUNS = 100
+# The test reads a rule through the audit's outline of it. The literal process and the sampler have scopes of their own.
+SCOPE = Scope("assert_follows", AUDIT.handles)
 
 
 class Judgement(NamedTuple):
@@ -44,6 +48,12 @@ class Judgement(NamedTuple):
 
     finding: Finding
     complaint: str = ""
+
+
+def require_features(model: Model) -> None:
+    """Refuse a rule with a feature that the test does not know, before the generator is called."""
+    if isinstance(model, Growth):
+        SCOPE.require(step_of(model).features)
 
 
 def default_size(model: Model, runs: int) -> int:

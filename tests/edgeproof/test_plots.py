@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 import edgeproof as ep
 from edgeproof import plots
+from edgeproof.plots.bins import log_bins
 from edgeproof.plots.laws import draw_comparison
 from simulate.comparison.agreement import compare_laws
 
@@ -131,6 +132,68 @@ def test_without_axes_there_is_a_new_figure():
 
 
 @pytest.mark.parametrize(
+    ("move", "words", "edges"),
+    [
+        (ep.Move("u1-x u2-x u3-x u4-x", on=4, reuse=2), "4-clique is chosen by its attraction, which gains 2", [6, 10]),
+        (ep.Move("u-x:w/2", "1 - w/4"), "3*w/4 + 1", [1, 2]),
+        (
+            ep.Move("x-i x-j", pick={"i": "1", "j": "neighbors(i, p)"}),
+            "each neighbour of i, kept with the chance p",
+            [1, 3],
+        ),
+        (ep.Move("", pick={"i": "age()"}, remove="i"), "i is removed", [3, 0]),
+        (ep.Move("u-x v-x", remove="u-v"), "the edge between u and v is removed", [1, 2]),
+    ],
+)
+def test_cliques_formulas_copying_and_removal_are_drawn(move, words, edges, ax):
+    plots.move(move, ax=ax)
+    assert words in " ".join(labels(ax))
+    assert [len(c.get_paths()) for c in ax.collections if isinstance(c, LineCollection)] == edges
+    circles = [text.get_position() for text in ax.texts if text.get_color() == "white"]
+    assert len(set(circles)) == len(circles)
+
+
+def test_a_rule_without_an_exact_law_gets_its_samples_and_its_slope(ax):
+    model = ep.Growth(ep.Move("x-i", pick={"i": "s"}, spread={"i": 1}))
+    plots.distribution(model, "degree", size=2000, replicas=8, rng=1, ax=ax)
+    samples, slope = (line.get_xydata() for line in ax.lines)
+    leaves = np.mean(ep.sample(model, 20_000, rng=2).degrees == 1)
+    assert samples[0] == pytest.approx([1, leaves], abs=0.02)
+    rise = np.diff(np.log(slope), axis=0)[0]
+    assert rise[1] / rise[0] == pytest.approx(-7 / 3)  # (4δ + 3)/(2δ + 1), by Barrat, Barthélemy and Vespignani.
+    assert "mean-field" in ax.lines[1].get_label()
+
+
+@pytest.mark.parametrize("draw", ["zipf", "pareto", "exponential"])
+def test_the_heights_of_bins_add_up_to_one(draw):
+    values = getattr(np.random.default_rng(1), draw)(2.5, 5000) / 3
+    bins = log_bins(values)
+    assert bins.on_lattice == (draw == "zipf")
+    assert bins.heights(values) @ bins.widths == pytest.approx(1, abs=0.002)
+
+
+def test_data_are_drawn_on_the_bands_of_a_model(ax):
+    # The data have the degrees of the pseudofractal, in which C(k) = 2/k and s(k) = k as in the model.
+    data, panels = nx.dorogovtsev_goltsev_mendes_graph(5), ax.figure.subplots(2, 3)
+    drawn = plots.compare(data, ep.model("two-end", Delta=0), replicas=20, rng=1, ax=panels)
+    assert list(drawn) == list(panels.ravel())
+    for panel, name in zip(drawn, ["Q(w)", "R(s)", "P(k)", "s(k)", "C(k)", "{nn}}(k)"], strict=True):
+        assert name in panel.get_ylabel()
+        assert len(panel.collections) == 1
+    model, observed = zip(*([line.get_xydata() for line in panel.lines] for panel in drawn), strict=True)
+    assert observed[2][0] == pytest.approx([2, 81 / 123])
+    assert model[2][0] == pytest.approx([2, 1 / 2], abs=0.03)
+    assert observed[4][:2] == pytest.approx(np.array([[2, 1], [4, 1 / 2]]))
+    assert observed[5][0, 1] == pytest.approx(nx.average_degree_connectivity(data)[2])
+
+
+@pytest.mark.parametrize("model", ["two-end", "pseudofractal", ep.Configuration("Poisson(c)", 1)])
+def test_a_comparison_takes_the_nearest_values_of_unset_parameters(model):
+    drawn = plots.compare(nx.les_miserables_graph(), model, replicas=5, rng=1, ax=Figure().subplots(6))
+    assert "nearest" in drawn[0].get_legend().get_texts()[1].get_text()
+
+
+@pytest.mark.parametrize(
     "call",
     [
         lambda: plots.distribution(TWO_END, "degrees"),
@@ -141,6 +204,9 @@ def test_without_axes_there_is_a_new_figure():
         lambda: plots.network(ep.sample(TWO_END, 1000, rng=1)),
         lambda: plots.network(TWO_END),
         lambda: plots.move("mixed"),
+        lambda: plots.compare(nx.empty_graph(3), TWO_END),
+        lambda: plots.compare(nx.path_graph(30), TWO_END, replicas=10**6),
+        lambda: plots.compare(nx.path_graph(30), TWO_END, replicas=2, ax=Figure().add_subplot()),
         lambda: plots.distribution(TWO_END, "in_degree"),
         lambda: plots.move(ep.Move("u-x"), ax="left"),
     ],

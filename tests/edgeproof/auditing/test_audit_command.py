@@ -56,3 +56,10 @@ def test_bad_input_exits_with_2(file, options, words):
     result = run(file, "two-end", *options)
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+def test_a_table_of_papers_is_sent_to_attraction(tmp_path):
+    (tmp_path / "papers.csv").write_text("paper,year,authors\n1,1990,Ada;Bo\n2,1991,Bo;Cy\n")
+    result = run(str(tmp_path / "papers.csv"), "two-end")
+    assert result.exit_code == 2
+    assert "`attraction`" in result.stderr
