@@ -34,7 +34,6 @@ from simulate.network import from_rows, trusted
 
 MAX_TRIALS = 4
 MAX_WEIGHT = 1e150
-PAPERS = "it lists papers and their authors, not edges. To measure how co-authorship grows, use `attraction`"
 
 
 def audit(
@@ -96,14 +95,12 @@ def observe(source: object, model: Model, *, weight: str | int | None = None, fo
         SCOPE.require(step_of(model).features)
     if isinstance(source, str | os.PathLike):
         parallel = makes_parallel_edges(model) or None
-        try:
-            network, notes = read_with_notes(source, weight, parallel, format=format, directed=model.directed)
-        except InvalidInput:
-            if not _lists_papers(source):
-                raise
-            raise InvalidInput(f"{os.fspath(source)}: {PAPERS}") from None
-        if _lists_papers(source):
-            notes.append(f"The file was read as a list of edges, but {PAPERS}.")
+        if format is None and _lists_papers(source):
+            raise InvalidInput(
+                f"{os.fspath(source)}: it lists papers and their authors, not edges. To measure how co-authorship "
+                "grows, use `attraction`. To read it as a network all the same, give its format."
+            )
+        network, notes = read_with_notes(source, weight, parallel, format=format, directed=model.directed)
         return Observed(network, notes=tuple(notes))
     if format is not None:
         raise InvalidInput(f"format = {brief(format)}: only a file has a format; leave it out")
@@ -114,8 +111,9 @@ def observe(source: object, model: Model, *, weight: str | int | None = None, fo
 
 
 def _lists_papers(path: str | os.PathLike[str]) -> bool:
+    """Say whether a file holds papers, some with several authors. A pipe cannot be read twice, so it is not tried."""
     try:
-        return os.path.isfile(path) and bool(read_papers(path).times)
+        return os.path.isfile(path) and any(len(authors) > 1 for authors in read_papers(path).authors)
     except InvalidInput:
         return False
 

@@ -90,8 +90,12 @@ def wiring_of(step: Step, rounds: Span, initial: Observed) -> Wiring:
         step.directed and ages in ({(False, True)}, {(True, False)}),
         lasts and all(part & set(m.branch.old) for m, graph in graphs for part in nx.connected_components(graph)),
         lasts and all(nx.triangles(graph, name) for motif, graph in graphs for name in motif.branch.new),
-        [sum(nx.triangles(graph).values()) // 3 for _, graph in graphs] if countable else None,
+        [_triangles(graph) - _triangles(graph.subgraph(m.branch.old)) for m, graph in graphs] if countable else None,
     )
+
+
+def _triangles(graph: nx.Graph) -> int:
+    return sum(nx.triangles(graph).values()) // 3
 
 
 def _motif(branch: Branch, step: Step, rounds: Span, initial: Observed, loopless: bool) -> _Motif:

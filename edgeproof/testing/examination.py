@@ -39,6 +39,8 @@ GENERATION = 4
 SMALL_STEPS, SMALL_CONFIGURATION = 3, 20
 MANY_RUNS = 20
 SCREEN_RUNS = 100
+# A neighbour takes about as long to enumerate as the model, so fewer are tried where that is long.
+LEAST_NEIGHBOURS, MOST_NEIGHBOURS, NEIGHBOUR_BRANCHES = 4, 20, 15_000
 # The test reads a rule through the audit's outline of it. The literal process and the sampler have scopes of their own.
 SCOPE = Scope("assert_follows", AUDIT.handles)
 
@@ -147,7 +149,8 @@ class Examination:
             finding, verdict=Verdict.REFUTED, counterexample=result.departures[0], notes=(*finding.notes, *notes)
         )
 
-        return self._refuted(finding, result.departures, lambda rule: self._neighbour_p_value(runs, rule, result))
+        most = int(np.clip(NEIGHBOUR_BRANCHES / (1 + result.branches), LEAST_NEIGHBOURS, MOST_NEIGHBOURS))
+        return self._refuted(finding, result.departures, lambda rule: self._neighbour_p_value(runs, rule, result), most)
 
     def _neighbour_p_value(self, runs: Runs, neighbour: Growth, refutation: Result) -> float:
         """Test a neighbouring rule by the route that refuted the model. The cheap checks come first."""
@@ -196,11 +199,17 @@ class Examination:
             complaints.append(f"was given the size {self.size}, and returned a network of {other}.")
         return Judgement(finding, " It ".join(complaints))
 
-    def _refuted(self, finding: Finding, departures: list[str], p_value_of: Callable[[Growth], float]) -> Judgement:
-        """Word a refutation, and look for a neighbouring rule that `p_value_of` does not reject."""
+    def _refuted(
+        self,
+        finding: Finding,
+        departures: list[str],
+        p_value_of: Callable[[Growth], float],
+        most: int = MOST_NEIGHBOURS,
+    ) -> Judgement:
+        """Word a refutation, and look among the first `most` neighbouring rules for one that `p_value_of` does not reject."""
         lines = [f"does not follow the model: {departures[0]}.", *(f"Also, {text}." for text in departures[1:])]
         model = self.model
-        if isinstance(model, Growth) and not model.parameters and (found := best_neighbour(model, p_value_of)):
+        if isinstance(model, Growth) and not model.parameters and (found := best_neighbour(model, p_value_of, most)):
             neighbour, p_value = found
             lines.append(f"A neighbouring rule fits (p = {p_value:.2g}), with {neighbour.change}: {neighbour.model!r}.")
             finding = replace(finding, notes=(*finding.notes, f"The rule with {neighbour.change} fits."))

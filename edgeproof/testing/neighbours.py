@@ -1,5 +1,6 @@
 """The rules that differ from a model by one common slip, and the search for one that fits a generator."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any, NamedTuple
@@ -13,7 +14,6 @@ from analytic.models.model import Origin, with_origin
 from analytic.models.step import MEASURES, EdgePick, VertexPick, W
 from edgeproof.files.model_tables import from_table, to_table
 
-MAX_NEIGHBOURS = 20
 FITS, FITS_WELL = 0.02, 0.1  # The least p-values.
 Table = dict[str, Any]
 _K = sp.Symbol("k")
@@ -26,10 +26,13 @@ class Neighbour(NamedTuple):
     model: Growth
 
 
-def best_neighbour(model: Growth, p_value_of: Callable[[Growth], float]) -> tuple[Neighbour, float] | None:
-    """Return the neighbour that a test rejects least, if it fits, with its p-value. A good fit ends the search."""
+def best_neighbour(model: Growth, p_value_of: Callable[[Growth], float], most: int) -> tuple[Neighbour, float] | None:
+    """Return the neighbour that a test rejects least, if it fits, with its p-value.
+
+    At `most` so many are tried, and a good fit ends the search.
+    """
     fitting = []
-    for neighbour in neighbours_of(model):
+    for neighbour in itertools.islice(neighbours_of(model), most):
         try:
             p_value = p_value_of(neighbour.model)
         except EdgeproofError:  # What cannot be tested does not fit.
@@ -54,7 +57,7 @@ def neighbours_of(model: Growth) -> Iterator[Neighbour]:
                 neighbour = from_table(edited, "")
         except EdgeproofError:  # Such as k - 1, where it is 0 at every initial vertex.
             continue
-        if isinstance(neighbour, Growth) and neighbour not in seen and len(seen) <= MAX_NEIGHBOURS:
+        if isinstance(neighbour, Growth) and neighbour not in seen:
             seen.add(neighbour)
             yield Neighbour(change, neighbour)
 

@@ -42,6 +42,7 @@ class Outcomes:
     networks: list[Network]
     probabilities: list[Probability]
     horizon: float
+    branches: int  # The work that it took to find them.
 
     def position(self, network: Network) -> int | None:
         """Return the outcome that a network is, one past the last beyond the horizon, or None if it cannot occur."""
@@ -69,7 +70,7 @@ def outcomes_of(model: Growth, stop: Stop, merged: bool) -> Outcomes:
 def _outcomes_or_reason(model: Growth, stop: Stop, merged: bool) -> Outcomes | str:
     """The reason for a refusal is returned, so that the cache spares the next call that work too."""
     try:
-        finished, unfinished = _walk(model, stop)
+        finished, unfinished, branches = _walk(model, stop)
     except Unsupported as reason:
         return str(reason)
     horizon = _horizon(model, unfinished)
@@ -85,32 +86,32 @@ def _outcomes_or_reason(model: Growth, stop: Stop, merged: bool) -> Outcomes | s
         number = shapes.number(network)
         examples.setdefault(number, network)
         probabilities[number] += probability
-    return Outcomes(shapes, list(examples.values()), list(probabilities.values()), horizon)
+    return Outcomes(shapes, list(examples.values()), list(probabilities.values()), horizon, branches)
 
 
-def _walk(model: Growth, stop: Stop) -> tuple[States, States]:
-    """Follow the literal process through every decision. Return the finished states, and the unfinished."""
+def _walk(model: Growth, stop: Stop) -> tuple[States, States, int]:
+    """Follow the literal process through every decision. Return the finished and unfinished states, and the work."""
     if stop.counts_steps and stop.count > MAX_STEPS:
         raise Unsupported(_too_many(stop))
     explorer = _explorer(model)
     finished: States = defaultdict(Fraction)
-    growing, branches = _advance(explorer, model, [(partial(start, model), Fraction(1))], MAX_BRANCHES)
-    budget = (MAX_BRANCHES if stop.counts_steps else ENDLESS_BRANCHES) - branches
+    budget = MAX_BRANCHES if stop.counts_steps else ENDLESS_BRANCHES
+    growing, spent = _advance(explorer, model, [(partial(start, model), Fraction(1))], budget)
     for steps in range(MAX_STEPS + 1):
         for state in [state for state in growing if stop.is_reached(steps, state.vertices)]:
             finished[state] += growing.pop(state)
         if not growing or steps == MAX_STEPS or (not stop.counts_steps and sum(growing.values()) < NEGLIGIBLE):
             break
         # No later step takes less work than this one.
-        allowance = budget // (stop.count - steps) if stop.counts_steps else budget
+        allowance = (budget - spent) // (stop.count - steps if stop.counts_steps else 1)
         actions = [(partial(step, model, state), probability) for state, probability in growing.items()]
         reached, branches = _advance(explorer, model, actions, allowance)
         if not reached:
             break
-        growing, budget = reached, budget - branches
+        growing, spent = reached, spent + branches
     if not finished:
         raise Unsupported(_too_many(stop))
-    return finished, growing
+    return finished, growing, spent
 
 
 def _advance(

@@ -86,6 +86,7 @@ class Result(NamedTuple):
     basis: str
     departures: list[str]
     impossible: Observed | None = None
+    branches: int = 0  # The work of the enumeration, if there was one.
 
     def evidence(self, level: float) -> tuple[Evidence, ...]:
         """Return the result as the evidence of a finding."""
@@ -104,7 +105,9 @@ def against_enumeration(runs: Runs, model: Random, stop: Stop, level: float, rng
     outcomes, positions = outcomes_of(model, stop, runs.merged), []
     for observed in runs.networks:
         if (position := outcomes.position(observed.network)) is None:
-            return Result(0.0, "enumeration", _basis(outcomes, stop), [_impossible(observed, model)], observed)
+            return Result(
+                0.0, "enumeration", _basis(outcomes, stop), [_impossible(observed, model)], observed, outcomes.branches
+            )
         positions.append(position)
     probabilities, table = _listing(outcomes)
     counts = np.bincount(positions, runs.counts, len(probabilities))
@@ -123,7 +126,9 @@ def against_enumeration(runs: Runs, model: Random, stop: Stop, level: float, rng
         deviation, text = _summary_departure(urn, counts, urn.means, model, "exactly")
         if abs(deviation) > max([NOTABLE, *(abs(other) + 0.1 for other, _ in departures)]):
             sentences[0] = f"{_sentences([(deviation, text)])[0]}. In particular, {sentences[0]}"
-    return Result(p_value(urn, counts, level, rng), "enumeration", _basis(outcomes, stop), sentences)
+    return Result(
+        p_value(urn, counts, level, rng), "enumeration", _basis(outcomes, stop), sentences, branches=outcomes.branches
+    )
 
 
 def _impossible(observed: Observed, model: Growth) -> str:

@@ -125,7 +125,7 @@ def test_what_cannot_be_enumerated_is_held_against_replicas():
     model = ep.Growth(ep.Move("u-x:Exponential(1) v-x:Exponential(1)", 1))
     right, wrong = (two_end(bug, weight=lambda rng: rng.exponential()) for bug in ("", "twice"))
     assert assert_follows(right, model, size=4, runs=100, rng=1).evidence[0].route == "sampling"
-    assert "in the replicas" in failure(wrong, model, size=4, runs=300)
+    assert "in the replicas" in failure(wrong, model, size=4, runs=100)
     assert "needs 20 runs" in failure(right, model, size=4, runs=5)
 
 

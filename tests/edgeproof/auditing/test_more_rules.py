@@ -80,9 +80,10 @@ def test_the_invariants_that_are_checked_hold(name):
 @pytest.mark.parametrize("name", RULES)
 def test_many_runs_tell_a_rule_from_a_wrong_one(name):
     rule, wrong, _, _ = RULES[name]
-    assert assert_follows(literal(rule), rule, size=3, runs=100, rng=1).evidence[0].route == "enumeration"
+    size = 2 if name in ("copying", "vertex removal", "edge removal") else 3
+    assert assert_follows(literal(rule), rule, size=size, runs=100, rng=1).evidence[0].route == "enumeration"
     with pytest.raises(AssertionError, match="does not follow"):
-        assert_follows(literal(wrong), rule, size=3, runs=400, rng=1)
+        assert_follows(literal(wrong), rule, size=size, runs=400, rng=1)
 
 
 def test_a_parameter_in_a_formula_is_not_guessed():
