@@ -1,18 +1,30 @@
-"""Measure the calibration, power, accuracy and speed of `audit`.
+"""Measure the calibration, power, accuracy and speed of `audit` and `assert_follows`.
 
-Run as ``python benchmarks/audit.py [calibration] [fitted] [heavy] [picks] [power] [exponents] [speed] [--runs N]``.
-Every run is seeded.
+Run as ``python benchmarks/audit.py [PART]... [--runs N]``; ``--help`` lists the parts. Every run is seeded.
 `power` needs NetworKit, and `exponents` needs powerlaw and igraph: ``pip install '.[bench]'``.
 """
 
 import argparse
+import itertools
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
+import networkx as nx
 import numpy as np
 
 import edgeproof as ep
+from analytic.reference import literal
+from analytic.reference.enumeration import Explorer
+from edgeproof.testing import assert_follows
+from edgeproof.testing.frequencies import p_value
+from edgeproof.testing.outcomes import network_of, outcomes_of
+from edgeproof.testing.runs import urn_of
+from edgeproof.testing.sizes import Stop
+from simulate.literal_sampler import Dice
+from simulate.sampling import grow
 
 LARGE = 100_000
 Maker = Callable[[np.random.Generator], object]
@@ -32,7 +44,10 @@ def audits(make: Maker, model: ep.Growth, runs: int, seed: int) -> Iterator[ep.F
 
 
 def rates(findings: list[ep.Finding]) -> str:
-    p = np.array([finding.p_value for finding in findings])
+    return shares(np.array([finding.p_value for finding in findings]))
+
+
+def shares(p: np.ndarray) -> str:
     return f"{len(p)} runs, rejected " + ", ".join(f"{(p < a).mean():.1%} at {a:g}" for a in (0.05, 0.01, 0.001))
 
 
@@ -140,8 +155,192 @@ def speed(runs: int = 3) -> None:
         print(f"{name}: median {np.median(seconds):.1f} s, slowest {max(seconds):.1f} s")
 
 
+def growth(runs: int = 3) -> None:
+    """The CPU time of an audit beside that of sampling its 99 replicas, as the network grows tenfold."""
+    ep.audit(ep.sample(two_end(), 1000, rng=0), two_end(), rng=0)
+    for size in (LARGE, 10 * LARGE):
+        audited, sampled = [], []
+        for seed in range(runs):
+            network, start = ep.sample(two_end(), size, rng=seed), time.process_time()
+            ep.audit(network, two_end(), rng=runs + seed)
+            middle = time.process_time()
+            for replica in range(99):
+                ep.sample(two_end(), size, rng=replica)
+            audited.append(middle - start)
+            sampled.append(time.process_time() - middle)
+        print(f"{size:,} steps: audit {np.median(audited):.2f} s, 99 samples {np.median(sampled):.2f} s", flush=True)
+
+
+BUGS = ("newest", "twice")
+
+
+def handwritten_two_end(bug: str) -> Callable[[int, np.random.Generator], object]:
+    """A generator that never chooses the "newest" edge, or never an edge "twice" running."""
+
+    def generator(size: int, rng: np.random.Generator) -> object:
+        edges, chosen = [(0, 1, 1), (1, 2, 1), (0, 2, 1)], None
+        for x in range(3, 3 + size):
+            odds = np.array([weight for _, _, weight in edges])
+            if chosen is not None:
+                odds[-1 if bug == "newest" else chosen] = 0
+            chosen = int(np.searchsorted(odds.cumsum(), rng.random() * odds.sum(), "right"))
+            u, v, weight = edges[chosen]
+            edges[chosen] = (u, v, weight + 1)
+            edges += [(u, x, 1), (v, x, 1)]
+        return edges
+
+    return generator
+
+
+def fails(generator: Callable[[int, np.random.Generator], object], model: object, **options: Any) -> bool:
+    try:
+        assert_follows(generator, model, **options)
+    except AssertionError as failure:
+        if "does not follow" not in str(failure):
+            raise
+        return True
+    return False
+
+
+def bugs(runs: int = 100) -> None:
+    """Whole calls, with the generator's own time and the search for a neighbouring rule."""
+    for bug, size in itertools.product(BUGS, (2, 4)):
+        caught, seconds = 0, []
+        for seed in range(runs):
+            start = time.process_time()
+            caught += fails(handwritten_two_end(bug), two_end(), size=size, runs=1000, rng=seed)
+            seconds.append(time.process_time() - start)
+        timing = f"median {np.median(seconds):.2f} s, slowest {max(seconds):.2f} s"
+        print(f"{bug}, 1000 networks of {size} steps: caught {caught} of {runs}; {timing}", flush=True)
+
+
+@dataclass
+class Planted:
+    """The decisions of `chance`, with a `bug` in the first pick of every step but the first.
+
+    That pick never takes the "newest" edge, vertex or clique, or never takes one "twice" running.
+    """
+
+    chance: Any
+    bug: str
+    decisions: int = 0
+    previous: int | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.chance, name)
+
+    def pick(self, odds: list[Any]) -> int:
+        self.decisions += 1
+        if self.decisions != 2:  # The first decision is that of the move.
+            return self.chance.pick(odds)
+        barred = len(odds) - 1 if self.bug == "newest" else self.previous
+        allowed = [0 if position == barred else odd for position, odd in enumerate(odds)]
+        self.previous = self.chance.pick(allowed if self.previous is not None and any(allowed) else odds)
+        return self.previous
+
+    def grown(self, model: ep.Growth, steps: int) -> literal.State:
+        state = literal.start(model, self.chance)
+        for _ in range(steps):
+            self.decisions = 0
+            state = literal.step(model, state, self)
+        return state
+
+
+def kinds_of_rule() -> dict[str, tuple[ep.Growth, int]]:
+    """Return a rule of each kind that can be enumerated, with a number of steps."""
+    by_degree, move, rule = ep.Move("x-i", pick={"i": "k"}), ep.Move, ep.Growth
+    adding = move("x-i", 0, "3/4", pick={"i": "k + 1"})
+    return {
+        "a linear choice of edges": (two_end(), 4),
+        "a nonlinear one": (two_end("sqrt(w)"), 4),
+        "two choices": (ep.model("several-edges", Delta=1, m=2, a=0), 2),
+        "a mixture of moves": (rule([move("u-x", 1, "1/2"), move("u-x v-x", 1, "1/2")]), 3),
+        "random weights": (rule(move("u-x:{1: 1/2, 2: 1/2}", 1)), 3),
+        "edge fitness": (rule(move("u-x", 1), fitness={1: "1/2", 3: "1/2"}, initial="edge"), 3),
+        "rewiring": (rule(move("u-x", 1), rewire="1/4", initial="edge"), 2),
+        "a pick of a vertex": (rule(by_degree, initial="edge"), 4),
+        "distinct picks": (rule(by_degree, choices=2, distinct=True), 3),
+        "a pick and its neighbour": (rule(move("x-i x-j", pick={"i": "k", "j": "neighbor(i)"})), 3),
+        "arcs": (rule(move("x->i", pick={"i": "k_in + 1"})), 4),
+        "spread": (rule(move("x-i", pick={"i": "s"}, spread={"i": 1})), 3),
+        "vertex fitness": (rule(move("x-i", pick={"i": "fitness*k"}), vertex_fitness={1: "1/2", 3: "1/2"}), 3),
+        "a rise that depends on the weight": (rule(move("u-x v-x", "1 - w/4")), 4),
+        "an inherited weight": (rule(move("u-x:w/2 v-x:w/2", 1)), 3),
+        "cliques": (rule(move("u-x v-x w-x", on="triangle")), 4),
+        "copying": (rule(move("x-i x-j", pick={"i": "1", "j": "neighbors(i, 1/4)"}), initial="edge"), 3),
+        "ageing": (rule(move("x-i", pick={"i": "k/age()"}), initial="edge"), 4),
+        "growing choices": (rule(move("x->i", pick={"i": "k_in + 1"}), choices="time()"), 2),
+        "vertex removal": (rule([move("", 0, "1/4", pick={"i": "1"}, remove="i"), adding]), 3),
+        "edge removal": (rule([move("", 0, "1/4", remove="u-v"), adding]), 3),
+        "no initial edges": (rule(move("x-i", pick={"i": "k + 1"}), initial=nx.empty_graph(2)), 4),
+    }
+
+
+def small(runs: int = 100) -> None:
+    """False alarms and power with 2000 small networks, for each kind of rule.
+
+    The test sees only how often each outcome came. So the counts are drawn at once from the exact probabilities: the
+    model's for false alarms, ten times as often, and those of the literal process with a planted bug for the power.
+    One more test holds 20,000 networks of the compiled sampler against the same probabilities.
+    """
+    rng = np.random.default_rng(4)
+    for name, (model, steps) in kinds_of_rule().items():
+        outcomes = outcomes_of(model, Stop(steps, counts_steps=True), merged=False)
+        urn, count = urn_of(outcomes, 2000), len(outcomes.networks)
+        p = np.array([p_value(urn, counts, 0.001, rng) for counts in urn.draw(10 * runs, rng)])
+        line = f"{name}, {steps} steps, {count} networks: false alarms {shares(p)}"
+        for bug in BUGS:
+            chances = np.zeros(count)
+            for chance, state in Explorer(model).outcomes(lambda e: Planted(e, bug).grown(model, steps)):  # noqa: B023
+                chances[outcomes.position(network_of(state, model.directed))] += float(chance)
+            tries = rng.multinomial(2000, chances / chances.sum(), runs)
+            # The p-value never exceeds the bound by more than the noise of its draws, so a tiny bound settles it.
+            caught = sum(urn.bound(counts) < 1e-7 or p_value(urn, counts, 0.001, rng) < 0.001 for counts in tries)
+            line += f"; {bug} caught {caught} of {runs}"
+        batch = next(grow(model, [steps], 20_000, rng))
+        counts = np.bincount([outcomes.position(batch.network(row)) for row in range(len(batch))], minlength=count)
+        print(
+            f"{line}; the sampler has p = {p_value(urn_of(outcomes, len(batch)), counts, 0.001, rng):.2g}", flush=True
+        )
+
+
+def pooled(runs: int = 100) -> None:
+    """Rules that cannot be enumerated, in whole calls. The power takes long, so it gets a tenth of the tries."""
+    by_degree = ep.Move("x-i", pick={"i": "k"})
+    cases = {
+        "continuous weights": ep.Growth(ep.Move("u-x:Exponential(1) v-x", 1)),
+        "continuous fitness": ep.Growth(ep.Move("x-i", pick={"i": "fitness*k"}), vertex_fitness="Uniform(0, 1)"),
+        "Poisson choices": ep.Growth(by_degree, choices="Poisson(2)"),
+        "a Configuration": ep.Configuration("Poisson(2)", "Exponential(1)"),
+    }
+    for name, model in cases.items():
+        size, p = 4 if isinstance(model, ep.Growth) else 10, []
+        for seed in range(runs):
+            batch = next(grow(model, [size], 30, seed))
+            networks = map(batch.network, itertools.count())
+            # A tiny level keeps every call from failing, so that it returns its p-value.
+            p.append(assert_follows(lambda *_: next(networks), model, size=size, runs=30, level=1e-9, rng=seed).p_value)  # noqa: B023
+        line = f"{name}: false alarms {shares(np.array(p))}"
+        for bug in BUGS if isinstance(model, ep.Growth) else ():
+            generator, tries = planted_generator(model, bug), max(1, runs // 10)
+            caught = sum(fails(generator, model, size=size, runs=2000, rng=seed) for seed in range(tries))
+            line += f"; {bug} caught {caught} of {tries}"
+        print(line, flush=True)
+
+
+def planted_generator(model: ep.Growth, bug: str) -> Callable[[int, np.random.Generator], object]:
+    def generator(size: int, rng: np.random.Generator) -> object:
+        dice = Dice(rng, lambda weight, age=1: weight)
+        return network_of(Planted(dice, bug).grown(model, size), model.directed)
+
+    return generator
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (calibration, fitted, heavy, picks, power, exponents, speed)}
+    parts = {
+        part.__name__: part
+        for part in (calibration, fitted, heavy, picks, power, exponents, speed, growth, bugs, small, pooled)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; the default is all")
     parser.add_argument("--runs", type=int, help="runs for each case")

@@ -80,7 +80,7 @@ def nearest_point(observed: Observed, model: Model, rng: np.random.Generator, ti
     if not model.parameters:
         return {}
     _require_edges(network)
-    cube, whole, seed = cube_of(model), region_of(model).integers, rng.integers(2**63)
+    cube, whole, seed = cube_of(model), region_of(model).integers, int(rng.integers(2**63))
     target = _log_quantiles([network], network)
 
     def rounded(position: np.ndarray) -> tuple[sp.Expr, ...]:

@@ -102,8 +102,8 @@ class Outline:
     def jumps(self) -> list[Span]:
         """The amounts by which a weight rises. An edge can get any share of what is spread."""
         spread = [self.span(spread.amount.value).high for effects in self.effects for spread in effects.spreads]
-        chosen = [each for effects in self.effects for each in (*effects.chosen_edges, *effects.chosen_cliques)]
-        reinforced = [self.span(each.rise.value) for each in chosen]
+        reinforced = [self.span(edge.rise.value) for effects in self.effects for edge in effects.chosen_edges]
+        reinforced += [self.span(clique.rise.value) for effects in self.effects for clique in effects.chosen_cliques]
         return [among([Fraction(0)]), *reinforced, *(Span(0, most) for most in spread if most)]
 
     @cached_property

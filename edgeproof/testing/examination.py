@@ -206,7 +206,7 @@ class Examination:
         p_value_of: Callable[[Growth], float],
         most: int = MOST_NEIGHBOURS,
     ) -> Judgement:
-        """Word a refutation, and look among the first `most` neighbouring rules for one that `p_value_of` does not reject."""
+        """Word a refutation, and try at `most` so many neighbouring rules for one that fits by `p_value_of`."""
         lines = [f"does not follow the model: {departures[0]}.", *(f"Also, {text}." for text in departures[1:])]
         model = self.model
         if isinstance(model, Growth) and not model.parameters and (found := best_neighbour(model, p_value_of, most)):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache, partial
@@ -74,7 +74,7 @@ def _outcomes_or_reason(model: Growth, stop: Stop, merged: bool) -> Outcomes | s
     except Unsupported as reason:
         return str(reason)
     horizon = _horizon(model, unfinished)
-    listed = [(_network(state, model.directed), probability) for state, probability in finished.items()]
+    listed = [(network_of(state, model.directed), probability) for state, probability in finished.items()]
     listed = [(as_matrix_shows(n) if merged else n, p) for n, p in listed if n.weights.sum() < horizon]
     if sum(probability for _, probability in listed) < LEAST_COVERED:
         return _too_many(stop)
@@ -91,7 +91,7 @@ def _outcomes_or_reason(model: Growth, stop: Stop, merged: bool) -> Outcomes | s
 
 def _walk(model: Growth, stop: Stop) -> tuple[States, States, int]:
     """Follow the literal process through every decision. Return the finished and unfinished states, and the work."""
-    if stop.counts_steps and stop.count > MAX_STEPS:
+    if stop.counts_steps and stop.size > MAX_STEPS:
         raise Unsupported(_too_many(stop))
     explorer = _explorer(model)
     finished: States = defaultdict(Fraction)
@@ -103,7 +103,7 @@ def _walk(model: Growth, stop: Stop) -> tuple[States, States, int]:
         if not growing or steps == MAX_STEPS or (not stop.counts_steps and sum(growing.values()) < NEGLIGIBLE):
             break
         # No later step takes less work than this one.
-        allowance = (budget - spent) // (stop.count - steps if stop.counts_steps else 1)
+        allowance = (budget - spent) // (stop.size - steps if stop.counts_steps else 1)
         actions = [(partial(step, model, state), probability) for state, probability in growing.items()]
         reached, branches = _advance(explorer, model, actions, allowance)
         if not reached:
@@ -115,7 +115,7 @@ def _walk(model: Growth, stop: Stop) -> tuple[States, States, int]:
 
 
 def _advance(
-    explorer: Explorer, model: Growth, actions: list[tuple[Callable[..., State], Any]], allowance: int
+    explorer: Explorer, model: Growth, actions: Sequence[tuple[Callable[..., State], Any]], allowance: int
 ) -> tuple[States, int]:
     """Return the states that some weighted actions reach, and the branches taken; or none, past the `allowance`."""
     reached: States = defaultdict(Fraction)
@@ -159,7 +159,8 @@ def _horizon(model: Growth, unfinished: States) -> float:
     return (lightest + last_step) * (1 - 2 * ROUNDED)
 
 
-def _network(state: State, directed: bool) -> Network:
+def network_of(state: State, directed: bool) -> Network:
+    """Return what a generator would show of a state: no fitnesses, ages or cliques."""
     ends = np.array([edge[:2] for edge in state.edges], np.int64).reshape(-1, 2)
     return trusted(ends, np.array([float(edge.weight) for edge in state.edges]), state.vertices, directed)
 

@@ -109,9 +109,8 @@ def against_enumeration(runs: Runs, model: Random, stop: Stop, level: float, rng
                 0.0, "enumeration", _basis(outcomes, stop), [_impossible(observed, model)], observed, outcomes.branches
             )
         positions.append(position)
-    probabilities, table = _listing(outcomes)
+    probabilities, urn = _listing(outcomes)[0], urn_of(outcomes, len(runs))
     counts = np.bincount(positions, runs.counts, len(probabilities))
-    urn = Urn(np.array(probabilities, float), table, _weighted(model), len(runs), replacement=True)
 
     # The most surprising outcome on each side, and the summary that lies farthest out.
     deviations, surprises = urn.outcome_deviations(counts), urn.surprises(counts)
@@ -156,16 +155,22 @@ def against_replicas(runs: Runs, model: Random, stop: Stop, level: float, rng: n
     count = max(LEAST_REPLICAS, 2 * len(runs))
     largest_degree = max(int(observed.network.degrees.max(initial=1)) for observed in runs.networks)
     try:
-        made = replicas_of(model, stop.count, count, rng, merged=runs.merged, largest_degree=largest_degree)
+        made = replicas_of(model, stop.size, count, rng, merged=runs.merged, largest_degree=largest_degree)
         replicas = np.array([summarise(network) for network in made])
     except InvalidInput as error:  # The request is sound; it is the replicas that cannot be made.
         raise Unsupported(f"the model cannot be sampled at this size: {error}") from None
     table = np.vstack([runs.summaries(), replicas])
     counts = np.repeat([1, 0], [len(runs), count])
-    urn = Urn(np.full(len(table), 1 / len(table)), table, _weighted(model), len(runs), replacement=False)
+    urn = Urn(np.full(len(table), 1 / len(table)), table, _weighted(model.directed), len(runs), replacement=False)
     departure = _summary_departure(urn, counts, replicas.mean(axis=0), model, "in the replicas")
     basis = f"{count:,} replicas of {stop}"
     return Result(p_value(urn, counts, level, rng), "sampling", basis, _sentences([departure]))
+
+
+def urn_of(outcomes: Outcomes, runs: int) -> Urn:
+    """Return the law of the counts in so many runs of a right generator."""
+    probabilities, table = _listing(outcomes)
+    return Urn(np.array(probabilities, float), table, _weighted(outcomes.networks[0].directed), runs, replacement=True)
 
 
 @lru_cache(maxsize=64)
@@ -179,8 +184,8 @@ def _listing(outcomes: Outcomes) -> tuple[list[Probability], np.ndarray]:
     return probabilities, table
 
 
-def _weighted(model: Random) -> np.ndarray:
-    return np.array([summary.weighted for summary in summaries(model.directed)])
+def _weighted(directed: bool) -> np.ndarray:
+    return np.array([summary.weighted for summary in summaries(directed)])
 
 
 def _summary_departure(urn: Urn, counts: np.ndarray, means: np.ndarray, model: Random, whose: str) -> tuple[float, str]:

@@ -27,17 +27,17 @@ DEVIATIONS = 8
 
 
 class Stop(NamedTuple):
-    """Growth stops after `count` steps, or else once it has at least `count` vertices."""
+    """Growth stops after `size` steps, or else once it has at least `size` vertices."""
 
-    count: int
+    size: int
     counts_steps: bool
 
     def is_reached(self, steps: int, vertices: int) -> bool:
         """Say whether growth is over."""
-        return (steps if self.counts_steps else vertices) >= self.count
+        return (steps if self.counts_steps else vertices) >= self.size
 
     def __str__(self) -> str:
-        return f"{self.count:,} {'steps' if self.counts_steps else 'vertices'}"
+        return f"{self.size:,} {'steps' if self.counts_steps else 'vertices'}"
 
 
 def stops_of(networks: Sequence[Observed], counts: Sequence[int], model: Random, size: int) -> list[Stop]:

@@ -1,6 +1,6 @@
 """Numbers that sum up a network of any size, however small. None depends on the labels of its vertices."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def summarise(network: Network) -> list[float]:
     """Return the summaries of a network."""
     tails, heads = network.edges.T
     degrees = network.degrees.astype(float)
-    numbers = [
+    numbers: list[Any] = [
         network.vertices,
         len(tails),
         np.count_nonzero(tails == heads),
