@@ -22,6 +22,7 @@ __all__ = [
     "Move",
     "Network",
     "Pseudofractal",
+    "Review",
     "Theory",
     "Unsupported",
     "attraction",
@@ -33,6 +34,7 @@ __all__ = [
     "model",
     "plots",
     "read_network",
+    "referee",
     "sample",
     "sample_generalized",
     "save_model",
@@ -67,6 +69,8 @@ if TYPE_CHECKING:
     from edgeproof.files.networks import read_network
     from edgeproof.files.writing import write_network
     from edgeproof.findings import Finding
+    from edgeproof.manuscripts.refereeing import referee
+    from edgeproof.manuscripts.review import Review
     from edgeproof.report import write_report
     from edgeproof.sweeps import ensemble, sweep
     from edgeproof.verification import verify
@@ -82,6 +86,8 @@ _HOMES = {
     "edgeproof.files.networks": "read_network",
     "edgeproof.files.writing": "write_network",
     "edgeproof.findings": "Finding",
+    "edgeproof.manuscripts.refereeing": "referee",
+    "edgeproof.manuscripts.review": "Review",
     "edgeproof.report": "write_report",
     "edgeproof.sweeps": "ensemble sweep",
     "edgeproof.verification": "verify",

@@ -116,6 +116,8 @@ class Finding:
     correction_latex: str = ""
     origin: Origin | None = field(default=None, compare=False)
     source: Source | None = None
+    reading: Mapping[str, str] = field(default_factory=dict, hash=False)
+    sense: str = ""
 
     def __bool__(self) -> bool:
         return self.verdict in (Verdict.PROVED, Verdict.SUPPORTED)

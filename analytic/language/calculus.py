@@ -1,5 +1,6 @@
 """The grammar of statements: sums, products, integrals, limits, derivatives and means, and chains of relations."""
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ import sympy as sp
 
 from analytic.exact.syntax import MUCH_GREATER, SIMILAR, TENDS, Node, Relation, leaf
 from analytic.language.commands import ANNOTATION, DERIVATIVE, LETTER
-from analytic.language.grammar import FUNCTIONS, Grammar
+from analytic.language.grammar import FUNCTIONS, LONE_DIFFERENTIAL, Grammar
 from analytic.language.groups import Tokens, depths, end_of, is_name, outermost, split, token_at
 from analytic.language.layout import BRACKETED
 from analytic.language.spelling import BREAK, DEFINED, GAP, IMPLIES, MUCH_LESS, PARTIAL, PREMISE, RELATIONS
@@ -19,6 +20,7 @@ _BINDERS = {
     "integrate": "Integral", "diff": "diff", "Derivative": "diff",
 }  # fmt: skip
 _ORDERS = {"O": "O", "Ocal": "O", "o": "o"}
+_ALL_VERTICES = ("V", "Vcal", "V_t", "V(t)", "V(G)", "G", "G_t", "vertices", "nodes")
 _JOINTS = {"and": "and", ",": "comma", GAP: "gap", BRACKETED: "brackets", IMPLIES: "implies"}
 _JOINTS |= dict.fromkeys(PREMISE, "if")
 _BINDER_USAGE = "write limit(f, x, value), Sum(f, k) or Sum(f, (k, first, last)), where x and k are variables"
@@ -56,7 +58,7 @@ class StatementGrammar(Grammar):
 
     def chains(self) -> tuple[Chain, ...]:
         """Read a whole line."""
-        found = [Chain(self.links(self.first_side()))]
+        found = self.listed_chains()
         while joint := self.joint():
             if joint != "continued":
                 found.append(Chain(self.links(self.first_side()), joint))
@@ -70,6 +72,19 @@ class StatementGrammar(Grammar):
             self.fail("'or' is not supported; check each case with a premise, as in '... if Delta > 1'")
         self.finish()
         return tuple(found)
+
+    def listed_chains(self) -> list[Chain]:
+        """Read the first chain of a line. `a, b → 2` gives one for each name in the list."""
+        sides = [self.first_side()]
+        while not sides[-1].args and self.peek() == "," and is_name(self.peek(1)):
+            self.place += 1
+            sides.append(self.side())
+        first, *rest = self.links(sides[-1])
+        if first.relation.left != sides[-1] and sides[1:]:
+            self.fail("a list before ≪ is not read; turn the relation round")
+        starts = [replace(first, relation=replace(first.relation, left=side)) for side in sides[:-1]]
+        chains = [*((start,) for start in starts), (first, *rest)]
+        return [Chain(links, "and" if place else "") for place, links in enumerate(chains)]
 
     def event(self, tokens: Sequence[str]) -> tuple[Relation, ...]:
         """Read an argument that is a relation, as in P(k > m)."""
@@ -118,6 +133,8 @@ class StatementGrammar(Grammar):
     def atom(self) -> Node:
         if self.peek() == "\\prod" and self.peek(1) != "_":  # Without an index it is a capital pi.
             self.tokens[self.place] = "prod"
+        if self.peek() == "[" and token_at(self.tokens, end_of(self.tokens, self.place)) == "_":
+            return self.between_ends()
         if self.peek() == "\\langle":
             return self.angle_brackets()
         match self.take(DERIVATIVE, "\\lim", "\\sum", "\\prod", "\\int", PARTIAL):
@@ -133,7 +150,7 @@ class StatementGrammar(Grammar):
                 return self.integral()
             case command if command == DERIVATIVE:
                 return self.derivative()
-        self.fail("a differential is read only in a derivative or an integral")
+        self.fail(LONE_DIFFERENTIAL)
 
     def angle_brackets(self) -> Node:
         """Read ⟨f⟩, or ⟨f⟩_t for the mean at a size."""
@@ -145,6 +162,19 @@ class StatementGrammar(Grammar):
         elif (self.peek(), self.peek(1), self.peek(2)) == ("(", "t", ")"):
             arguments.append(self.atom())
         return Node("mean", tuple(arguments))
+
+    def between_ends(self) -> Node:
+        """Read [F]_a^b, which is F(b) − F(a). Its variable stands with a, or is that of the integral before it."""
+        before, body = self.tokens[: self.place], self.enclosed()
+        self.expect("_")
+        *variable, first = split(self.script(), "==")
+        self.expect("**")
+        last = self.value(split(self.script(), "==")[-1])
+        named = variable or [(name,) for token, name in itertools.pairwise(before) if token == "d"][-1:]
+        if not named:
+            self.fail("say which variable runs between the ends of the bracket, as in [F]_{k=m}^{\\infty}")
+        upper, lower = (self.binding("limit", named[0], lambda: self.value(body), x) for x in (last, self.value(first)))
+        return Node("+", (upper, Node("-", (lower,))))
 
     def derivative(self) -> Node:
         """Read a variable and an operand: a bracket or a count, or else all the factors that stand side by side."""
@@ -181,6 +211,8 @@ class StatementGrammar(Grammar):
         if not signs:
             return self.binding(head, below, self.product)
         sign = below[signs[0]]
+        if sign == "∈" and "".join(below[signs[0] + 1 :]) in _ALL_VERTICES:
+            return self.binding(head, below[: signs[0]], self.product)
         if signs[1:] or sign not in ("==", ">=", ">"):
             self.fail(f"a {head.lower()} is read over one index, alone or from a first value, and not over a set")
         first = self.value(below[signs[0] + 1 :])

@@ -20,7 +20,7 @@ from analytic.language.spelling import (
 )
 
 MAX_DEPTH = 40
-DERIVATIVE, ANNOTATION = "\\derivative", "\\annotation"
+DERIVATIVE, ANNOTATION, INDICATOR = "\\derivative", "\\annotation", "\\indicator"
 _LETTER = "|".join(["[A-Za-z]", "ell", *sorted(GREEK_NAMES)])
 LETTER = re.compile(rf"(?:{_LETTER})(?:{'|'.join(ACCENTS)})?")
 _DIFFERENTIAL = re.compile(rf"d{LETTER.pattern}(?:_\w+)?")
@@ -30,14 +30,14 @@ Replacement = tuple[list[str], int] | None
 Rule = Callable[[list[str], int], Replacement]
 
 
-def normal_tokens(text: str, *, has_derivatives: bool = True) -> list[str]:
+def normal_tokens(text: str, *, in_a_statement: bool = True) -> list[str]:
     """Return the tokens of a text, with its commands in their normal forms."""
     stream = tokens(text)
     if max(depths(stream), default=0) > MAX_DEPTH:
         raise unreadable(text, f"it is nested more than {MAX_DEPTH} deep")
     rules: list[Rule] = [_infix_fraction, _decoration, _subscript_first, _accent]
-    if has_derivatives:
-        rules += [_physics_derivative, _fraction_of_differentials, _short_derivative]
+    if in_a_statement:
+        rules += [_indicator, _physics_derivative, _fraction_of_differentials, _short_derivative]
     for rule in rules:
         for place in reversed(range(len(stream))):  # From the right, so that an argument is done before its command.
             if replacement := rule(stream, place):
@@ -89,6 +89,21 @@ def _annotated(sign: list[str], note: list[str]) -> list[str]:
     if sign == ["=="] and note in (["def"], ["Delta"]):
         return [DEFINED]
     return [*sign, ANNOTATION, *braced(note)] if outermost(note, RELATIONS) else sign
+
+
+def _indicator(stream: list[str], place: int) -> Replacement:
+    """Iverson's bracket [k = m] is a Kronecker delta, and so is an indicator. After a name it is an argument."""
+    before = token_at(stream, place - 1)
+    is_bracket = stream[place] == "[" and not (is_name(before) and before[0] in "PpE")
+    if not (is_bracket or stream[place] == INDICATOR):
+        return None
+    start = place if is_bracket else place + 1
+    inside, end = stream[start : end_of(stream, start)], end_of(stream, start)
+    while token_at(inside, 0) in BRACKETS and end_of(inside, 0) == len(inside):
+        inside = inside[1:-1]
+    if len(signs := outermost(inside, (*RELATIONS, ","))) != 1 or inside[signs[0]] != "==":
+        return None
+    return ["KroneckerDelta", "(", *inside[: signs[0]], ",", *inside[signs[0] + 1 :], ")"], end
 
 
 def _subscript_first(stream: list[str], place: int) -> Replacement:

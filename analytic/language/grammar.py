@@ -24,6 +24,7 @@ FUNCTIONS: dict[str, tuple[str, int | None]] = {
     "factorial": ("factorial", 1), "binomial": ("binomial", 2), "zeta": ("zeta", 1),
 }  # fmt: skip
 KEYWORDS = ("and", "or", *PREMISE)
+LONE_DIFFERENTIAL = "a differential is read only in a derivative or an integral"
 _PREFIXES = ("sqrt", "log", "ln", "exp")  # Their argument needs no brackets.
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo}
 _ROUND_OR_SQUARE = ("(", "[", "{")
@@ -44,6 +45,7 @@ class Grammar:
         self.text, self.names, self.wide_slash = text, names, wide_slash
         self.tokens, self.place = list(stream), 0
         self.nesting = 0
+        self.in_bars = False  # Then the next | closes an absolute value. Elsewhere it opens one.
         self.bound: tuple[str, ...] = ()
         self.unknown: dict[Written, None] = {}  # In the order of their appearance.
         # A resolver may look into a bracket that is then read again, which without a memory takes exponential time.
@@ -102,7 +104,7 @@ class Grammar:
     def on(self, stream: Sequence[str]) -> Self:
         """Return a grammar for a part of the text, which shares all else with this one."""
         inner = copy.copy(self)
-        inner.tokens, inner.place = list(stream), 0
+        inner.tokens, inner.place, inner.in_bars = list(stream), 0, False
         return inner
 
     def value(self, tokens: Sequence[str]) -> Node:
@@ -131,6 +133,8 @@ class Grammar:
         if token[:1].isdigit() and (is_latex(self.text) or self.peek(-1) == "}"):  # As in t\,4^t, and not in 1\,000.
             is_split = self.peek(-1)[:1].isdigit() and self.peek(-2) != "**"
             return not is_split and (self.peek(1) == "**" or (is_name(self.peek(1)) and self.peek(1) not in KEYWORDS))
+        if token == "|":
+            return not self.in_bars
         is_command = token.startswith("\\") and token not in (BREAK, "\\bracketed")
         return token not in KEYWORDS and (is_name(token) or token in BRACKETS or is_command)
 
@@ -184,8 +188,10 @@ class Grammar:
         if token == "\\lceil":
             return Node("-", (Node("floor", (Node("-", (self.value(self.enclosed()),)),)),))
         if self.take("|"):
+            outer, self.in_bars = self.in_bars, True
             node = self.side()
             self.expect("|")
+            self.in_bars = outer
             return Node("abs", (node,))
         if self.take("\\frac", "\\binom"):
             top, bottom = self.group(), self.group()
@@ -266,6 +272,8 @@ class Grammar:
             self.tokens[start : start + 1] = [self.tokens[start][0], self.tokens[start][1:]]
             self.place = start + 1
             letter = Written(self.tokens[start])
+            if letter.name == "d" and not self.names.knows("d"):
+                self.fail(LONE_DIFFERENTIAL)
             return self.meaning(letter, letter, self.place) or self.builtin(letter, self.place) or self.missing(letter)
         if self.names.open:
             return self.parameter(bare)

@@ -31,7 +31,7 @@ _TAKING_EVENTS = ("P", "p", "Q", "R", "N", "n", "Pr", "Prob", "Pbb", "Nbar")  # 
 def expression_tokens(text: str) -> list[str]:
     """Return the tokens of text that holds no relation."""
     spaces = (GAP, BREAK, "~") if is_latex(text) else (GAP, BREAK)
-    return [token for token in normal_tokens(text, has_derivatives=False) if token not in spaces]
+    return [token for token in normal_tokens(text, in_a_statement=False) if token not in spaces]
 
 
 def lines(text: str) -> list[list[str]]:

@@ -47,12 +47,12 @@ _SYNONYMS = {
     DOTS: "dots ldots cdots dotsc dotsb", "(": "lbrace lparen", ")": "rbrace rparen", "[": "lbrack", "]": "rbrack",
     "\\frac": "frac dfrac tfrac cfrac nicefrac sfrac flatfrac", "\\binom": "binom dbinom tbinom",
     "\\bar": "bar overline", "\\tilde": "tilde widetilde", "\\hat": "hat widehat", "\\cal": "mathcal cal mathscr",
-    "\\bb": "mathbb mathds", "\\dv": "dv pdv odv derivative partialderivative", "\\expval": "expval ev",
+    "\\bb": "mathbb mathds", "\\dv": "dv pdv odv derivative partialderivative", "\\expval": "expval ev braket Braket",
     "\\stackrel": "stackrel overset underset", "\\underbrace": "underbrace overbrace",
 }  # fmt: skip
 _STRUCTURES = (
     "sum prod int lim over choose langle rangle lfloor rfloor lceil rceil vec dot abs order xrightarrow ddt cases "
-    "endcases"
+    "endcases indicator"
 )
 _COMMANDS = {command: token for token, commands in _SYNONYMS.items() for command in commands.split()}
 _COMMANDS |= {command: f"\\{command}" for command in _STRUCTURES.split()}
@@ -65,7 +65,8 @@ _PHRASES = {
     r"where|with|i\.e\.,?": ",",
     r"so(?: that)?|hence|thus|therefore|then": IMPLIES,
     r"else|elsewhere": "otherwise",
-    r"for large": "for oo ←",
+    r"(?:at|for) (?:long|large|late) times": "for t → oo",
+    r"for (?:sufficiently )?large": "for oo ←",
 }
 _CASES = (
     r"\\begin\s*\{d?cases\*?\}|\\left\s*\\(?:\{|lbrace)\s*\{?\s*\\begin\s*\{(?:array\}\s*\{[^{}]*|matrix|aligned)\}"
@@ -75,6 +76,7 @@ _TYPED_MEAN = r"<\s*([wsk](?:\s*\^\s*(?:[0-9]|\{[0-9]\}))?)\s*>(?=\s*(?:$|[=/^})
 _ROWS = "equation|eqnarray|align|flalign|gather|multline|split|displaymath|subequations|math|dmath"
 _WIDE_SPACE = r"\\q?quad(?![A-Za-z])|\\hfill|\\hspace\*?\s*\{[^{}]*\}"
 _END_OF_ROW = r"(?=[ .,]*(?:$|⏎|\\\\|\\end|\\\]|\$|\\label|\\nonumber))"
+_BLANKS = r"(?<!quad)(?<=[\w)}])(?:  |\t| \t)[ \t]*"
 _NUMBER = r"\(\s*(?:[A-Z]\.?)?[0-9]+(?:\s*\.\s*[0-9]+)*[a-z]?\s*\)"
 
 
@@ -96,7 +98,11 @@ def _words(found: re.Match[str]) -> str:
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
-        # Rows, numbers and spaces.
+        # Rows, numbers, remarks and spaces.
+        (r"[✓✔∎□]|\\(?:checkmark|(?:black)?square|qed|Box)(?![A-Za-z])", " "),
+        (rf"(?m)\\(?:text|textrm|mbox)\s*\{{\s*\([\w .-]+\)[ .,]*\}}{_END_OF_ROW}", " "),
+        (rf"(?m)(?:(?<=[.,])|(?:\\[,;: ]\s*|~\s*){{2}})\s*(?<![0-9]\.){_NUMBER}{_END_OF_ROW}", " "),
+        (r"\\q?quad\s*\\(?:to|(?:long)?rightarrow)\s*\\q?quad(?![A-Za-z])", IMPLIES),
         (rf"(?m)(?:{_WIDE_SPACE}|\\l?eqno)\s*(?:\\text\s*\{{{_NUMBER}\}}|{_NUMBER}){_END_OF_ROW}", " "),
         (rf"(?s)(?:{_CASES})(.*?){_END_OF_CASES}", r" \\cases \1 \\endcases "),
         (r"\\\\\*?(?:\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?|\\\]|\$\$|\\cr\b|(?=\\end\s*\{(?!split|aligned))", " ⏎ "),
@@ -111,6 +117,7 @@ _REWRITES = [
         (r"\\(?:left|right)\s*\.", " "),
         (r"\\(?:left|right|[bB]igg?[lrm]?|(?:display|text|script)style|[pbB]?qty|mathop|ensuremath)(?![A-Za-z])", " "),
         (r"\\(?:large|Large|LARGE|small|normalsize|boldsymbol|bm|bf|it|thinspace|hfill|qedhere)(?![A-Za-z])", " "),
+        (r"\\(?:mathbb|mathbf|mathds|mathbbm)\s*\{?[1I]\}?(?:\s*_)?(?=\s*(?:[({[]|\\\{))", r" \\indicator "),
         # Upright text.
         (r"(?<=γ)([wsk])\b", r"_\1"),
         (rf"_\s*\{{?\s*\\(?:{_FONTS})\s*\{{\s*([A-Za-z]+)\s*\}}", _subscript),
@@ -196,7 +203,10 @@ def tokens(text: str) -> list[str]:
         _refuse_long_scripts(source, text)
         if not is_delimited:  # Outside a formula's delimiters, a line is a line.
             source = source.replace("\n", " ⏎ ")
-    _refuse_doubtful_number(source, text, is_delimited)
+    if is_delimited:
+        source = re.sub(rf"{_BLANKS}(?=\([0-9]+\){_END_OF_ROW})", r" \\quad ", source)
+    else:
+        _refuse_doubtful_number(source, text)
     for pattern, replacement in _REWRITES:
         source = pattern.sub(replacement, source)
     source, position = source.rstrip(), 0
@@ -237,15 +247,13 @@ def _refuse_long_scripts(source: str, text: str) -> None:
         raise unreadable(text, f"{found[0]} is ambiguous in TeX; put braces round the index")
 
 
-def _refuse_doubtful_number(source: str, text: str, is_delimited: bool) -> None:
-    """A last (3) numbers the equation if a command sets it apart. After mere blanks it may also be a factor.
+def _refuse_doubtful_number(source: str, text: str) -> None:
+    """A last (3) numbers the equation if a command sets it apart.
 
-    So it may after a number, as the error of the last digit, unless the formula is plainly a display.
+    Outside a display it may also be a factor after mere blanks, and after a number the error of its last digit.
     """
-    spaces = [r"(?<!quad)(?<=[\w)}])[ \t]*(?:  |\t)"]
-    if not is_delimited:
-        spaces.append(r"(?<=[0-9])[ \t]*\\q?quad")
-    if found := re.search(rf"(?m)(?:{'|'.join(spaces)})[ \t]*(\([0-9]+\)){_END_OF_ROW}", source):
+    after_number = r"(?<=[0-9])[ \t]*\\q?quad[ \t]*"
+    if found := re.search(rf"(?m)(?:{_BLANKS}|{after_number})(\([0-9]+\)){_END_OF_ROW}", source):
         raise unreadable(text, f"{found[1]} may number the equation; remove it, or write *")
 
 

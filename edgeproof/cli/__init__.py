@@ -19,6 +19,7 @@ from edgeproof import __version__
 FAILED = 4
 # name: (module in edgeproof.cli, one line of help). The module has a click command of the same name.
 COMMANDS = {
+    "referee": ("referee", "Say which formulas of a manuscript are exact, approximate or wrong."),
     "verify": ("theory", "Verify the paper's claims, or a model's theory and claims."),
     "derive": ("derive", "Derive a model's master equations, laws and exponents."),
     "check": ("theory", "Prove or refute a statement about a model."),

@@ -7,6 +7,9 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
+from analytic.language.spelling import MAX_LENGTH
+from analytic.statements.printing import stacked
+
 # The converter passes \href, \style and the characters of \text through, so the page gets only what is listed here.
 _TAGS = {
     "math", "mrow", "mi", "mn", "mo", "mtext", "mspace", "mfrac", "msqrt", "mroot", "msub", "msup", "msubsup",
@@ -16,18 +19,33 @@ _ATTRIBUTES = {
     "accent", "columnalign", "display", "displaystyle", "fence", "form", "largeop", "linethickness", "lspace",
     "mathvariant", "maxsize", "minsize", "movablelimits", "rspace", "scriptlevel", "stretchy", "width",
 }  # fmt: skip
+_LAYOUT = r"\\!|\\(?:tag\*?|hspace\*?)\s*\{[^{}]*\}|\\boxed\b"
 _SCRIPT = re.compile(
     r"(?<=[^\W\d_])(?<!\w\w)_(?:\{[^{}]{1,20}\}|[^\W_]{1,3}\b)"  # On a single letter, and so not within a name.
     r"|(?<=[\w)\]])\^(?:\((?:[^()]|\([^()]*\))*\)|[−-]?(?:\d+(?:\.\d+)?|[^\W\d_](?![\w(])))"
 )
 
 
-def mathml(latex: str) -> Markup:
-    """Return a displayed formula, or nothing if it cannot be typeset faithfully."""
+def mathml(latex: str, display: str = "block") -> Markup:
+    """Return a formula, or nothing if it cannot be typeset faithfully."""
     try:
-        return _written(convert_to_element(latex, display="block")) if latex.strip() else Markup()
+        return _written(convert_to_element(latex, display=display)) if latex.strip() else Markup()
     except Exception:  # The converter's errors have no common base, and the statement is also shown as text.
         return Markup()
+
+
+def as_written(latex: str) -> Markup:
+    """Return a formula of a manuscript, with its rows one below the other; or nothing if it cannot be typeset."""
+    if len(latex) > MAX_LENGTH:
+        return Markup()
+    rows, depth = [""], 0
+    for piece in re.split(r"(\\begin|\\end|\\\\|\\&|&)", re.sub(_LAYOUT, " ", latex)):
+        depth += (piece == "\\begin") - (piece == "\\end")
+        if piece == "\\\\" and depth == 0:
+            rows.append(r"\quad ")
+        else:
+            rows[-1] += " " if piece == "&" and depth == 0 else piece
+    return mathml(stacked(rows))
 
 
 def _written(element: Element) -> Markup:

@@ -3,10 +3,11 @@
 import platform
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
 from itertools import groupby
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -17,8 +18,10 @@ from edgeproof.files.atomic import atomic_write, require_writable
 from edgeproof.files.certificates import certificate_files
 from edgeproof.files.text import PathLike
 from edgeproof.findings import Evidence, Finding, Verdict, errata_of
+from edgeproof.manuscripts.review import OUTCOMES, Review, outcome_of, remark_on
 from edgeproof.report.figures import content_of, drawing
-from edgeproof.report.mathml import mathml, scripted
+from edgeproof.report.mathml import as_written, mathml, scripted
+from edgeproof.report.portraits import portrait
 
 LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "numpy", "scipy", "numba")
 MISPRINT = "misprint: "
@@ -40,13 +43,14 @@ BASES = {
 
 
 def write_report(
-    findings: Iterable[Finding], path: PathLike, *, title: str | None = None, seed: int | None = None
+    findings: Iterable[Finding] | Review, path: PathLike, *, title: str | None = None, seed: int | None = None
 ) -> None:
     """Write findings to one self-contained HTML file: the errata, then the other claims, each with its proof.
 
     Parameters
     ----------
-    findings : iterable of Finding, as from `verify`
+    findings : iterable of Finding, as from `verify`; or a Review
+        The formulas of a review stand in the manuscript's order.
     path : str or path
         The file is replaced whole, or left as it was.
     title : str, optional
@@ -54,11 +58,15 @@ def write_report(
     seed : int, optional
         The seed that the findings were sampled with. The page records it beside the versions.
     """
-    listed = list(findings) if isinstance(findings, Iterable) else [findings]
-    if not listed or not all(isinstance(finding, Finding) for finding in listed):
-        raise InvalidInput(f"findings = {brief(findings)}: give the findings of verify(), check() or audit()")
     require_writable(path)
-    page = _page(listed, None if title is None else str(title), seed)
+    heading = "" if title is None else str(title)
+    if isinstance(findings, Review):
+        page = _review_page(findings, heading)
+    else:
+        listed = list(findings) if isinstance(findings, Iterable) else [findings]
+        if not listed or not all(isinstance(finding, Finding) for finding in listed):
+            raise InvalidInput(f"findings = {brief(findings)}: give the findings of verify(), check() or audit()")
+        page = _claims_page(listed, heading, seed)
     with atomic_write(path) as file:
         file.write(page.encode(errors="backslashreplace"))
 
@@ -94,15 +102,58 @@ def _plots(entries: Iterable[Entry]) -> dict[Hashable, Plot]:
     return plots
 
 
-def _page(findings: list[Finding], title: str | None, seed: int | None) -> str:
-    shown = [finding.respelt() for finding in findings]
-    entries = [Entry(f"claim-{n}", *own) for n, own in enumerate(zip(shown, certificate_files(shown), strict=True), 1)]
+def _entries(findings: list[Finding], anchor: str) -> list[Entry]:
+    files = certificate_files(findings)
+    return [Entry(f"{anchor}-{n}", *pair) for n, pair in enumerate(zip(findings, files, strict=True), 1)]
+
+
+def _claims_page(findings: list[Finding], title: str, seed: int | None) -> str:
+    entries = _entries([finding.respelt() for finding in findings], "claim")
     by_identity = {id(entry.finding): entry for entry in entries}
-    errata = [by_identity[id(finding)] for finding in errata_of(shown)]
+    errata = [by_identity[id(finding)] for finding in errata_of(entry.finding for entry in entries)]
     others = [entry for entry in entries if not entry.finding.is_erratum]
     origins = {finding.origin for finding in findings}
     origin = origins.pop() if len(origins) == 1 else None
-    plots = _plots([*errata, *others])
+    return _rendered(
+        "report.html",
+        [*errata, *others],
+        title=title or (origin.title if origin else "Findings"),
+        origin=origin,
+        portraits=[portrait(model, number) for number, model in enumerate(origin.models if origin else (), 1)],
+        seed=seed,
+        counts=Counter(finding.verdict for finding in findings),
+        meanings=MEANINGS,
+        errata=errata,
+        sections=[(heading, list(group)) for heading, group in groupby(others, lambda entry: _heading(entry.finding))],
+        misprints=[
+            (e, note.removeprefix(MISPRINT)) for e in entries for note in e.finding.notes if note.startswith(MISPRINT)
+        ],
+    )
+
+
+def _review_page(review: Review, title: str) -> str:
+    shown = [replace(finding.respelt(), statement=finding.statement) for finding in review.findings]
+    entries = _entries(shown, "formula")
+    models = dict.fromkeys(section.model for section in review.sections if section.model is not None)
+    return _rendered(
+        "review.html",
+        entries,
+        title=title or review.title or Path(review.file).name,
+        review=review,
+        portraits={model: portrait(model, number) for number, model in enumerate(models, 1)},
+        entry_of={id(finding): entry for finding, entry in zip(review.findings, entries, strict=True)},
+        slips=[entry for entry in entries if entry.finding.verdict == Verdict.REFUTED],
+        outcomes=OUTCOMES,
+        outcome_of=outcome_of,
+        remark_on=remark_on,
+        as_written=as_written,
+        identity=id,
+    )
+
+
+def _rendered(template: str, entries: list[Entry], **content: object) -> str:
+    """Return a page. `entries` are its findings, in the order in which it shows them."""
+    plots, findings = _plots(entries), [entry.finding for entry in entries]
     cited = dict.fromkeys(name for finding in findings for name in finding.theorems if name in THEOREMS)
     environment = Environment(
         loader=PackageLoader(__package__, "templates"),
@@ -112,19 +163,10 @@ def _page(findings: list[Finding], title: str | None, seed: int | None) -> str:
         lstrip_blocks=True,
     )
     environment.filters["scripted"] = scripted
-    return environment.get_template("report.html").render(
-        title=title or (origin.title if origin else "Findings"),
-        origin=origin,
-        seed=seed,
-        counts=Counter(finding.verdict for finding in findings),
-        meanings=MEANINGS,
+    return environment.get_template(template).render(
+        content,
         bases=BASES if any(finding.proof for finding in findings) else {},
-        errata=errata,
-        sections=[(heading, list(group)) for heading, group in groupby(others, lambda entry: _heading(entry.finding))],
         conflicts=[entry for entry in entries if entry.finding.is_contested],
-        misprints=[
-            (e, note.removeprefix(MISPRINT)) for e in entries for note in e.finding.notes if note.startswith(MISPRINT)
-        ],
         theorems={name: (f"theorem-{number}", THEOREMS[name]) for number, name in enumerate(cited, 1)},
         mathml=cache(mathml),
         plot_of=lambda evidence: plots.get(content_of(evidence.comparison)),

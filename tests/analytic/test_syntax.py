@@ -24,7 +24,7 @@ def read(text):
 
 
 SIDES = {
-    "mean(k^2)": [r"\langle k^2 \rangle", r"\left< k^2 \right>", r"\mathbb{E}[k^2]", r"\expval{k^2}", "⟨k²⟩", "<k^2>"],
+    "mean(k^2)": [r"\langle k^2 \rangle", r"\left< k^2 \right>", r"\mathbb{E}[k^2]", r"\braket{k^2}", "⟨k²⟩", "<k^2>"],
     "mean(k, t)": [r"\langle k \rangle_t", r"\langle k \rangle(t)"],
     "diff(gamma_s, Delta)": [
         r"\frac{d\gamma_s}{d\Delta}",
@@ -54,6 +54,9 @@ SIDES = {
     "2*m*t*4^t": [r"2mt\,4^t"],
     "k*P(k)*P(m)": [r"k\,P_kP_m"],
     "1 + O(1/t)": [r"1 + \mathcal{O}(1/t)", r"1 + \order{1/t}"],
+    "delta(k, m)": ["[k = m]", r"\mathbb{1}_{\{k = m\}}", r"\mathbf{1}(k = m)"],
+    "2*abs(k)*abs(m)": ["2|k||m|"],
+    "Sum(P(j), j)": [r"\sum_{j \in V} P_j"],
     "binomial(k, 2)": [r"{k \choose 2}"],
     "abs(k - 1)": [r"\abs{k-1}", r"\underbrace{|k-1|}_{\text{gap}}"],
 }
@@ -70,6 +73,14 @@ def test_spellings_of_a_side(plain, spellings):
         (r"\boxed{P(k) \approx 1.} \tag{7.2}", [("P(k) ≈ 1",)]),
         (r"P(k) \to 1 \hspace{20 mm} (6 . 1)", [("P(k) → 1",)]),
         (r"\[ P(k) = 1 \qquad (3) \]", [("P(k) == 1",)]),
+        (r"\[ P(k) = k. \,\,\, (1) \]", [("P(k) == k",)]),
+        (r"$$P(k) = k   (1)$$", [("P(k) == k",)]),
+        (r"P(k) = k \quad ✔ \text{(by Eq. 7)}", [("P(k) == k",)]),
+        (r"k, s \to 2", [("k → 2",), ("s → 2",)]),
+        (
+            r"\int_1^m x\,dx = \left[ x^2/2 \right]_1^m",
+            [("Integral(x, (x, 1, m)) == limit(x^2/2, x, m) - limit(x^2/2, x, 1)",)],
+        ),
         (r"P(k) = 1 = \dots = 2", [("P(k) == 1",), ("1 == 2",)]),
         (r"P(k) = k \,\,\, (k > m)", [("P(k) == k", "k > m")]),
         (r"P(k) = 1 \text{ for all } k = m, m+1, \ldots", [("P(k) == 1", "k >= m")]),
