@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -18,6 +19,7 @@ import numpy as np
 import edgeproof as ep
 from analytic.reference import literal
 from analytic.reference.enumeration import Explorer
+from edgeproof.auditing import trial
 from edgeproof.testing import assert_follows
 from edgeproof.testing.frequencies import p_value
 from edgeproof.testing.outcomes import network_of, outcomes_of
@@ -54,6 +56,11 @@ def shares(p: np.ndarray) -> str:
 def calibration(runs: int = 1000) -> None:
     for size in (300, 3000, 30_000):
         print(f"two-end, {size} steps: {rates(list(audits(sampler(two_end(), size), two_end(), runs, size)))}")
+
+    # A network of over a million edges gets fewer replicas. Their number alone is put to the test here.
+    with mock.patch.object(trial, "HUGE_EDGES", 0):
+        found = list(audits(sampler(two_end(), 3000), two_end(), runs, 1))
+    print(f"the same, 3000 steps, fewest replicas: {rates(found)}")
 
 
 def fitted(runs: int = 200) -> None:
@@ -156,7 +163,7 @@ def speed(runs: int = 3) -> None:
 
 
 def growth(runs: int = 3) -> None:
-    """The CPU time of an audit beside that of sampling its 99 replicas, as the network grows tenfold."""
+    """The CPU time of an audit beside that of 99 samples, as the network grows tenfold."""
     ep.audit(ep.sample(two_end(), 1000, rng=0), two_end(), rng=0)
     for size in (LARGE, 10 * LARGE):
         audited, sampled = [], []
@@ -204,14 +211,14 @@ def fails(generator: Callable[[int, np.random.Generator], object], model: object
 
 def bugs(runs: int = 100) -> None:
     """Whole calls, with the generator's own time and the search for a neighbouring rule."""
-    for bug, size in itertools.product(BUGS, (2, 4)):
+    for bug, (size, count) in itertools.product(BUGS, [(2, 1000), (4, 1000), (2, 3000), (4, 2000)]):
         caught, seconds = 0, []
         for seed in range(runs):
             start = time.process_time()
-            caught += fails(handwritten_two_end(bug), two_end(), size=size, runs=1000, rng=seed)
+            caught += fails(handwritten_two_end(bug), two_end(), size=size, runs=count, rng=seed)
             seconds.append(time.process_time() - start)
         timing = f"median {np.median(seconds):.2f} s, slowest {max(seconds):.2f} s"
-        print(f"{bug}, 1000 networks of {size} steps: caught {caught} of {runs}; {timing}", flush=True)
+        print(f"{bug}, {count} networks of {size} steps: caught {caught} of {runs}; {timing}", flush=True)
 
 
 @dataclass

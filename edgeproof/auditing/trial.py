@@ -12,7 +12,8 @@ from edgeproof.auditing.ranges import cube_of
 from edgeproof.auditing.replicas import Random, Replicator, unseen_chance
 from edgeproof.auditing.significance import Departure, departures
 
-FEW_REPLICAS, USUAL_REPLICAS, MANY_REPLICAS = 99, 199, 2499
+FEWEST_REPLICAS, FEW_REPLICAS, USUAL_REPLICAS, MANY_REPLICAS = 59, 99, 199, 2499
+HUGE_EDGES = 1_000_000  # Beyond the processor's cache, each edge of a replica takes longer to measure.
 USUAL_EDGES, MANY_EDGES = 2_000_000, 6_000_000
 LEAST_SIZE = 20
 SCREEN_REPLICAS, FAR_OFF = 8, 7  # Standard deviations, which so few replicas give only roughly.
@@ -109,6 +110,8 @@ def _require_size(model: Random, replicator: Replicator) -> int:
 
 def _stages(cost: float) -> list[int]:
     """Return the number of replicas, then a larger one for a network that lies beyond them all."""
+    if cost > HUGE_EDGES:
+        return [FEWEST_REPLICAS]
     first = USUAL_REPLICAS if cost * USUAL_REPLICAS < USUAL_EDGES else FEW_REPLICAS
     second = min(MANY_REPLICAS, int(MANY_EDGES / cost))
     return [first, second] if second > 2 * first else [first]

@@ -12,13 +12,19 @@ MAX_LATTICE = 1e7  # A finer lattice counts as a continuum.
 class LogBins:
     """Bin n holds the values from `starts[n]` up to the next start, and is drawn at `centres[n]`.
 
-    If the values lie `on_lattice`, `widths[n]` is the number of the lattice's values in it, and else its length.
+    If the values lie on a lattice of some `spacing`, `widths[n]` is the number of its values in the bin. Otherwise it
+    is the bin's length.
     """
 
     starts: np.ndarray
     centres: np.ndarray
     widths: np.ndarray
-    on_lattice: bool
+    spacing: float | None
+
+    @property
+    def on_lattice(self) -> bool:
+        """Whether the values are evenly spaced."""
+        return self.spacing is not None
 
     def sums(self, values: np.ndarray, amounts: np.ndarray | None = None) -> np.ndarray:
         """Return the number of values in each bin, or the sum of their `amounts`."""
@@ -38,11 +44,11 @@ def log_bins(values: np.ndarray) -> LogBins:
     if spacing is None:
         least = np.quantile(values[values > 0], 0.001)  # A few tiny values would stretch the axis, and are left off.
         bounds = np.geomspace(least if least < last else last / 2, last, BINS + 1)
-        return LogBins(bounds[:-1] * (1 - 1e-9), np.sqrt(bounds[:-1] * bounds[1:]), np.diff(bounds), on_lattice=False)
+        return LogBins(bounds[:-1] * (1 - 1e-9), np.sqrt(bounds[:-1] * bounds[1:]), np.diff(bounds), spacing=None)
     bounds = np.geomspace(first or spacing, last + spacing, BINS + 1)
     places = np.unique(np.append(0, np.round((bounds - first) / spacing)))
     lows, highs = first + spacing * places[:-1], first + spacing * (places[1:] - 1)
-    return LogBins(lows - spacing / 2, np.sqrt(lows * highs), np.diff(places), on_lattice=True)
+    return LogBins(lows - spacing / 2, np.sqrt(lows * highs), np.diff(places), spacing)
 
 
 def _spacing(distinct: np.ndarray) -> float | None:

@@ -96,14 +96,29 @@ def _count(replicas: int | None, edges: float) -> int:
 
 
 def _draw_law(ax: Axes, networks: list[Network], quantity: Quantity) -> None:
-    values = [values_of(network, quantity) for network in networks]
-    bins = log_bins(np.concatenate(values))
-    heights = np.array([bins.heights(each) for each in values])
-    in_model = heights[1:].any(axis=0)
-    _draw(ax, bins.centres, np.where(heights[0] > 0, heights[0], np.nan), np.where(in_model, heights[1:], np.nan))
-    positive = np.append(heights[0], heights[1:].mean(axis=0))
-    ax.set(yscale="log", ylim=(positive[positive > 0].min() / 2, heights.max() * 2))
-    label_law(ax, quantity, is_density=not bins.on_lattice)
+    """Draw a law in common bins, if it is of degrees, or if the data and the model have the same lattice or none.
+
+    Otherwise the probability of one value means a different thing for each, so each is drawn as a density.
+    """
+    data, *replicas = (values_of(network, quantity) for network in networks)
+    pooled = np.concatenate(replicas)
+    data_bins, model_bins, common = log_bins(data), log_bins(pooled), log_bins(np.append(data, pooled))
+    spacings = [bins.spacing or 0 for bins in (data_bins, model_bins, common)]
+    is_shared = not quantity.weighted or np.allclose(spacings, spacings[0], atol=0)
+    if is_shared:
+        data_bins = model_bins = common
+
+    def heights(bins: LogBins, values: np.ndarray) -> np.ndarray:
+        return bins.heights(values) if is_shared else bins.heights(values) / (bins.spacing or 1)
+
+    points, band = heights(data_bins, data), np.array([heights(model_bins, values) for values in replicas])
+    points[points == 0], band[:, ~band.any(axis=0)] = np.nan, np.nan
+    _draw(ax, data_bins.centres, points, model_bins.centres, band)
+    drawn = np.append(points, band.mean(axis=0))
+    ax.set_yscale("log")
+    if np.isfinite(drawn).any():
+        ax.set_ylim(np.nanmin(drawn) / 2, np.nanmax(drawn) * 2)
+    label_law(ax, quantity, is_density=not (is_shared and common.on_lattice))
 
 
 def _draw_measure(ax: Axes, networks: list[Network], measure: Measure, bins: LogBins) -> None:
@@ -115,7 +130,7 @@ def _draw_measure(ax: Axes, networks: list[Network], measure: Measure, bins: Log
         degrees, totals, counts = np.array(table, float).reshape(-1, 3).T
         vertices = bins.sums(degrees, counts)
         np.divide(bins.sums(degrees, totals), vertices, out=row, where=vertices > 0)
-    _draw(ax, bins.centres, means[0], means[1:])
+    _draw(ax, bins.centres, means[0], bins.centres, means[1:])
     if np.isfinite(means).any() and np.nanmin(means) > 0:
         ax.set_yscale("log")
         if np.nanmax(means) < 300 * np.nanmin(means):
@@ -123,12 +138,13 @@ def _draw_measure(ax: Axes, networks: list[Network], measure: Measure, bins: Log
     ax.set(xlabel="degree $k$", ylabel=f"{measure.words} ${mathtext(measure.name)}(k)$")
 
 
-def _draw(ax: Axes, x: np.ndarray, data: np.ndarray, replicas: np.ndarray) -> None:
+def _draw(ax: Axes, data_x: np.ndarray, data: np.ndarray, model_x: np.ndarray, replicas: np.ndarray) -> None:
     """Draw the data on the band of the replicas, each of which is a row. What has no value is NaN."""
     in_model, in_data = np.isfinite(replicas).any(axis=0), np.isfinite(data)
     columns = replicas[:, in_model]
     low, high = np.nanquantile(columns, [0.025, 0.975], axis=0) if in_model.any() else ([], [])
-    ax.fill_between(x[in_model], low, high, color=RED, alpha=0.2, linewidth=0)
-    ax.plot(x[in_model], np.nanmean(columns, axis=0), color=RED, marker="_", label="model")
-    ax.plot(x[in_data], data[in_data], "o", color=BLUE, markersize=3.5, label="data")
-    log_x(ax, x[in_model | in_data] if (in_model | in_data).any() else x)
+    ax.fill_between(model_x[in_model], low, high, color=RED, alpha=0.2, linewidth=0)
+    ax.plot(model_x[in_model], np.nanmean(columns, axis=0), color=RED, marker="_", label="model")
+    ax.plot(data_x[in_data], data[in_data], "o", color=BLUE, markersize=3.5, label="data")
+    x = np.append(data_x[in_data], model_x[in_model])
+    log_x(ax, x if len(x) else data_x)

@@ -115,8 +115,8 @@ class Urn:
 def p_value(urn: Urn, counts: np.ndarray, level: float, rng: np.random.Generator) -> float:
     """Return the probability that counts from the urn score as high as these.
 
-    Draws go on until enough of them have, as in the sequential test of Besag and Clifford. If none has by the time
-    that the `level` is resolved, the bound may give a smaller value.
+    Draws go on until enough of them have, so a large p-value costs little. If none has by the time that the `level`
+    is resolved, the bound may give a smaller value.
     """
     outcomes = len(counts)
     limit = int(np.clip(min(10 / level, max(MAX_CELLS / outcomes, 2 / level)), LEAST_DRAWS, MAX_DRAWS))

@@ -172,9 +172,9 @@ def test_the_heights_of_bins_add_up_to_one(draw):
     assert bins.heights(values) @ bins.widths == pytest.approx(1, abs=0.002)
 
 
-def test_data_are_drawn_on_the_bands_of_a_model(ax):
+def test_data_are_drawn_on_the_bands_of_a_model():
     # The data have the degrees of the pseudofractal, in which C(k) = 2/k and s(k) = k as in the model.
-    data, panels = nx.dorogovtsev_goltsev_mendes_graph(5), ax.figure.subplots(2, 3)
+    data, panels = nx.dorogovtsev_goltsev_mendes_graph(5), Figure().subplots(2, 3)
     drawn = plots.compare(data, ep.model("two-end", Delta=0), replicas=20, rng=1, ax=panels)
     assert list(drawn) == list(panels.ravel())
     for panel, name in zip(drawn, ["Q(w)", "R(s)", "P(k)", "s(k)", "C(k)", "{nn}}(k)"], strict=True):
@@ -185,6 +185,13 @@ def test_data_are_drawn_on_the_bands_of_a_model(ax):
     assert model[2][0] == pytest.approx([2, 1 / 2], abs=0.03)
     assert observed[4][:2] == pytest.approx(np.array([[2, 1], [4, 1 / 2]]))
     assert observed[5][0, 1] == pytest.approx(nx.average_degree_connectivity(data)[2])
+
+
+def test_weights_of_another_spacing_are_compared_as_densities():
+    data = ep.sample(ep.model("two-end", Delta=2), 3000, rng=1)
+    weights = plots.compare(data, TWO_END, replicas=5, rng=1, ax=Figure().subplots(6))[0]
+    assert weights.get_ylabel().startswith("density")
+    assert weights.lines[1].get_xydata()[0] == pytest.approx([1, np.mean(data.weights == 1) / 2])
 
 
 @pytest.mark.parametrize("model", ["two-end", "pseudofractal", ep.Configuration("Poisson(c)", 1)])

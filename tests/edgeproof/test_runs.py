@@ -2,7 +2,9 @@
 
 import itertools
 import re
+import runpy
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -169,3 +171,14 @@ def test_p_values_keep_their_level(replacement):
 def test_neighbours_differ_by_one_slip():
     changes = [neighbour.change for neighbour in neighbours_of(ep.Growth(ep.Move("x->i", pick={"i": "k_in + 1"})))]
     assert {"the pick k_in + 2 for k_in + 1", "the pick k + 1 for k_in + 1", "distinct=True"} <= set(changes)
+
+
+@pytest.mark.slow
+def test_the_suite_in_the_manual_passes(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "audit.md").read_text(encoding="utf-8")
+    source = re.search(r"(?s)```python\n(# test_two_end.py.*?)```", page)[1]
+    (tmp_path / "suite.py").write_text(source.replace("EXAMPLES = 5", "EXAMPLES = 2"))
+    tests = [test for name, test in runpy.run_path(tmp_path / "suite.py").items() if name.startswith("test_")]
+    assert len(tests) == 3
+    for test in tests:
+        test()
