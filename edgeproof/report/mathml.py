@@ -54,6 +54,8 @@ def _written(element: Element) -> Markup:
         text = re.sub(r"\\([&%$#_{}])", r"\1", text)
     if element.tag not in _TAGS or re.search(r"\\[A-Za-z]", text):
         raise ValueError(f"{element.tag} {text} is not understood")
+    if element.tag == "mi" and text in ("~", "∼"):  # The converter takes this relation for a letter.
+        return Markup("<mo>∼</mo>")
     attributes = {name: value for name, value in element.items() if name in _ATTRIBUTES}
     # As in TeX: no space around brackets and the names of functions, and upright Greek capitals.
     if element.tag == "mo" and (text.isalpha() or text in ("(", ")", "[", "]", "/", "∞")):

@@ -1,5 +1,6 @@
 """From findings to the page."""
 
+import os
 import platform
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
@@ -140,6 +141,8 @@ def _review_page(review: Review, title: str) -> str:
         entries,
         title=title or review.title or Path(review.file).name,
         review=review,
+        file_name=Path(review.file).name,
+        place=lambda source: source._replace(file=os.path.relpath(source.file, Path(review.file).parent)),
         portraits={model: portrait(model, number) for number, model in enumerate(models, 1)},
         entry_of={id(finding): entry for finding, entry in zip(review.findings, entries, strict=True)},
         slips=[entry for entry in entries if entry.finding.verdict == Verdict.REFUTED],
