@@ -203,7 +203,7 @@ class Finding:
     def respelt(self, spell: Spelling = printed) -> "Finding":
         """Return the finding in one spelling. An author's own words change only if they hold a typed formula."""
 
-        def own(text: str) -> str:
+        def authored(text: str) -> str:
             return printed(text) if spell is printed and is_typed(text) else text
 
         def step(given: ProofStep) -> ProofStep:  # A theorem is quoted as it stands in the table.
@@ -212,10 +212,10 @@ class Finding:
 
         return replace(
             self,
-            statement=spell(self.statement) if self.is_derived else own(self.statement),
+            statement=spell(self.statement) if self.is_derived else authored(self.statement),
             counterexample=spell(self.counterexample),
-            correction=own(self.correction),
-            notes=tuple(map(own, self.notes)),
+            correction=authored(self.correction),
+            notes=tuple(map(authored, self.notes)),
             evidence=tuple(replace(item, text=spell(item.text)) for item in self.evidence),
             proof=tuple(map(step, self.proof)),
         )

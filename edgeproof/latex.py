@@ -27,7 +27,8 @@ def theory_latex(theory: Theory) -> str:
     others = [step for step in theory.steps() if not step.title.startswith(laws) and step.title not in _SAID]
     size = variable("n", theory.model)
     sized = any(isinstance(step.content, sp.Basic) and step.content.has(size) for step in others)
-    opening = f"Here ${size}$ is the size: the number of steps or generations, or of vertices if nothing grows.\n"
+    meaning = f"Here ${size}$ is the size: the number of steps or generations, or of vertices if nothing grows.\n"
+    opening = meaning if sized else ""
 
     def body(step: Step) -> str:
         if isinstance(step.content, sp.Basic):
@@ -35,7 +36,7 @@ def theory_latex(theory: Theory) -> str:
         return prose(("" if step.derived else "unsupported: ") + str(step.content))
 
     listed = _items((step.title, body(step)) for step in others)
-    return f"{theory.derivation().to_latex()}\n\\subsection*{{Other results}}\n\n{opening * sized}{listed}"
+    return f"{theory.derivation().to_latex()}\n\\subsection*{{Other results}}\n\n{opening}{listed}"
 
 
 def findings_latex(findings: Iterable[Finding]) -> str:

@@ -2,7 +2,7 @@
 
 A page is one session in an empty folder. Its files are written first, then its Python runs, then its commands.
 
-- A `toml` block whose first line is a comment with a file name is that file.
+- A `toml` or `latex` block whose first line is a comment with a file name is that file.
 - Python is whatever follows a `>>>` prompt.
 - Each line of an `sh` block is a command. In a `console` block a command follows `$`, and its output follows it.
 - A command exits with 0, unless its comment says `exit code N`.
@@ -73,8 +73,8 @@ def command_failure(command, shown):
 
 
 def page_failures(page, name="page.md"):
-    for _, body in blocks(page, "toml"):
-        if file := re.match(r"# ([\w-]+\.toml)\n", body):
+    for _, body in blocks(page, "toml", "latex"):
+        if file := re.match(r"[#%] ([\w-]+\.(?:toml|tex))\n", body):
             Path(file[1]).write_text(body, encoding="utf-8")
     unfenced = re.sub(r"(?m)^ *```.*$", "", page)  # A fence ends an example's output, as a blank line does.
     report = python_failures([doctest.DocTestParser().get_doctest(unfenced, {}, name, name, 0)])

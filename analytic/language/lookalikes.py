@@ -44,8 +44,8 @@ def quantity_like(name: str, *, in_a_choice: bool = False) -> str:
 def role_like(name: str, picked: Collection[str] = ()) -> str:
     """Return the word for an existing vertex that a name looks like; or nothing."""
     near = _nearest(name, ("strong", "random"), 0.7) or _nearest(name, _ROLE_WORDS.split(), 0.88)
-    own = {other.lower(): other for other in picked if len(other) > 3 or other.lower() == name.lower()}
-    return own.get(_nearest(name, own, 0.8), near)
+    names = {other.lower(): other for other in picked if len(other) > 3 or other.lower() == name.lower()}
+    return names.get(_nearest(name, names, 0.8), near)
 
 
 def idle_words(preference: sp.Expr) -> list[sp.Symbol]:

@@ -13,6 +13,7 @@ from edgeproof.files.text import FileFault, size_text
 
 _MAX_FORMULA = 10_000  # Characters. A delimiter without a partner so near is an ordinary character.
 _FENCES = {"math": "$$", "{math}": "$$", "{=latex}": "", "{=tex}": ""}  # Those that hold no code, and their delimiters.
+_DISPLAYS = "equation|eqnarray|align|aligned|alignat|flalign|gather|multline|displaymath"
 _IN_A_PARAGRAPH = r"(?:[^\n]|\n(?![ \t]*\n))"
 _PIECES = re.compile(
     "|".join(
@@ -20,9 +21,10 @@ _PIECES = re.compile(
             r"\$`(?P<quoted>[^`\n]+)`\$",
             rf"(?<!`)(?P<ticks>`{{1,3}})(?!`){_IN_A_PARAGRAPH}{{1,1000}}?(?P=ticks)",
             rf"\$\$(?P<display>.{{0,{_MAX_FORMULA}}}?)\$\$(?:\s*\{{#(?P<label>[\w:.-]+)\}}|[ \t]*\([\w:.-]+\)(?=\n))?",
-            rf"\\\\?\[(?P<bracketed>{_IN_A_PARAGRAPH}{{1,{_MAX_FORMULA}}}?)\\\\?\]",
-            rf"\\\\?\((?P<round>{_IN_A_PARAGRAPH}{{1,1000}}?)\\\\?\)",
-            rf"(?P<environment>\\begin\{{(?P<name>[a-z]+\*?)\}}.{{0,{_MAX_FORMULA}}}?\\end\{{(?P=name)\}})",
+            rf"\\\\?\[(?P<bracketed>(?:(?!(?<!\\)\\\[){_IN_A_PARAGRAPH}){{1,{_MAX_FORMULA}}}?)\\\\?\]",
+            rf"\\\\?\((?P<round>(?:(?!\\\(){_IN_A_PARAGRAPH}){{1,1000}}?)\\\\?\)",
+            rf"(?P<environment>\\begin\{{(?P<name>(?:{_DISPLAYS})\*?)\}}(?:(?!\\begin\{{(?P=name)\}}).){{0,{_MAX_FORMULA}}}?"
+            r"\\end\{(?P=name)\})",
             r"(?P<definition>\\(?:(?:re)?newcommand|def|DeclareMathOperator)\b[^\n]*)",
             r"\{\{<\s*include\s+\"?(?P<include>[^\s\"{}\\%]+)\"?\s*>\}\}",
             r"\\.",
@@ -115,6 +117,8 @@ def _translated(found: re.Match[str]) -> str:
         return rf"\({tidy(inline)} \)"
     if found["include"]:
         return rf"\input{{{found['include']}}}"
+    if found["name"] == "aligned":
+        return rf"\[{tidy(found['environment'])}\]"
     return tidy(found["environment"] or found["definition"] or "")
 
 

@@ -8,6 +8,7 @@ from typing import Literal
 from pylatexenc.latex2text import LatexNodes2Text
 
 from analytic.errors import InvalidInput
+from analytic.language.spelling import GREEK_NAMES, MAX_LENGTH
 from edgeproof.files.text import PathLike
 from edgeproof.findings import Source
 from edgeproof.manuscripts import rows
@@ -176,9 +177,8 @@ class _Reader:
             self.mark("label", label, source)
         self.mark("line", "", source)
         text = rows.tidied(text)
-        earlier = None if is_inline or self.last_display is None else formulas[self.last_display]
-        if earlier and earlier.source.file == source.file and (rows.goes_on(text) or rows.is_unfinished(earlier.text)):
-            assert self.last_display is not None
+        if not is_inline and self.last_display is not None and _continues(formulas[self.last_display], text, source):
+            earlier = formulas[self.last_display]
             whole = earlier.source._replace(last=source.last)
             text = f"{earlier.text} {ROW_END} {text}"
             formulas[self.last_display] = replace(earlier, source=whole, text=text, defect=earlier.defect or defect)
@@ -192,11 +192,20 @@ class _Reader:
         formulas.append(Formula(source, text, is_inline, f"cell {cell}" if cell else "".join(labels[:1]), defect))
 
 
+def _continues(earlier: Formula, text: str, source: Source) -> bool:
+    if earlier.source.file != source.file or len(earlier.text) > MAX_LENGTH:
+        return False
+    return rows.goes_on(text) or rows.is_unfinished(earlier.text)
+
+
 def _title(stream: Stream) -> str:
-    """Read the argument of a heading, as plain words."""
+    """Read the argument of a heading, as plain words. Of its commands only accents and letters are kept."""
     stream.take("*")
     stream.option()
-    latex = joined(stream.argument()[:400])
+    latex = re.sub(r"\\(?:label|footnote|thanks)\s*\{[^{}]*\}", "", joined(stream.argument()[:400]))
+    latex = re.sub(r"\\([A-Za-z]{3,})", lambda found: found[0] if found[1] in GREEK_NAMES else "", latex)
+    if "\\" not in latex:
+        return " ".join(re.sub("[{}$]", "", latex).replace("~", " ").split())
     try:
         return " ".join(LatexNodes2Text().latex_to_text(latex).split())
     except Exception:  # pylatexenc fails in many ways on a command that lacks its arguments.

@@ -1,6 +1,7 @@
 """A LaTeX text as a stream of tokens, into which the expansion of a macro can be put back."""
 
 import bisect
+import itertools
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,8 +9,10 @@ from typing import NamedTuple
 from pylatexenc.latexwalker import LatexWalker, LatexWalkerEndOfStream
 from pylatexenc.macrospec import LatexContextDb
 
+from analytic.errors import InvalidInput
 from edgeproof.manuscripts.files import Page
 
+MAX_TOKENS = 500_000  # Of one file, outside its prose.
 PARAGRAPH, SPACE = "\n\n", " "
 _PROSE = re.compile(r"[^\\%$]*")
 
@@ -43,6 +46,7 @@ class Stream:
         self._walker = LatexWalker(page.latex, latex_context=LatexContextDb(), tolerant_parsing=True)
         self._state = self._walker.make_parsing_state()
         self._position = 0
+        self._read = itertools.count(1)
         self._breaks = [found.start() for found in re.finditer("\n", page.latex)]
         self._pending: list[Token] = []  # The next one is last.
 
@@ -57,6 +61,8 @@ class Stream:
                 found = self._walker.get_token(self._position, environments=False, parsing_state=self._state)
             except LatexWalkerEndOfStream:
                 return None
+            if (count := next(self._read)) > MAX_TOKENS:
+                raise InvalidInput(f"{self.page.path} has over {count - 1:,} commands and signs, which is the limit.")
             line = bisect.bisect_left(self._breaks, found.pos) + 1
             self._position = found.pos + found.len
             if found.tok == "macro":  # pylatexenc takes the spaces after it, and with them maybe a blank line.
