@@ -8,8 +8,7 @@ from analytic.models.master_equation import MasterEquation
 from analytic.models.move import Move
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.selection import selection_probabilities
-from analytic.theories.choice import derive
-from analytic.theories.theory import Theory
+from analytic.theories.theory import Theory, derive
 
 __all__ = [
     "Configuration",

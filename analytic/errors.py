@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class EdgeproofError(Exception):
@@ -18,6 +19,22 @@ class Unsupported(EdgeproofError):
 
 class NoStationaryState(Unsupported):
     """The quantity asked for does not exist, because the rule never settles."""
+
+
+class Threshold(Unsupported):
+    """The answer changes where an `expression` in the parameters changes its sign. `check` divides the range there."""
+
+    def __init__(self, message: str, expression: Any = None) -> None:
+        super().__init__(message)
+        self.expression = expression
+
+
+class Contradiction(Unsupported):
+    """A step of an argument is false, or the literal process contradicts it. So the deriving code has a fault."""
+
+    def __init__(self, message: str, route: str = "algebra") -> None:
+        super().__init__(message)
+        self.route = route
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:

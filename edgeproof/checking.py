@@ -40,7 +40,7 @@ def finding_of(statement: str, decision: Decision, notes: tuple[str, ...] = ()) 
     return Finding(
         statement,
         Verdict(decision.verdict),
-        (evidence,),
+        (evidence, *(Evidence(*observation) for observation in decision.evidence)),
         counterexample=decision.counterexample,
         point={str(symbol): value for symbol, value in decision.point.items() if decision.verdict == "refuted"},
         notes=(*decision.notes, *notes),

@@ -8,7 +8,7 @@ from analytic.language.quantities import QUANTITIES
 from analytic.laws.law import variable
 from analytic.models.typeset import displayed
 from analytic.notation import prose
-from analytic.results import Step
+from analytic.results import Line
 from analytic.statements.steps import ProofStep
 from analytic.theories.theory import Theory
 from edgeproof.findings import Finding
@@ -30,7 +30,7 @@ def theory_latex(theory: Theory) -> str:
     meaning = f"Here ${size}$ is the size: the number of steps or generations, or of vertices if nothing grows.\n"
     opening = meaning if sized else ""
 
-    def body(step: Step) -> str:
+    def body(step: Line) -> str:
         if isinstance(step.content, sp.Basic):
             return "\\mbox{}\n" + displayed(step.content, "equation*")
         return prose(("" if step.derived else "unsupported: ") + str(step.content))

@@ -11,7 +11,7 @@ import numpy as np
 from analytic.errors import InvalidInput
 from analytic.language.numbers import whole
 from analytic.models.model import Model, origin_of, require_model
-from edgeproof.claims.claim import Run, merged
+from edgeproof.claims.claim import SharedWork, merged
 from edgeproof.claims.own_model import Task, claim_tasks, theory_tasks
 from edgeproof.files.models import load_model
 from edgeproof.findings import Finding, Origin
@@ -64,21 +64,21 @@ def tasks_of_part(part: str) -> list[Task]:
     return [claim.examine for claim in import_module(f"edgeproof.claims.{part}").CLAIMS]
 
 
-def gathered(found: Iterable[Finding], model: Model | None = None) -> list[Finding]:
+def gathered(found: Iterable[Finding | None], model: Model | None = None) -> list[Finding]:
     """Return one finding for each id, which names its origin: the paper, or a model."""
     origin = PAPER
     if model is not None:
         origin = Origin(origin_of(model).name or repr(model), origin_of(model).description, models=(model,))
     groups: dict[tuple[str, bool], list[Finding]] = {}
-    for finding in found:
+    for finding in (finding for finding in found if finding is not None):
         groups.setdefault((finding.id, finding.is_derived), []).append(finding)
     return [replace(merged(group) if group[1:] else group[0], origin=origin) for group in groups.values()]
 
 
 def findings(model: Model | None, seed: int, tick: Callable[[int, int], None]) -> list[Finding]:
     """Return what `verify` does, calling `tick(done, total)` on the way."""
-    run, tasks = Run(seed), tasks_of(model)
-    found: list[Finding] = []
+    run, tasks = SharedWork(seed), tasks_of(model)
+    found: list[Finding | None] = []
     for task in tasks:
         tick(len(found), len(tasks))
         found.append(task(run))

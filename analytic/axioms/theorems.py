@@ -1,5 +1,6 @@
 """The theorems that are trusted and not proved here. Nothing is cited except through this table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -10,11 +11,17 @@ from analytic.errors import Unsupported
 
 @dataclass(frozen=True)
 class Theorem:
-    """What a theorem says, its hypotheses by name, and where it stands."""
+    """What a theorem says, its hypotheses by name, and where it stands.
+
+    The hypotheses in `inequalities` must be given as steps for the solver. One that is used beyond its source, and that
+    the manual does not prove, is not `is_established`: what rests on it is at most supported.
+    """
 
     says: str
     hypotheses: dict[str, str]
     source: str
+    inequalities: tuple[str, ...] = ()
+    is_established: bool = True
 
 
 _LINEAR = "each chance is a straight line in the state of one item, over a total, up to an error that vanishes"
@@ -27,14 +34,17 @@ THEOREMS = {
         "large numbers for the totals this applies to each count in turn, so the counts tend to the solution of the "
         "stationary recurrence. That two picks coincide, or must avoid each other, adds to c a term that vanishes.",
         {"linear": _LINEAR, "totals": _TOTALS},
-        "Chung and Lu, Complex Graphs and Networks (2006), ch. 3",
+        "proved in docs/theorems.md; compare Chung and Lu, Complex Graphs and Networks (2006), ch. 3",
+        inequalities=("totals",),
     ),
     "limit of a rate equation": Theorem(
         "If a count changes by c(t) − b(t) a(t)/t in a step, or at that rate, with b → b∞ ≥ 0 and c → c∞, then a(t)/t "
         "→ c∞/(1 + b∞). Each count is fed only by births and lower values, so this applies to one after another, and "
-        "the counts over t tend to the solution of the stationary recurrence, from any finite initial network.",
+        "the counts over t tend to the solution of the stationary recurrence, from any finite initial network in "
+        "which no value has a rate below 0.",
         {"rising": "every jump raises the value, at a rate of at least 0", "born": "the births do not die out"},
-        "variation of constants, for a linear equation of the first order",
+        "proved in docs/theorems.md",
+        inequalities=("rising", "born"),
     ),
     "moments of a linear chain": Theorem(
         "Let λ be the largest eigenvalue of the mean drift of the preferences that feed x. At age τ, E[x^p] is e^(pλτ) "
@@ -45,7 +55,15 @@ THEOREMS = {
             "fed": "each of those preferences is above 0 on some added vertex or edge",
             "light": "the births and the jumps have all moments",
         },
-        "the argument just given, which is the usual one for multitype branching processes",
+        "proved in docs/theorems.md",
+        inequalities=("rising",),
+    ),
+    "convergence of moments": Theorem(
+        "Under a linear rule, the sum of x² over all items, over their number, tends to the second moment of the "
+        "limiting law, in the mean and in probability.",
+        {"finite": "the exponent is above 3"},
+        "proved in docs/theorems.md",
+        inequalities=("finite",),
     ),
     "inherited tail": Theorem(
         "A heavy-tailed amount that enters the state of an item passes on its exponent, and the heavier tail wins.",
@@ -56,9 +74,17 @@ THEOREMS = {
     "fluctuations of an urn": Theorem(
         "In a Pólya urn whose other eigenvalues are below half the largest, the covariances of the counts grow like t, "
         "and their limit solves the Lyapunov equation. Where items only move upwards, those eigenvalues are at most 0.",
+        {"urn": "a step makes one draw, by a total that is not random", "totals": _TOTALS},
+        "Janson, Mean and variance of balanced Pólya urns, arXiv:1602.06203",
+        inequalities=("totals",),
+    ),
+    "fluctuations of an urn with several draws or a random total": Theorem(
+        "The covariances of the counts grow like t, and their limit solves the Lyapunov equation, as in a balanced "
+        "Pólya urn with one draw a step.",
         {"urn": "the picks of a step are independent draws", "totals": _TOTALS},
-        "Janson, Mean and variance of balanced Pólya urns, arXiv:1602.06203, for one draw a step by a total that is "
-        "not random; the martingale argument is carried over to several draws and to random totals",
+        "by analogy with Janson, Mean and variance of balanced Pólya urns, arXiv:1602.06203",
+        inequalities=("totals",),
+        is_established=False,
     ),
     # Branching processes. ρ(λ) is the mean number of picks that the newborn of one step will receive, discounted
     # at the rate λ.
@@ -110,6 +136,7 @@ THEOREMS = {
         "oscillate, and W need not be whole.",
         {"falling": "a and b are above 0", "present": "neither K nor W is always 0"},
         "proved in docs/equilibrium.md; for finite means, compare Denisov, Foss and Korshunov, arXiv:0808.3697",
+        inequalities=("falling", "present"),
     ),
     "power tails and transforms": Theorem(
         "For γ > 1, P(X > x) is asymptotically a positive multiple of x^(1 − γ) just if, after a polynomial of lower "
@@ -127,6 +154,7 @@ THEOREMS = {
         "In a large configuration model, the neighbourhood of a random vertex is a tree with a chance that tends to 1.",
         {"finite_mean": "the mean degree is finite"},
         "van der Hofstad, Random Graphs and Complex Networks, vol. 2, ch. 4",
+        inequalities=("finite_mean",),
     ),
     "long-run shares": Theorem(
         "Over many independent visits, the share of the choices that goes to an edge tends to the mean number of "
@@ -137,13 +165,29 @@ THEOREMS = {
 }
 
 
-def cite(name: str, conclusion: sp.Basic | str, *, restates: bool = False, **met: bool) -> Inference:
-    """Conclude by a theorem. `met` says, for each of its hypotheses, whether the caller has shown that it holds."""
-    theorem = THEOREMS[name]
+def cite(
+    name: str,
+    conclusion: sp.Basic | str,
+    *,
+    restates: bool = False,
+    proviso: str = "",
+    **met: bool | Sequence[Inference],
+) -> Inference:
+    """Conclude by a theorem.
+
+    `met` has an entry for each hypothesis. For an inequality that is the steps by which the solver shows it. For a
+    property of the rule's form, it says whether the caller has found the rule to have it.
+    """
+    theorem, steps = THEOREMS[name], list[Inference]()
     if met.keys() != theorem.hypotheses.keys():
         raise TypeError(f"{name} has the hypotheses {', '.join(theorem.hypotheses)}")
     for hypothesis, words in theorem.hypotheses.items():
-        if not met[hypothesis]:
+        if isinstance(shown := met[hypothesis], Sequence):
+            steps += shown
+        elif hypothesis in theorem.inequalities:
+            raise TypeError(f"the hypothesis {hypothesis} of {name} is an inequality; give the steps that show it")
+        elif not shown:
             raise Unsupported(f"the theorem on {name} needs that {words}, which was not shown")
     reason = f"{theorem.says} It needs that {'; '.join(theorem.hypotheses.values())}. Source: {theorem.source}."
-    return Inference(conclusion, reason, theorem=name, restates=restates)
+    is_only_cited = restates or not theorem.is_established
+    return Inference(conclusion, reason, theorem=name, restates=is_only_cited, hypotheses=tuple(steps), proviso=proviso)

@@ -68,7 +68,7 @@ class Computed(sp.Function):
     is_finite = True
     enclose: Callable[..., arb]
     label: str
-    between: Callable[..., tuple[sp.Expr, sp.Expr]] | None
+    bounds: str
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
@@ -98,12 +98,10 @@ class Computed(sp.Function):
         return f"{{{text}}}^{{{exp}}}" if exp else text
 
 
-def computed(
-    name: str, enclose: Callable[..., arb], label: str | None = None, between: Callable[..., Any] | None = None
-) -> type[Computed]:
+def computed(name: str, enclose: Callable[..., arb], label: str | None = None, bounds: str = "") -> type[Computed]:
     """Make a sympy function whose value at exact arguments lies in `enclose(*arguments)`, at the working precision.
 
-    `between(*arguments)` may give strict lower and upper bounds that hold for all positive arguments.
+    `bounds` may name an entry of `axioms.bounds`, which is all that the solver knows of it at symbolic arguments.
     """
 
     @cache
@@ -115,8 +113,7 @@ def computed(
         with precision():
             return at_precision(math.ceil(ctx.prec / 64) * 64, *arguments)
 
-    bounds = staticmethod(between) if between else None
-    return type(name, (Computed,), {"enclose": staticmethod(rounded), "label": label or name, "between": bounds})
+    return type(name, (Computed,), {"enclose": staticmethod(rounded), "label": label or name, "bounds": bounds})
 
 
 _Constant = computed("constant", lambda value: enclose(value), "")

@@ -100,6 +100,11 @@ class Relation:
     sign: str
     right: Node
 
+    @property
+    def sides(self) -> tuple[Node, Node]:
+        """The left side and the right one."""
+        return self.left, self.right
+
     def walk(self) -> Iterator[Node]:
         """Yield every node of both sides."""
         yield from self.left.walk()

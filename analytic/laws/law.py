@@ -241,6 +241,11 @@ class Law(DerivedLaw):
         except Unsupported:
             return False
 
+    @property
+    def has_one_amplitude(self) -> bool:
+        """Whether the tail is known not to oscillate between the residue classes of its values."""
+        return False
+
     def formula(self, x: sp.Symbol) -> sp.Expr:
         """Return the probability of x as a formula that holds on the support."""
         return self.families(x)[0]
@@ -308,13 +313,16 @@ def _is_array(x: object) -> bool:
 
 @singledispatch
 def theory_of(model: Any) -> Any:
-    """Return a model's theory. Theories are built on laws, so `analytic.theories.choice` registers the way to it."""
+    """Return a model's `Solution`.
+
+    Theories are built on laws, so `analytic.theories.choice` registers the way to it.
+    """
     raise TypeError(f"no theory is registered for {type(model).__name__}")
 
 
 def law_of(model: Model, quantity: str) -> Law:
     """Return one of a model's laws."""
-    return theory_of(model).law(quantity)
+    return theory_of(model).law(quantity).value
 
 
 def interior(model: Model) -> Region:

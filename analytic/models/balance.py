@@ -1,37 +1,30 @@
-"""A rate equation, read as births and jumps."""
+"""A rate equation that a user has typed, read as births and jumps."""
 
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from analytic.errors import InvalidInput, brief
 from analytic.exact.normal_form import is_zero
+from analytic.models.rate_equation import COUNT, Flow, RateEquation
 
-COUNT = sp.Function("Nbar")
 T = sp.Symbol("t")
 MAX_TERMS = 100
 Terms = tuple[tuple[sp.Expr, sp.Expr], ...]
 EXAMPLE = "N(k,t+1) = N(k,t) + ((k-1)*N(k-1,t) - k*N(k,t))/(2*t) + delta(k,1)"
 
 
-class Balance(NamedTuple):
-    """The change of Nbar(x, t) in a step, or its derivative if time is `continuous`.
+def in_one_variable(x: sp.Symbol, births: Terms, jumps: Terms, *, is_continuous: bool = False) -> RateEquation:
+    """Return the equation of births (value, mean number) and of jumps (size, chance)."""
+    flows = tuple(Flow(chance, (((size,), sp.S.One),)) for size, chance in jumps)
+    return RateEquation((x,), T, tuple(((value,), number) for value, number in births), flows, (), is_continuous)
 
-    It is  Σ b δ(x, x0) + Σ [r(x − d) Nbar(x − d, t) − r(x) Nbar(x, t)],  over `births` (x0, b) and `jumps` (d, r).
-    """
 
-    x: sp.Symbol
-    continuous: bool
-    births: Terms
-    jumps: Terms
-
-    def sides(self) -> tuple[sp.Expr, sp.Expr]:
-        """Return the two sides of the equation."""
-        x, now = self.x, COUNT(self.x, T)
-        terms = [rate * sp.KroneckerDelta(x, value) for value, rate in self.births]
-        terms += [rate.xreplace({x: x - size}) * COUNT(x - size, T) - rate * now for size, rate in self.jumps]
-        return (sp.Derivative(now, T), sp.Add(*terms)) if self.continuous else (COUNT(x, T + 1), sp.Add(now, *terms))
+def terms_of(equation: RateEquation) -> tuple[sp.Symbol, Terms, Terms]:
+    """Return the variable, the births and the jumps of an equation in one variable."""
+    births = tuple((value, number) for (value,), number in equation.births)
+    return equation.variables[0], births, tuple((size, chance) for (size,), chance in equation.chances.items())
 
 
 def merged(terms: list[tuple[sp.Expr, sp.Expr]]) -> Terms:
@@ -44,13 +37,13 @@ def merged(terms: list[tuple[sp.Expr, sp.Expr]]) -> Terms:
     )
 
 
-def balance_of(left: sp.Expr, right: sp.Expr) -> Balance:
+def rate_equation_of(left: sp.Expr, right: sp.Expr) -> RateEquation:
     """Read `left = right`, and refuse it unless every item that leaves one value arrives at another."""
     x, continuous, change = _change(left - right)
     counts, deltas = (sorted(change.atoms(kind), key=sp.default_sort_key) for kind in (AppliedUndef, sp.KroneckerDelta))
     if len(counts) + len(deltas) > MAX_TERMS:
         _refuse(f"it has more than {MAX_TERMS} terms, which is the limit")
-    factors, rest = coefficients(change, counts + deltas)
+    factors, rest = _coefficients(change, counts + deltas)
     if not is_zero(rest):
         _refuse(f"the term {brief(rest)} has neither a count nor a Kronecker delta; write a birth as delta({x}, 1)")
     births = [_birth(x, delta, factors[delta]) for delta in deltas]
@@ -69,7 +62,7 @@ def balance_of(left: sp.Expr, right: sp.Expr) -> Balance:
             f"at other values must leave {x}, so the loss should be {brief(needed * now, 200)}, and it is "
             f"{brief(sp.factor(loss) * now, 200)}; correct the gain or the loss"
         )
-    return Balance(x, continuous, merged(births), merged(gains))
+    return in_one_variable(x, merged(births), merged(gains), is_continuous=continuous)
 
 
 def _refuse(reason: str) -> NoReturn:
@@ -99,7 +92,7 @@ def _change(difference: sp.Expr) -> tuple[sp.Symbol, bool, sp.Expr]:
     if len(letters) != 1 or (value - letters[0]).has(letters[0], T):
         _refuse(f"the value in {latest[0]} must be w, s or k")
     x, unknown = letters[0], sp.Dummy()
-    factors, rest = coefficients(difference.xreplace({latest[0]: unknown}), [unknown])
+    factors, rest = _coefficients(difference.xreplace({latest[0]: unknown}), [unknown])
     if factors[unknown].has(COUNT) or is_zero(factors[unknown]):
         _refuse("it must be linear in the counts")
     shift = {x: 2 * x - value, T: T if derivatives else T + 1 - lags[latest[0]]}
@@ -107,7 +100,7 @@ def _change(difference: sp.Expr) -> tuple[sp.Symbol, bool, sp.Expr]:
     return x, bool(derivatives), solved if derivatives else solved - COUNT(x, T)
 
 
-def coefficients(e: sp.Expr, parts: list[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], sp.Expr]:
+def _coefficients(e: sp.Expr, parts: list[sp.Expr]) -> tuple[dict[sp.Expr, sp.Expr], sp.Expr]:
     """Return the coefficient of each count or delta in `parts`, as it is written, and what is left without them."""
     unknowns = {part: sp.Dummy() for part in parts}
     hidden = e.xreplace(unknowns)

@@ -15,10 +15,11 @@ from analytic.language.numbers import number
 from analytic.language.quantities import DEGREE, QUANTITIES
 from analytic.language.spelling import key
 from analytic.language.translation import parse_equation
-from analytic.models.balance import EXAMPLE, Balance, T, Terms, balance_of, merged
+from analytic.models.balance import EXAMPLE, T, Terms, in_one_variable, merged, rate_equation_of, terms_of
 from analytic.models.distributions import Distribution
 from analytic.models.misreadings import Doubt
 from analytic.models.model import Model
+from analytic.models.rate_equation import RateEquation
 from analytic.models.requirements import Requirement, tightest
 from analytic.models.typeset import display, latex
 from analytic.notation import typed
@@ -45,30 +46,30 @@ class MasterEquation(Model):
     (3, 4/(k*(k + 1)*(k + 2)))
     """
 
-    balance: Balance = field(compare=False)  # As written, since the signs of its factors give the range.
-    normal_form: Balance
+    rate_equation: RateEquation = field(compare=False)  # As written, since the signs of its factors give the range.
+    normal_form: RateEquation
     makes_networks = False
 
     def __init__(self, equation: object) -> None:
         with budget(SECONDS, "reading the equation"):
-            self._finish(equation, **_fields(balance_of(*_sides(equation))))
+            self._finish(equation, **_fields(rate_equation_of(*_sides(equation))))
 
     @property
     def quantity(self) -> str:
         """What is counted: "weight", "strength" or "degree"."""
-        return _QUANTITIES[self.balance.x.name].name
+        return _QUANTITIES[self.rate_equation.variables[0].name].name
 
     @property
     def equation(self) -> str:
         """The equation as text."""
-        return " = ".join(map(typed, self.balance.sides()))
+        return " = ".join(map(typed, self.rate_equation.in_time().args))
 
     def _symbols(self) -> set[sp.Symbol]:
-        x, _, births, jumps = self.balance
+        x, births, jumps = terms_of(self.rate_equation)
         return {symbol for term in births + jumps for part in term for symbol in part.free_symbols} - {x, T}
 
     def _fields_at(self, point: Point) -> dict[str, Any]:
-        x, continuous, births, jumps = self.balance
+        x, births, jumps = terms_of(self.rate_equation)
         for symbol, value in point.items():
             if isinstance(value, Distribution) or {key(s.name) for s in value.free_symbols} & {x.name, T.name}:
                 raise InvalidInput(f"{symbol} is a constant of the equation, so it cannot be {value}; give it a number")
@@ -77,7 +78,8 @@ class MasterEquation(Model):
             pairs = [[number(substitute(part, point), f"the term {part}") for part in term] for term in terms]
             return merged([(value, rate) for value, rate in pairs])
 
-        return _fields(Balance(x, continuous, at(births), tuple(jump for jump in at(jumps) if jump[0] != 0)))
+        real_jumps = tuple(jump for jump in at(jumps) if jump[0] != 0)
+        return _fields(in_one_variable(x, at(births), real_jumps, is_continuous=self.rate_equation.is_continuous))
 
     def _doubts(self) -> Iterator[Doubt]:
         for symbol in self.parameters:
@@ -90,7 +92,7 @@ class MasterEquation(Model):
                 )
 
     def _requirements(self) -> list[Requirement]:
-        x, _, births, jumps = self.balance
+        x, births, jumps = terms_of(self.rate_equation)
         if others := [symbol for symbol in self.parameters if symbol.name in ("w", "s", "k")]:
             raise InvalidInput(f"equation: it counts by {x} and also has {others[0]}; it must be closed in one of them")
         if not births:
@@ -115,7 +117,7 @@ class MasterEquation(Model):
         return f"MasterEquation({self.equation!r})"
 
     def _repr_latex_(self) -> str:
-        return display([("master equation", latex(sp.Eq(*self.balance.sides(), evaluate=False)))])
+        return display([("master equation", latex(self.rate_equation.in_time()))])
 
 
 def _sides(equation: object) -> tuple[sp.Expr, sp.Expr]:
@@ -128,9 +130,11 @@ def _sides(equation: object) -> tuple[sp.Expr, sp.Expr]:
         raise InvalidInput(f"{str(error).rstrip('.')}. {remedy}") from None
 
 
-def _fields(balance: Balance) -> dict[str, Any]:
-    births, jumps = (tuple((value, sp.cancel(rate)) for value, rate in terms) for terms in balance[2:])
-    return {"balance": balance, "normal_form": balance._replace(births=births, jumps=jumps)}
+def _fields(equation: RateEquation) -> dict[str, Any]:
+    x, *parts = terms_of(equation)
+    births, jumps = (tuple((value, sp.cancel(rate)) for value, rate in terms) for terms in parts)
+    normal_form = in_one_variable(x, births, jumps, is_continuous=equation.is_continuous)
+    return {"rate_equation": equation, "normal_form": normal_form}
 
 
 def _is_negative(e: sp.Expr) -> bool:

@@ -236,6 +236,11 @@ def region_of(model: Model) -> Region:
     return model._region
 
 
+def bounds_from_initial_graph(model: Model) -> list[Condition]:
+    """Return the conditions on the parameters that only the size of the initial graph imposes."""
+    return [Condition(r.expression, r.sign) for r in model._required if r.is_of_the_start and r.expression.free_symbols]
+
+
 def origin_of(model: Model) -> Origin:
     """Return the model before its parameters were set, the values set, and what its file says."""
     return model._origin

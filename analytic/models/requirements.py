@@ -13,7 +13,8 @@ from analytic.models.distributions import Distribution, Value, lowest
 class Requirement:
     """`expression sign 0` must hold for the thing called `name`. The sign "whole" asks for an integer.
 
-    A requirement is `smooth` if the rule does not change kind where it only just holds.
+    A requirement is `smooth` if the rule does not change kind where it only just holds. One that `is_of_the_start`
+    would be weaker for a larger initial graph.
     """
 
     name: str
@@ -22,6 +23,7 @@ class Requirement:
     sign: str
     wanted: str
     smooth: bool = False
+    is_of_the_start: bool = False
 
     def enforce(self) -> None:
         """Raise `InvalidInput` if the requirement is about a constant and fails."""

@@ -11,16 +11,16 @@ from analytic.exact.obligation import Comparison, Obligation, covering
 from analytic.exact.syntax import COMPARISONS, PROPORTIONAL, SIMILAR, Relation
 from analytic.statements import cells, rate_equations
 from analytic.statements.cells import Cell, Inadmissible
-from analytic.statements.lookup import Log
+from analytic.statements.lookup import Log, Lookup
 from analytic.statements.printing import text_of
-from analytic.statements.terms import Terms
-from analytic.statements.vocabulary import INDEX, Topic
+from analytic.statements.probes import EveryItem
+from analytic.statements.vocabulary import INDEX, Question
 from analytic.trusted import relations
 from analytic.trusted.asymptotics import Growing, Like
 from analytic.trusted.examples import example
-from analytic.trusted.prover import holds, shown
+from analytic.trusted.prover import holds, is_proved
 from analytic.trusted.relations import Meaning
-from analytic.trusted.sides import NoLimit, NoValue, Place, Split
+from analytic.trusted.sides import Context, NoLimit, NoValue, Split
 
 MAX_DIVISIONS = 8
 
@@ -40,6 +40,7 @@ class Case:
     is_left_out: bool = False
     constant: sp.Expr | None = None  # The ratio that ∝ or ~ is held to.
     reference: Cell | None = None  # The point from which that ratio was taken.
+    history: str = ""  # For a counterexample, the words that say how the literal process reaches it.
 
     @property
     def sides(self) -> tuple[sp.Expr, sp.Expr]:
@@ -62,29 +63,29 @@ class _Ratio:
     is_shared: bool = True
 
 
-def cases_of(topic: Topic, first: Cell | None = None) -> Iterator[Case | Obligation]:
+def cases_of(question: Question, first: Cell | None = None) -> Iterator[Case | Obligation]:
     """Yield the cases of an assertion, the most general first, and the obligations that they leave nothing out."""
-    whole = first or cells.whole_range(topic)
-    premises, pinned = plain_premises(topic, whole), whole
-    sizes = [] if topic.growing or topic.is_rate_equation else sorted(topic.ranges.integers, key=str)
-    about = [p for p in premises if p.symbols <= {*topic.model.parameters, *topic.ranges.integers}]
+    whole = first or cells.whole_range(question)
+    premises, pinned = plain_premises(question, whole), whole
+    sizes = [] if question.growing or question.is_rate_equation else sorted(question.ranges.integers, key=str)
+    about = [p for p in premises if p.symbols <= {*question.model.parameters, *question.ranges.integers}]
     for premise in about:
         at = replace(premise, left=substitute(premise.left, pinned.pins), right=substitute(premise.right, pinned.pins))
-        unknowns = sizes if at.symbols & topic.ranges.integers else topic.model.parameters
+        unknowns = sizes if at.symbols & question.ranges.integers else question.model.parameters
         pinned = pinned.pinned(cells.solved(at, unknowns))
-    has_terms = topic.letters or any(node.is_word for node in topic.assertion.walk())
+    has_terms = question.letters or any(node.is_word for node in question.assertion.walk())
     faces, ratio = [], _Ratio()
-    for face in cells.faces(pinned, about) if has_terms else [pinned] * pinned.is_possible:
+    for face in cells.faces(pinned, about) if has_terms else [cell for cell in [pinned] if cell.is_possible]:
         faces.append(face)
-        ratio = _Ratio() if topic.variables else ratio
+        ratio = _Ratio() if question.variables else ratio
         try:
-            families = _varying(topic, cells.with_items(topic, face, premises))
+            families = _varying(question, cells.with_items(question, face, premises))
         except Unsupported as reason:
             yield _obstructed(face, reason, is_boundary=bool(faces[1:]))
             continue
-        ratio.is_shared = topic.growing is None or len(families) > 1
+        ratio.is_shared = question.growing is None or len(families) > 1
         for cell in families:
-            yield from _divided(topic, cell, ratio, bool(faces[1:]))
+            yield from _divided(question, cell, ratio, bool(faces[1:]))
     if len(faces) != 1 or faces[0].outline != whole.outline:
         yield covering(whole.outline, tuple(about), [face.outline for face in faces])
 
@@ -93,15 +94,15 @@ class _Constant(Unsupported):
     """The variable of ∝, ~ or ≅ has only one value, or does not grow."""
 
 
-def _varying(topic: Topic, families: list[Cell]) -> list[Cell]:
-    if topic.assertion.relation.sign in COMPARISONS or not topic.speaks_of_laws:
+def _varying(question: Question, families: list[Cell]) -> list[Cell]:
+    if question.assertion.relation.sign in COMPARISONS or not question.speaks_of_laws:
         return families
     endless = [cell for cell in families if INDEX in cells.free_symbols(cell)]
-    if topic.growing == INDEX and not endless:
-        raise _Constant(f"{topic.letters[0]} does not grow")
-    if len(topic.variables) == len(families) == 1 and not endless:
-        raise _Constant(f"{topic.letters[0]} has only one value")
-    return endless if topic.growing == INDEX else families
+    if question.growing == INDEX and not endless:
+        raise _Constant(f"{question.letters[0]} does not grow")
+    if len(question.variables) == len(families) == 1 and not endless:
+        raise _Constant(f"{question.letters[0]} has only one value")
+    return endless if question.growing == INDEX else families
 
 
 def _obstructed(cell: Cell, reason: Unsupported, is_boundary: bool) -> Case:
@@ -109,22 +110,25 @@ def _obstructed(cell: Cell, reason: Unsupported, is_boundary: bool) -> Case:
     return Case(cell, obstacle=str(reason), is_left_out=absent and is_boundary)
 
 
-def plain_premises(topic: Topic, whole: Cell) -> list[Comparison]:
+def plain_premises(question: Question, whole: Cell) -> list[Comparison]:
     """Return the premises that need no theory, as they are written."""
-    place, found = replace(Terms(topic, whole, Log()).place(), inside=None), []
-    for premise in (p for p in topic.assertion.premises if not any(node.is_word for node in p.walk())):
+    context, found = replace(Lookup(question, whole, Log()).context(), inside=None), []
+    for premise in (p for p in question.assertion.premises if not any(node.is_word for node in p.walk())):
         try:
-            (goal,) = relations.compared(premise, place).goals
+            (goal,) = relations.compared(premise, context).goals
         except (Unsupported, Split):
             continue
-        found += [goal] * (not place.facts)
+        if not context.facts:
+            found.append(goal)
     return found
 
 
-def _divided(topic: Topic, cell: Cell, ratio: _Ratio, is_boundary: bool, depth: int = 0) -> Iterator[Case | Obligation]:
+def _divided(
+    question: Question, cell: Cell, ratio: _Ratio, is_boundary: bool, depth: int = 0
+) -> Iterator[Case | Obligation]:
     try:
         try:
-            case = case_in(topic, cell, ratio.first)
+            case = case_in(question, cell, ratio.first)
         except Split as split:
             if depth == MAX_DIVISIONS:
                 raise Unsupported(f"no proof was found that holds for each sign of {text_of(split.args[0])}") from None
@@ -139,23 +143,26 @@ def _divided(topic: Topic, cell: Cell, ratio: _Ratio, is_boundary: bool, depth: 
         return
     yield cover
     for part in parts:
-        yield from _divided(topic, part, ratio, is_boundary, depth + 1)
+        yield from _divided(question, part, ratio, is_boundary, depth + 1)
 
 
-def case_in(topic: Topic, cell: Cell, guess: Case | None = None) -> Case | None:
+def case_in(question: Question, cell: Cell, guess: Case | None = None) -> Case | None:
     """Read an assertion in a cell, or return None if a premise plainly fails. `Split` asks for smaller cells."""
     log, premises, doubt = Log(), [], None
-    if topic.letters and not (topic.speaks_of_laws and len(topic.letters) == 1) and not topic.is_rate_equation:
-        subject = "weight" if topic.letters == ["w"] else "degree"
-        Terms(topic, cell, log).ask("reach", subject, lambda theory: None, Terms(topic, cell, log).place())
-    terms = Terms(topic, cell, log, topic.growing)
-    place = terms.place()
-    if topic.growing == INDEX:
-        place = replace(place, region=place.region.where(*cells.STEPS.conditions))
-    place = replace(place, proves=lambda fact: shown(replace(fact, region=fact.region.where(*log.unknowns.conditions))))
-    for premise in sorted(topic.assertion.premises, key=lambda p: any(node.is_word for node in p.walk())):
+    lookup = Lookup(question, cell, log, question.growing)
+    context = lookup.context()
+    is_over_support = question.speaks_of_laws and len(question.letters) == 1
+    if question.letters and not (is_over_support or question.is_rate_equation):
+        lookup.ask(lambda solution: solution.reach(question.letters == ["w"]), context)
+        log.probes[EveryItem()] = None
+    if question.growing == INDEX:
+        context = replace(context, region=context.region.where(*cells.STEPS.conditions))
+    context = replace(
+        context, proves=lambda fact: is_proved(replace(fact, region=fact.region.where(*log.unknowns.conditions)))
+    )
+    for premise in sorted(question.assertion.premises, key=lambda p: any(node.is_word for node in p.walk())):
         try:
-            (goal,) = relations.compared(premise, place).goals
+            (goal,) = relations.compared(premise, context).goals
         except NoValue:
             return None
         except NoLimit as reason:  # A later premise may rule this point out.
@@ -171,48 +178,48 @@ def case_in(topic: Topic, cell: Cell, guess: Case | None = None) -> Case | None:
             if not goal.condition().truth():
                 return None
             continue
-        if (far := rate_equations.time_of(topic) if topic.is_rate_equation else topic.growing) in goal.symbols:
-            _require_in_the_end(goal, Growing(far, place.sign))
+        if (far := rate_equations.time_of(question) if question.is_rate_equation else question.growing) in goal.symbols:
+            _require_in_the_end(goal, Growing(far, context.sign))
         else:
-            _require_no_pole([goal], place, log.symbols)
+            _require_no_pole([goal], context, log.symbols)
             premises += [goal, *relations.real_where_met(goal)]
-            if shown((case := Case(cell, tuple(premises), log=log)).obligation):
+            if is_proved((case := Case(cell, tuple(premises), log=log)).obligation):
                 return case
-        place = replace(place, region=place.region.where(goal.condition()))
+        context = replace(context, region=context.region.where(goal.condition()))
     if doubt:
         raise doubt
-    return _claimed(Case(cell, tuple(premises), log=log), terms, place, guess)
+    return _claimed(Case(cell, tuple(premises), log=log), lookup, context, guess)
 
 
-def _claimed(case: Case, terms: Terms, place: Place, guess: Case | None) -> Case:
-    topic, relation = terms.topic, terms.topic.assertion.relation
+def _claimed(case: Case, lookup: Lookup, context: Context, guess: Case | None) -> Case:
+    question, relation = lookup.question, lookup.question.assertion.relation
     constant, reference = (guess.constant, guess.reference) if guess else (None, None)
-    if topic.is_rate_equation:
-        return replace(case, meaning=rate_equations.meaning(terms, place, case.premises))
-    if topic.growing is not None:
+    if question.is_rate_equation:
+        return replace(case, meaning=rate_equations.meaning(lookup, context, case.premises))
+    if question.growing is not None:
         wanted = None if constant is None else substitute(constant, case.cell.pins)
-        meaning = relations.asymptotic(relation, place, topic.growing, wanted)
-        is_first = constant is None and relation.sign == SIMILAR and topic.growing == INDEX
+        meaning = relations.asymptotic(relation, context, question.growing, wanted)
+        is_first = constant is None and relation.sign == SIMILAR and question.growing == INDEX
         constant, reference = (meaning.sides[0], case.cell) if is_first else (constant, reference)
         return replace(case, meaning=meaning, constant=constant, reference=reference)
     if relation.sign != PROPORTIONAL:
-        meaning = relations.compared(relation, place)
+        meaning = relations.compared(relation, context)
     else:
         if constant is None:
-            sides = relations.compared(Relation(relation.left, "==", relation.right), place)
-            _require_no_pole(sides.goals, place, case.log.symbols)
-            constant, reference = ratio_in(replace(case, meaning=sides), topic)
-        meaning = relations.proportional(relation, place, constant)
+            sides = relations.compared(Relation(relation.left, "==", relation.right), context)
+            _require_no_pole(sides.goals, context, case.log.symbols)
+            constant, reference = ratio_in(replace(case, meaning=sides), question)
+        meaning = relations.proportional(relation, context, constant)
     if any(goal.left.has(Like) or goal.right.has(Like) for goal in meaning.goals):
         raise Unsupported("a term is known only in the limit")
-    _require_no_pole(meaning.goals, place, case.log.symbols)
+    _require_no_pole(meaning.goals, context, case.log.symbols)
     return replace(case, meaning=meaning, constant=constant, reference=reference)
 
 
-def ratio_in(case: Case, topic: Topic) -> tuple[sp.Expr, Cell]:
+def ratio_in(case: Case, question: Question) -> tuple[sp.Expr, Cell]:
     """Guess the ratio of the sides, from one value of the variables; or of the parameters, if there is no variable."""
     left, right = case.sides
-    varying = {*cells.free_symbols(case.cell), *case.log.symbols} - topic.held
+    varying = {*cells.free_symbols(case.cell), *case.log.symbols} - question.held
     nonzero = Obligation(case.obligation.region, (*case.premises, Comparison(right, "!=")), ())
     if is_singular(left) or is_singular(right) or (point := example(nonzero, varying)) is None:
         raise Unsupported("no point was found at which the sides have a ratio")
@@ -232,12 +239,12 @@ def _require_in_the_end(premise: Comparison, growing: Growing) -> None:
         raise Unsupported("the premises do not let the variable grow")
 
 
-def _require_no_pole(comparisons: Iterable[Comparison], place: Place, unknowns: set[sp.Symbol]) -> None:
+def _require_no_pole(comparisons: Iterable[Comparison], context: Context, unknowns: set[sp.Symbol]) -> None:
     """Divide the case wherever a denominator, or the argument of a logarithm, may vanish."""
     for part in (part for comparison in comparisons for part in comparison.parts):
         may_divide = part.is_Pow and not part.exp.is_nonnegative
         for factor in _factors(part.args[0]) if may_divide or isinstance(part, sp.log) else ():
-            if factor.free_symbols.isdisjoint(unknowns) and not holds(factor, "!=", place.region):
+            if factor.free_symbols.isdisjoint(unknowns) and not holds(factor, "!=", context.region):
                 raise Split(factor)
 
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
@@ -13,16 +13,18 @@ from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.guarded import is_rational, substitute
 from analytic.exact.obligation import Comparison, Obligation, comparisons_of
 from analytic.exact.region import Condition, Point, Region, ordered, zeros
+from analytic.exact.syntax import Node
 from analytic.language.parser import COUNT
 from analytic.models.model import Model, model_at, region_of
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.results import Reach
 from analytic.statements.printing import at, text_of
-from analytic.statements.vocabulary import ADDED, INDEX, LETTERS, Topic, given_to
-from analytic.theories.choice import derive
-from analytic.trusted.prover import holds, is_empty, shown
+from analytic.statements.vocabulary import ADDED, INDEX, LETTERS, Question, given_to
+from analytic.theories.choice import solution_of
+from analytic.trusted.prover import holds, is_empty, is_proved
 
-TRIED_VALUES = (*range(12), 30, 100)  # by their place in a support that has no closed form
+TRIED_VALUES = (*range(12), 30, 100)  # by their position in a support that has no closed form
+MAX_EARLY_SIZES = 500
 STEPS = Region((Condition(INDEX, ">="),), frozenset([INDEX]))
 
 
@@ -34,17 +36,19 @@ class Inadmissible(Unsupported):
 class Cell:
     """The points of `region`, with the values `pins` for what has been fixed, and `items` for w, s and k.
 
-    `attained(cell)` says whether a cell that is one point really occurs. If `complete` is false, the cells of these
-    items may miss some that do.
+    `attained(cell)` returns the evidence that a cell that is one point really occurs, or nothing if there is none. If
+    `complete` is false, the cells of these items may miss some that do. If a letter runs over a support, the cells
+    also cover the values that occur at the `early_sizes`, and at no others.
     """
 
     root: Model
     region: Region
     pins: Point = field(default_factory=dict)
     items: Point = field(default_factory=dict)
-    attained: Callable[["Cell"], bool] = lambda cell: True
+    attained: Callable[["Cell"], bool | str] = lambda cell: True
     complete: bool = True
     whole: frozenset[sp.Symbol] = frozenset()  # The pinned symbols that have to be whole numbers.
+    early_sizes: frozenset[sp.Expr] | None = None
 
     @cached_property
     def model(self) -> Model:
@@ -69,7 +73,8 @@ class Cell:
 
     def pinned(self, step: Point) -> "Cell":
         """Fix some of the free symbols."""
-        pins, items = ({s: sp.expand(substitute(v, step)) for s, v in own.items()} for own in (self.pins, self.items))
+        pins = {symbol: sp.expand(substitute(value, step)) for symbol, value in self.pins.items()}
+        items = {symbol: sp.expand(substitute(value, step)) for symbol, value in self.items.items()}
         whole = self.whole | (self.region.integers & frozenset(step))
         changes: dict[str, Any] = {
             "region": self.region.at(step),
@@ -98,7 +103,7 @@ class Cell:
         return Region(equations + self.region.conditions, self.region.integers)
 
     @property
-    def place(self) -> str:
+    def where(self) -> str:
         """The words that tell it from the inside of the range."""
         return f" at {text}" if (text := at(self.pins)) else ""
 
@@ -107,10 +112,10 @@ class Cell:
         return ", ".join(filter(None, (fixed, text_of(self.region))))
 
 
-def whole_range(topic: Topic) -> Cell:
+def whole_range(question: Question) -> Cell:
     """Return the cell of all admissible parameters and sizes."""
-    ranges = topic.ranges
-    return Cell(topic.model, region_of(topic.model).where(*ranges.conditions, integers=ranges.integers))
+    ranges = question.ranges
+    return Cell(question.model, region_of(question.model).where(*ranges.conditions, integers=ranges.integers))
 
 
 def solved(premise: Comparison, unknowns: Sequence[sp.Symbol]) -> Point:
@@ -125,14 +130,14 @@ def solved(premise: Comparison, unknowns: Sequence[sp.Symbol]) -> Point:
 
 def faces(first: Cell, premises: Sequence[Comparison]) -> Iterator[Cell]:
     """Yield the inside of a cell, and then that of each boundary of the parameters that can meet `premises`."""
-    parameters, level = set(first.root.parameters), [first] * first.is_possible
+    parameters, level = set(first.root.parameters), [first] if first.is_possible else []
     while level:
         below: dict[frozenset, Cell] = {}
         for cell in level:
             walls = [c for c in cell.region.conditions if c.sign == ">=" and c.expression.free_symbols <= parameters]
             conditions = (Condition(c.expression, ">") if c in walls else c for c in cell.region.conditions)
             face = cell.but(region=Region(tuple(dict.fromkeys(conditions)), cell.region.integers))
-            if not shown(Obligation(face.outline, tuple(premises), ())):
+            if not is_proved(Obligation(face.outline, tuple(premises), ())):
                 yield face
             for wall in walls:
                 if is_rational(wall.expression) or not holds(wall.expression, ">", cell.region.without(wall)):
@@ -159,73 +164,106 @@ def divided(cell: Cell, e: sp.Expr) -> tuple[list[Cell], Obligation]:
     return [parts[i] for i in kept], Obligation(cell.region, (), tuple(comparisons_of(outlines[i]) for i in kept))
 
 
-def with_items(topic: Topic, face: Cell, premises: Sequence[Comparison]) -> list[Cell]:
+def with_items(question: Question, face: Cell, premises: Sequence[Comparison]) -> list[Cell]:
     """Return a cell for each family of the edges, vertices or values of a law that an assertion speaks of."""
-    letters = [topic.variables[name] for name in topic.letters]
+    letters = [question.variables[name] for name in question.letters]
     if not letters:
         return [face]
-    if topic.is_rate_equation:
+    if question.is_rate_equation:
         signs = (Condition(x, ">" if x.name == "w" else ">=") for x in letters)
         whole = [x for x in letters if not LETTERS[x.name].weighted]
         cell = face.but(region=face.region.where(*signs, integers=whole), items={ADDED: sp.S.One})
         return [cell.pinned(next(filter(None, (solved(premise, letters) for premise in premises)), {}))]
-    if topic.speaks_of_laws and len(letters) == 1:
-        return _on_support(topic, face, letters[0], premises)
-    found = derive(face.model).reach(topic.letters == ["w"])
-    return [_reached(topic, face, reach) for reach in found if reach.added or not topic.speaks_of_laws]
+    if question.speaks_of_laws and len(letters) == 1:
+        return _on_support(question, face, letters[0], premises)
+    found = solution_of(face.model).reach(question.letters == ["w"]).value
+    return [_reached(question, face, reach) for reach in found if reach.added or not question.speaks_of_laws]
 
 
-def _reached(topic: Topic, face: Cell, reach: Reach) -> Cell:
-    items = {x: reach.values[name] for name, x in topic.variables.items() if name in LETTERS}
-    return face.but(
-        region=face.region.where(*reach.region.conditions, integers=reach.region.integers),
-        items={**items, ADDED: sp.Integer(reach.added)},
-        # What is reached is known without its time, so a state may need more steps than n.
-        attained=lambda cell: not {"n", "t"} & set(topic.variables) and reach.attained(cell.pins),
-        complete=reach.complete,
-    )
+def _reached(question: Question, face: Cell, reach: Reach) -> Cell:
+    items = {x: reach.values[name] for name, x in question.variables.items() if name in LETTERS}
+
+    @cache
+    def history(values: tuple[sp.Expr, ...], pins: frozenset[tuple[sp.Symbol, sp.Expr]]) -> int:
+        assert reach.history
+        return reach.history({x.name: value for x, value in zip(items, values, strict=True)}, dict(pins))
+
+    def attained(cell: Cell) -> bool | str:
+        if {"n", "t"} & set(question.variables):  # What is reached is known without its time.
+            return False
+        if reach.history is None:  # Nothing is left to chance.
+            return True
+        steps = history(tuple(cell.items[x] for x in items), frozenset(cell.pins.items()))
+        return f"the literal process makes this in a history of {steps} step{'' if steps == 1 else 's'}"
+
+    region = face.region.where(*reach.region.conditions, integers=reach.region.integers)
+    added = {ADDED: sp.Integer(reach.added)}
+    return face.but(region=region, items={**items, **added}, attained=attained, complete=reach.complete)
 
 
-def _on_support(topic: Topic, face: Cell, x: sp.Symbol, premises: Sequence[Comparison]) -> list[Cell]:
+def _on_support(question: Question, face: Cell, x: sp.Symbol, premises: Sequence[Comparison]) -> list[Cell]:
     quantity = LETTERS[x.name].name
 
     def occurs(cell: Cell) -> bool:
-        return bool(Condition(derive(cell.model).law(quantity).mass(cell.items[x], Region()), ">").truth())
+        return bool(Condition(solution_of(cell.model).law(quantity).value.mass(cell.items[x], Region()), ">").truth())
 
     def cell(value: sp.Expr, **changes: object) -> Cell:
         region = face.region.where(*STEPS.conditions, integers=STEPS.integers) if value.has(INDEX) else face.region
         return face.but(region=region, items={x: value, ADDED: sp.S.One}, **changes)
 
-    for premise in premises if topic.growing != INDEX else ():
+    for premise in premises if question.growing != INDEX else ():
         if fixed := solved(premise, [x]):
             return [cell(substitute(fixed[x], face.values), attained=occurs)]
-    law = derive(face.model).law(quantity)
-    if topic.growing == INDEX and not law.has_formula:  # The tail is all that counts.
+    law = solution_of(face.model).law(quantity).value
+    if question.growing == INDEX and not law.has_formula:  # The tail is all that counts.
         return [cell(INDEX)]
     try:
-        return [cell(value) for value in law.families(INDEX)] + _counted_early(topic, face, x)
+        sizes = _sizes_counted(question, face, x)
+        cells = [cell(value) for value in law.families(INDEX)] + _counted_early(question, face, x, sizes)
+        return [found.but(early_sizes=sizes) for found in cells]
     except Unsupported:
         if face.model.parameters:
             raise
     support = enumerate(itertools.islice(law.support(), max(TRIED_VALUES) + 1))
-    return [cell(value, complete=False) for place, value in support if place in TRIED_VALUES]
+    return [cell(value, complete=False) for position, value in support if position in TRIED_VALUES]
 
 
-def _counted_early(topic: Topic, face: Cell, x: sp.Symbol) -> list[Cell]:
-    """Return the values that a count has at a finite time and the law may lack, as those of the initial graph do."""
-    counts = [node for node in topic.assertion.walk() if node.head == COUNT and x in node.symbols]
-    if topic.growing is not None or not counts:
-        return []
-    theory, quantity = derive(face.model), LETTERS[x.name].name
+def _sizes_counted(question: Question, face: Cell, x: sp.Symbol) -> frozenset[sp.Expr]:
+    """Return the numbers that are the size of a count at x, with a bound variable at each of its values."""
+
+    def sizes(node: Node, values: Point) -> Iterator[sp.Expr]:
+        if node.head == COUNT and x in node.symbols:
+            yield substitute(node.args[-1].expression(), values)
+        ends = [substitute(end.expression(), values) for end in node.args[2:]] if node.binds else []
+        if len(ends) == 2 and all(end.is_Integer for end in ends) and ends[1] - ends[0] < MAX_EARLY_SIZES:
+            for value in map(sp.Integer, range(ends[0], ends[1] + 1)):
+                yield from sizes(node.args[0], {**values, node.args[1].atom: value})
+        else:
+            yield from (size for argument in node.args for size in sizes(argument, values))
+
+    relations = (question.assertion.relation, *question.assertion.premises)
+    found = (size for relation in relations for side in relation.sides for size in sizes(side, face.values))
+    return frozenset(size for size in found if size.is_Integer and size >= 0)
+
+
+def _counted_early(question: Question, face: Cell, x: sp.Symbol, sizes: frozenset[sp.Expr]) -> list[Cell]:
+    """Return the values that a count has at a finite size and the law may lack, as those of the initial graph do."""
+    solution, quantity = solution_of(face.model), LETTERS[x.name].name
     if isinstance(face.model, Pseudofractal):
-        return [_reached(topic, face, reach) for reach in theory.reach(x.name == "w") if not reach.added]
-    sizes = [size for count in counts if (size := substitute(count.args[-1].expression(), face.values)).is_Integer]
-    values = dict.fromkeys(value for size in sizes if size >= 0 for value in theory.expected_counts(quantity, size))
-    rare = (v for v in values if not holds(theory.law(quantity).mass(v, face.region), ">", face.region))
+        is_counted = any(node.head == COUNT and x in node.symbols for node in question.assertion.walk())
+        reaches = solution.reach(x.name == "w").value if is_counted and question.growing is None else []
+        return [_reached(question, face, reach) for reach in reaches if not reach.added]
+    if question.growing is not None:
+        return []
+    values = dict.fromkeys(
+        value for size in sorted(sizes) for value in solution.expected_counts(quantity, int(size)).value
+    )
+    law = solution.law(quantity).value
+    rare = (value for value in values if not holds(law.mass(value, face.region), ">", face.region))
     return [face.but(items={x: value, ADDED: sp.S.Zero}) for value in rare]
 
 
 def free_symbols(cell: Cell) -> list[sp.Symbol]:
     """Return what has to be fixed to make a cell one point."""
-    own = {symbol for value in cell.items.values() for symbol in value.free_symbols}
-    return ordered((own | cell.region.symbols | cell.region.integers | set(cell.root.parameters)) - set(cell.pins))
+    in_items = {symbol for value in cell.items.values() for symbol in value.free_symbols}
+    return ordered((in_items | cell.region.symbols | cell.region.integers | set(cell.root.parameters)) - set(cell.pins))

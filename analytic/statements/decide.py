@@ -3,22 +3,20 @@
 from dataclasses import replace
 
 from analytic.budget import budget
-from analytic.errors import InvalidInput, Unsupported
+from analytic.errors import Unsupported
 from analytic.exact.obligation import Obligation
+from analytic.exact.region import Region
 from analytic.exact.syntax import Assertion
-from analytic.language.parser import COUNT
-from analytic.models.model import Model, origin_of
-from analytic.models.pseudofractal import Pseudofractal
+from analytic.models.model import Model, bounds_from_initial_graph, origin_of
 from analytic.statements import proofs
-from analytic.statements.cases import Case, cases_of, plain_premises
-from analytic.statements.counterexamples import AGREEING_DIGITS, Trial, constant_factor, trials
-from analytic.statements.decision import Decision, worst
-from analytic.statements.lookup import Log
-from analytic.statements.printing import at, typeset, written
-from analytic.statements.terms import Terms
-from analytic.statements.vocabulary import LAWS, Topic, given_to, read, topics, unambiguous
-from analytic.trusted.prover import shown
-from analytic.trusted.sides import BRANCHING
+from analytic.statements.agreement import by_agreement
+from analytic.statements.cases import Case, cases_of
+from analytic.statements.counterexamples import Trial, constant_factor, trials
+from analytic.statements.decision import Decision, undecided, worst
+from analytic.statements.printing import at, text_of, typeset, written
+from analytic.statements.reading import questions, read
+from analytic.statements.vocabulary import Question, given_to, unambiguous
+from analytic.trusted.prover import is_proved
 
 PROOF_SECONDS = 30
 SEARCH_SECONDS = 12
@@ -40,7 +38,7 @@ def decide(statement: object, model: Model) -> Decision:
             and decision.verdict in ("refuted", "undecided")
             and all(d.verdict != decision.verdict for d in decisions)
         ):
-            line = f"line {assertion.line}, " * (assertions[-1].line > 1)
+            line = f"line {assertion.line}, " if assertions[-1].line > 1 else ""
             fate = "fails" if decision.verdict == "refuted" else "is undecided"
             decision = replace(
                 decision, notes=(f"the first part that {fate} is {line}{written(assertion.relation)}", *decision.notes)
@@ -48,7 +46,17 @@ def decide(statement: object, model: Model) -> Decision:
         decisions.append(decision)
         if decision.verdict == "refuted":
             break
-    return replace(worst(decisions), latex=typeset(assertions))
+    decision = replace(worst(decisions), latex=typeset(assertions))
+    is_asserted = decision.verdict in ("proved", "supported")
+    return replace(decision, notes=(*_narrowed_range(model), *decision.notes)) if is_asserted else decision
+
+
+def _narrowed_range(model: Model) -> list[str]:
+    """Return a note if the initial graph admits fewer values of a parameter than the rule would from a larger one."""
+    limits = dict.fromkeys(text_of(Region((condition,))) for condition in bounds_from_initial_graph(model))
+    if not limits:
+        return []
+    return [f"this covers only {' and '.join(limits)}: the initial graph is too small for more"]
 
 
 def decide_claim(statement: object, model: Model) -> tuple[Model, Decision]:
@@ -68,38 +76,40 @@ def decide_claim(statement: object, model: Model) -> tuple[Model, Decision]:
 
 def _decide(assertion: Assertion, model: Model) -> Decision:
     try:
-        return worst([_decide_topic(topic) for topic in topics(assertion, model)])
+        return worst([_decide_question(question) for question in questions(assertion, model)])
     except Unsupported as reason:
         return Decision("undecided", str(reason))
 
 
-def _decide_topic(topic: Topic) -> Decision:
+def _decide_question(question: Question) -> Decision:
     cases: list[Case] = []
     covers: list[Obligation] = []
-    unproved: dict[int, str] = {}  # The obstacle, by the case's place in the list.
+    unproved: dict[int, str] = {}  # The obstacle, by the case's position in the list.
     try:
         with budget(PROOF_SECONDS, "the search for a proof"):
-            for found in cases_of(topic):
+            for found in cases_of(question):
                 if isinstance(found, Obligation):
                     covers.append(found)
                     continue
                 cases.append(found)
                 if obstacle := _obstacle(found):
                     unproved[len(cases) - 1] = obstacle
-                    if decision := _refuted(topic, found, _search(topic, found, FIRST_POINTS, SEARCH_SECONDS / 4)):
+                    if decision := _refuted(
+                        question, found, _search(question, found, FIRST_POINTS, SEARCH_SECONDS / 4)
+                    ):
                         return decision
             if not unproved:
-                return proofs.proof_of(topic, cases, covers)
+                return proofs.proof_of(question, cases, covers)
     except Unsupported as reason:
-        return Decision("undecided", str(reason), uses=proofs.uses_of(cases))
+        return undecided(reason, proofs.probes_of(cases))
     tried: list[Trial] = []
     for index in unproved:
-        found_here = _search(topic, cases[index], POINTS, SEARCH_SECONDS / len(unproved))
-        if decision := _refuted(topic, cases[index], found_here):
+        found_here = _search(question, cases[index], POINTS, SEARCH_SECONDS / len(unproved))
+        if decision := _refuted(question, cases[index], found_here):
             return decision
         tried += found_here or [Trial()]
-    decision = _unproved(topic, [cases[index] for index in unproved], next(iter(unproved.values())), tried)
-    return replace(decision, uses=proofs.uses_of(cases))
+    decision = by_agreement(question, [cases[index] for index in unproved], next(iter(unproved.values())), tried)
+    return replace(decision, probes=proofs.probes_of(cases))
 
 
 def _obstacle(case: Case) -> str:
@@ -107,22 +117,22 @@ def _obstacle(case: Case) -> str:
     if case.is_left_out:
         return ""
     if case.obstacle:
-        return case.obstacle + (f" ({case.cell.place.strip()})" if case.cell.place else "")
+        return case.obstacle + (f" ({case.cell.where.strip()})" if case.cell.where else "")
     if not case.cell.complete:
         return "the values that it speaks of have no closed form"
-    if shown(case.obligation):
+    if is_proved(case.obligation):
         return ""
     if case.log.random:
         return f"{next(iter(case.log.random))} is random, and no proof was found that covers every history"
-    return f"no proof was found{case.cell.place}"
+    return f"no proof was found{case.cell.where}"
 
 
-def _search(topic: Topic, case: Case, limit: int, seconds: float) -> list[Trial]:
+def _search(question: Question, case: Case, limit: int, seconds: float) -> list[Trial]:
     """Return the points tried, which end with a counterexample if one was found."""
     found: list[Trial] = []
     try:
         with budget(seconds, "the search for a counterexample"):
-            for trial in trials(topic, case, limit):
+            for trial in trials(question, case, limit):
                 found.append(trial)
                 if trial.case:
                     break
@@ -131,7 +141,7 @@ def _search(topic: Topic, case: Case, limit: int, seconds: float) -> list[Trial]
     return found
 
 
-def _refuted(topic: Topic, general: Case, tried: list[Trial]) -> Decision | None:
+def _refuted(question: Question, general: Case, tried: list[Trial]) -> Decision | None:
     if not (tried and (case := tried[-1].case)):
         return None
     decision = proofs.refutation(case, tried[-1].text)
@@ -139,41 +149,6 @@ def _refuted(topic: Topic, general: Case, tried: list[Trial]) -> Decision | None
         return decision
     try:
         with budget(SEARCH_SECONDS / 4, "the search for a factor"):
-            return replace(decision, notes=tuple(filter(None, [constant_factor(topic, general)])))
+            return replace(decision, notes=tuple(filter(None, [constant_factor(question, general)])))
     except Unsupported:
         return decision
-
-
-def _is_regular(topic: Topic, case: Case) -> bool:
-    """Of a model that was derived only at numbers: between them its phase stays, and no support moves past a value."""
-    masses = [node for node in topic.assertion.walk() if node.head in (*LAWS, COUNT)]
-    at_values = {
-        LAWS.get(x.head) or topic.counted(x)[0] for x in masses if x.args[0].atom not in topic.variables.values()
-    }
-    try:
-        with budget(SEARCH_SECONDS / 4, "the search for the phase"):
-            place = (terms := Terms(topic, case.cell, Log())).place()
-            region = place.region.where(*(premise.condition() for premise in plain_premises(topic, case.cell)))
-            _, theory = terms.ask("phase", "", lambda theory: (theory.phase, theory), replace(place, region=region))
-            if isinstance(case.cell.model, Pseudofractal):
-                return not masses
-            return not any(gap.free_symbols for q in at_values if q.weighted for gap in theory.law(q.name).generators())
-    except (Unsupported, InvalidInput):
-        return False
-
-
-def _unproved(topic: Topic, cases: list[Case], obstacle: str, tried: list[Trial]) -> Decision:
-    """Agreement at many points supports an equation, unless it has branches, of which the points may miss one."""
-    sides = [side for case in cases if case.meaning for side in case.meaning.sides]
-    is_smooth = not any(side.has(*BRANCHING) for side in sides) and not any(
-        node.head in ("min", "max", "abs", "floor", "delta", "formula") for node in topic.assertion.relation.walk()
-    )
-    is_smooth = is_smooth and all(_is_regular(topic, case) for case in cases if case.obstacle)
-    is_whole = topic.speaks_of_laws or all(case.cell.complete for case in cases)
-    if topic.assertion.relation.sign in ("==", "∝") and is_smooth and is_whole and all(trial.agrees for trial in tried):
-        where = f"in all {len(tried)} cases tried" if len(tried) > 1 else "here"
-        return Decision("supported", f"the sides agree {where}, to {AGREEING_DIGITS} places or more, but {obstacle}")
-    if remark := next((trial.remark for trial in tried if trial.remark), ""):
-        return Decision("undecided", remark)
-    met = sum(trial.agrees for trial in tried)
-    return Decision("undecided", obstacle + (f"; no counterexample in {met} cases" if met > 1 else ""))

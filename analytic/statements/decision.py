@@ -4,29 +4,45 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
-from analytic.axioms.inference import Inference
-from analytic.errors import Unsupported, shortened
+from analytic.axioms.inference import Consultation, Inference
+from analytic.axioms.theorems import THEOREMS
+from analytic.errors import Contradiction, Unsupported, shortened
 from analytic.exact.obligation import Obligation, everywhere
 from analytic.exact.region import Point
 from analytic.language.spelling import key
+from analytic.models.growth import Growth
+from analytic.models.model import Model
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.notation import tex, typed
 from analytic.statements.printing import stacked
+from analytic.statements.probes import Probe
 from analytic.statements.steps import ProofStep
-from analytic.trusted.solver import solve
+from analytic.trusted.derived import Derived
+from analytic.trusted.examples import plain_points
+from analytic.trusted.solver import is_broken_at, solve
 
 WORST_FIRST = ("refuted", "undecided", "supported", "proved")
 EVERY_PART = "each part holds for all the values that it speaks of"
+
+
+class Observation(NamedTuple):
+    """What a `route` showed while a statement was decided. Its `outcome` is "agrees", "disagrees" or "inconclusive"."""
+
+    route: str
+    outcome: str
+    text: str
 
 
 @dataclass(frozen=True)
 class Decision:
     """One of `WORST_FIRST`, with the `reason` in a clause, the proof, and for "refuted" the counterexample.
 
-    `uses` names the results of the theory that it rests on, as (part, subject); see `Theory.argument`. `point` is the
-    counterexample, or else a case that meets the premises.
+    `probes` says how its words can be measured on networks. `evidence` holds what the literal process showed, and any
+    contradiction that was met. `point` is the counterexample, or else a case that meets the premises.
     """
 
     verdict: str
@@ -38,7 +54,8 @@ class Decision:
     theorems: tuple[str, ...] = ()
     certificates: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    uses: tuple[tuple[str, str], ...] = ()
+    probes: tuple[Probe, ...] = ()
+    evidence: tuple[Observation, ...] = ()
 
 
 @dataclass
@@ -49,6 +66,9 @@ class Draft:
     theorems: dict[str, object] = field(default_factory=dict)  # Each with its first use, where it is spelt out.
     certificates: dict[str, None] = field(default_factory=dict)
     reservations: dict[str, None] = field(default_factory=dict)  # Why it is no more than support.
+    doubts: dict[str, None] = field(default_factory=dict)  # Those reservations under which it cannot refute either.
+    evidence: dict[Observation, None] = field(default_factory=dict)
+    notes: dict[str, None] = field(default_factory=dict)
 
     def say(self, statement: sp.Basic | str, reason: str, basis: str = "algebra", latex: str = "") -> None:
         """Add a step that needs no solver."""
@@ -61,40 +81,91 @@ class Draft:
         title = "".join(f"; {line}\n" for line in f"{text}\n{reason}".splitlines())
         for obligation in obligations:
             if (script := solve(obligation).certificate) is None:
+                if any(is_broken_at(obligation, point) for point in plain_points(obligation)):
+                    raise Contradiction(f"a step of the derivation is false: {text}")
                 raise Unsupported(f"no proof was found of the step {text}")
             scripts.append(script)
             self.certificates[_ascii(title) + script.text] = None
         lemmas = ", ".join(dict.fromkeys(name for script in scripts for name in script.lemmas))
         basis = "interval" if any(script.encloses for script in scripts) else "solver"
-        self.say(statement, reason + f" Lemmas: {lemmas}." * bool(lemmas), basis)
+        self.say(statement, f"{reason} Lemmas: {lemmas}." if lemmas else reason, basis)
+
+    def argue(self, derived: Derived, model: Model, where: str = "") -> None:
+        """Add the argument for a value of a model's solution, and note whatever keeps it from being a proof."""
+        steps = derived.steps()
+        self.infer(steps, where)
+        doubt = derived.caveat or derived.gap()
+        if not doubt and isinstance(model, Growth | Pseudofractal) and not any(step.consult for step in steps):
+            doubt = "its argument was not held against the literal process"
+        if doubt:
+            self.doubt(doubt)
+
+    def doubt(self, why: str) -> None:
+        """Note that a value may be wrong, so that it can neither prove nor refute."""
+        self.reservations[why] = self.doubts[why] = None
 
     def infer(self, inferences: Iterable[Inference], where: str = "") -> None:
         """Add the steps of an argument. `where` is put before each reason."""
         for step in inferences:
-            statement, theorem = step.statement, step.theorem
-            if step.region is not None and isinstance(statement, sp.Rel):
-                if not (statement.lhs.is_Rational and statement.lhs == statement.rhs and statement.rel_op == "=="):
-                    obligation = everywhere(statement.lhs, statement.rel_op, statement.rhs, step.region)
-                    self.certify([obligation], statement, where + step.reason)
-            elif step.region is not None:
-                raise TypeError(f"{statement} is no relation, so the solver cannot decide it")
-            elif theorem:
-                known = self.theorems.setdefault(theorem, (statement, where)) != (statement, where)
-                reason = f"{where}By the theorem on {theorem}" + (", as above." if known else f". {step.reason}")
-                self.say(statement, reason, "theorem")
+            self.infer(step.hypotheses, where)
+            if step.consult:
+                self._record(step.consult())
+            if step.region is not None:
+                self._certify_step(step, where)
+            elif step.theorem:
+                is_known = self.theorems.setdefault(step.theorem, (step.statement, where)) != (step.statement, where)
+                reason = f"{where}By the theorem on {step.theorem}{', as above.' if is_known else f'. {step.reason}'}"
+                self.say(step.statement, reason, "theorem")
             else:
-                self.say(statement, where + step.reason)
+                self.say(step.statement, where + step.reason)
             if step.restates:
-                why = f"the theorem on {theorem} is the claim itself, and is cited, not proved here"
-                self.reservations[why if theorem else "the solver does not check one step of the argument"] = None
+                self.reservations[_why_only_cited(step.theorem)] = None
+            if step.proviso:
+                self.notes[step.proviso] = None
+
+    def _certify_step(self, step: Inference, where: str) -> None:
+        relation = step.statement
+        if not isinstance(relation, sp.Rel) or step.region is None:
+            raise TypeError(f"{relation} is no relation, so the solver cannot decide it")
+        if not (step.is_tautology and relation.lhs.is_Rational):
+            obligation = everywhere(relation.lhs, relation.rel_op, relation.rhs, step.region)
+            self.certify([obligation], relation, where + step.reason)
+
+    def _record(self, consultation: Consultation) -> None:
+        if consultation.outcome == "disagrees":
+            raise Contradiction(f"the derivation misreads the rule: {consultation.text}", "enumeration")
+        self.evidence[Observation("enumeration", *consultation)] = None
 
     def decision(self, verdict: str, reason: str) -> Decision:
         """Return the decision that these steps lead to."""
         if verdict == "proved" and self.reservations:
             verdict, reason = "supported", "; ".join(["it follows from the derived results", *self.reservations])
         return Decision(
-            verdict, reason, proof=(*self.steps,), theorems=(*self.theorems,), certificates=(*self.certificates,)
+            verdict,
+            reason,
+            proof=tuple(self.steps),
+            theorems=tuple(self.theorems),
+            certificates=tuple(self.certificates),
+            notes=tuple(self.notes),
+            evidence=tuple(self.evidence),
         )
+
+
+def _why_only_cited(theorem: str) -> str:
+    if not theorem:
+        return "the solver does not check one step of the argument"
+    if not THEOREMS[theorem].is_established:
+        return f"the theorem on {theorem} goes beyond its source, and is not proved here"
+    return f"the theorem on {theorem} is the claim itself, and is cited, not proved here"
+
+
+def undecided(reason: Unsupported, probes: tuple[Probe, ...] = ()) -> Decision:
+    """Return the decision that an obstacle leaves.
+
+    A contradiction stands as evidence, since it is a fault to report.
+    """
+    evidence = (Observation(reason.route, "disagrees", str(reason)),) if isinstance(reason, Contradiction) else ()
+    return Decision("undecided", str(reason), probes=probes, evidence=evidence)
 
 
 @lru_cache(maxsize=4096)
@@ -115,7 +186,19 @@ def decided(inferences: Iterable[Inference], reason: str = "every step of the ar
     try:
         draft.infer(inferences)
     except Unsupported as obstacle:
-        return Decision("undecided", str(obstacle))
+        return undecided(obstacle)
+    return draft.decision("proved", reason)
+
+
+def decided_value(derived: Derived, model: Model, reason: str) -> Decision:
+    """Return the decision on a value of a model's solution, as its own argument shows it."""
+    draft = Draft()
+    try:
+        draft.argue(derived, model)
+    except Unsupported as obstacle:
+        return undecided(obstacle)
+    if draft.reservations:
+        return draft.decision("supported", f"{reason}, but {'; '.join(draft.reservations)}")
     return draft.decision("proved", reason)
 
 
@@ -123,7 +206,7 @@ def worst(decisions: Sequence[Decision]) -> Decision:
     """Return the decision on a conjunction. What its parts have in common is said once."""
     first = min(decisions, key=lambda decision: WORST_FIRST.index(decision.verdict))
     alike = [first] if first.verdict == "refuted" else [d for d in decisions if d.verdict == first.verdict]
-    shown = decisions if first.verdict in ("proved", "supported") else alike
+    kept = decisions if first.verdict in ("proved", "supported") else alike
 
     def joined(name: str, parts: Sequence[Decision]) -> tuple:
         return tuple(dict.fromkeys(item for decision in parts for item in getattr(decision, name)))
@@ -135,9 +218,10 @@ def worst(decisions: Sequence[Decision]) -> Decision:
         first,
         reason="; ".join(clauses),
         latex=stacked(list(dict.fromkeys(filter(None, (decision.latex for decision in decisions))))),
-        uses=joined("uses", decisions),
-        proof=joined("proof", shown),
-        theorems=joined("theorems", shown),
-        certificates=joined("certificates", shown),
-        notes=joined("notes", shown),
+        probes=joined("probes", decisions),
+        evidence=joined("evidence", decisions),
+        proof=joined("proof", kept),
+        theorems=joined("theorems", kept),
+        certificates=joined("certificates", kept),
+        notes=joined("notes", kept),
     )

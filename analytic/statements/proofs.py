@@ -10,29 +10,27 @@ from analytic.errors import Unsupported
 from analytic.exact.obligation import Comparison, Obligation
 from analytic.exact.region import Point
 from analytic.exact.syntax import PROPORTIONAL, SIMILAR
-from analytic.language.quantities import QUANTITIES
 from analytic.statements.cases import Case
 from analytic.statements.cells import free_symbols, whole_range
-from analytic.statements.decision import Decision, Draft
-from analytic.statements.lookup import AMPLITUDE, Use
+from analytic.statements.decision import Decision, Draft, Observation, undecided
+from analytic.statements.lookup import AMPLITUDE
 from analytic.statements.printing import at, text_of, written
+from analytic.statements.probes import Probe
 from analytic.statements.rate_equations import EXACT, LEADING
 from analytic.statements.steps import GOAL
-from analytic.statements.vocabulary import INDEX, Topic
+from analytic.statements.vocabulary import INDEX, Question
 from analytic.trusted.examples import example
 
-_OF_DEGREES = ("mean_clustering", "clustering", "transitivity")
 
-
-def proof_of(topic: Topic, cases: Sequence[Case], covers: Iterable[Obligation]) -> Decision:
+def proof_of(question: Question, cases: Sequence[Case], covers: Iterable[Obligation]) -> Decision:
     """Assemble the proof. Any step that the solver does not confirm raises `Unsupported`."""
     draft, remarks = Draft(), dict[str, None]()
     witness = _witness(cases)
-    goal = topic.assertion.relation
-    draft.say(written(goal), f"{GOAL}{_scope(topic)}.", latex=written(goal, latex=True))
+    goal = question.assertion.relation
+    draft.say(written(goal), f"{GOAL}{_scope(question)}.", latex=written(goal, latex=True))
     for case in cases:
         if case.is_left_out:
-            remarks[f"{case.cell.place.removeprefix(' at ')} is left out, as {case.obstacle.partition(':')[0]}"] = None
+            remarks[f"{case.cell.where.removeprefix(' at ')} is left out, as {case.obstacle.partition(':')[0]}"] = None
             continue
         _argue(draft, case)
         remarks |= case.log.remarks
@@ -41,7 +39,7 @@ def proof_of(topic: Topic, cases: Sequence[Case], covers: Iterable[Obligation]) 
         if case.meaning is None:
             draft.certify([case.obligation], "no point meets the premises", _where(case))
         else:
-            _conclude(draft, topic, case)
+            _conclude(draft, question, case)
     for weaker, stronger in itertools.combinations((LEADING, *EXACT[::-1]), 2):
         if weaker in remarks:
             remarks.pop(stronger, None)
@@ -50,44 +48,52 @@ def proof_of(topic: Topic, cases: Sequence[Case], covers: Iterable[Obligation]) 
         draft.certify(
             [cover], parts or "no point meets the premises", "The cases leave out no point that is spoken of."
         )
-    if topic.assertion.premises:
-        draft.say("the premises hold" + f" at {at(witness)}" * bool(at(witness)), "So the statement is not empty.")
-    decision = draft.decision("proved", f"it holds{_scope(topic) or ' exactly'}")
+    if question.assertion.premises:
+        draft.say(
+            f"the premises hold at {at(witness)}" if at(witness) else "the premises hold",
+            "So the statement is not empty.",
+        )
+    decision = draft.decision("proved", f"it holds{_scope(question) or ' exactly'}")
     return replace(
         decision,
         reason="; ".join([decision.reason, *remarks]),
-        notes=(*_constant(topic, cases), *_reading(topic)),
-        uses=uses_of(cases),
+        notes=(*_constant(question, cases), *_reading(question), *decision.notes),
+        probes=probes_of(cases),
         point=witness,
     )
 
 
 def refutation(case: Case, text: str) -> Decision:
     """Return the decision that a counterexample gives. One that rests on an inexact result refutes nothing."""
-    draft, uses = Draft(), uses_of([case])
+    draft, probes = Draft(), probes_of([case])
     try:
         _argue(draft, case)
-    except Unsupported as reason:
-        return Decision("undecided", f"it conflicts with a result that was not confirmed ({text}): {reason}", uses=uses)
-    if caveat := next(filter(None, map(_caveat, case.log.uses)), ""):
-        return Decision("undecided", f"it conflicts with a result that is not exact ({text}); {caveat}", uses=uses)
+    except Unsupported as obstacle:
+        conflict = f"it conflicts with a result that was not confirmed ({text}): {obstacle}"
+        return replace(undecided(obstacle, probes), reason=conflict)
+    if draft.doubts:
+        conflict = f"it conflicts with a result that is not exact ({text}); {next(iter(draft.doubts))}"
+        return Decision("undecided", conflict, probes=probes)
     draft.say(text, "The model was derived again at this point, and the sides were compared exactly or by enclosures.")
-    decision = draft.decision(
-        "refuted", "; ".join(["the model was derived again at the counterexample", *case.log.remarks])
-    )
-    return replace(decision, counterexample=text, point=case.cell.items, uses=uses)
+    if case.history:
+        draft.evidence[Observation("enumeration", "agrees", case.history)] = None
+    reason = "; ".join(["the model was derived again at the counterexample", *case.log.remarks])
+    return replace(draft.decision("refuted", reason), counterexample=text, point=case.cell.items, probes=probes)
 
 
-def uses_of(cases: Iterable[Case]) -> tuple[tuple[str, str], ...]:
-    """Return the results of the theory that cases rest on."""
-    return tuple(dict.fromkeys((use.part, use.subject) for case in cases for use in case.log.uses))
+def probes_of(cases: Iterable[Case]) -> tuple[Probe, ...]:
+    """Return how the words of the most general case that was read are measured.
+
+    Later cases repeat them on boundaries.
+    """
+    return next((tuple(case.log.probes) for case in cases if case.log.probes), ())
 
 
 def _argue(draft: Draft, case: Case) -> None:
-    for use in case.log.uses:
-        draft.infer(use.theory.argument(use.part, use.subject), use.place and f"A{use.place[2:]}. ")
-        if caveat := _caveat(use):
-            draft.reservations[caveat] = None
+    for derived, solution, where in dict.fromkeys(case.log.uses):
+        draft.argue(derived, solution.model, f"At {where.removeprefix(' at ')}. " if where else "")
+    for word in case.log.unargued:
+        draft.doubt(f"the value of {word} comes with no argument")
     # A fact that only repeats a condition of the case needs no step.
     facts = [fact for fact in dict.fromkeys(case.log.facts) if not _is_given(fact)]
     if facts:
@@ -102,21 +108,15 @@ def _is_given(fact: Obligation) -> bool:
     return all(not c.parts and c.condition() in given for c in fact.alternatives[0])
 
 
-def _caveat(use: Use) -> str:
-    quantity = "degree" if use.part in _OF_DEGREES else "strength" if use.part == "hub_ratio" else use.subject
-    is_limit = use.part not in ("reach", "expected_counts") and quantity in QUANTITIES
-    return use.theory.caveat(quantity) if is_limit else ""
-
-
-def _conclude(draft: Draft, topic: Topic, case: Case) -> None:
+def _conclude(draft: Draft, question: Question, case: Case) -> None:
     left, right = case.sides
-    sign = topic.assertion.relation.sign
-    if topic.is_rate_equation:
+    sign = question.assertion.relation.sign
+    if question.is_rate_equation:
         statement, why = (
             sp.Eq(left, right, evaluate=False),
             " The change of the count, as stated and as derived, term by term.",
         )
-    elif topic.growing is not None:
+    elif question.growing is not None:
         statement, why = (
             sp.Eq(sp.Symbol("ratio"), left * right, evaluate=False),
             " The leading behaviour of each side, in the limit.",
@@ -154,25 +154,27 @@ def _where(case: Case) -> str:
     return f"For {given}." if given else "For these numbers."
 
 
-def _scope(topic: Topic) -> str:
-    ranges = [text] if (text := text_of(whole_range(topic).region)) else []
-    if topic.letters and not topic.is_rate_equation:
-        every = f"every {'edge' if topic.letters == ['w'] else 'vertex'} at every time"
-        if topic.speaks_of_laws:
-            every = f"every {topic.letters[0]} of the support" if len(topic.letters) == 1 else "every added vertex"
-        ranges.append(f"large {topic.letters[0]}" if topic.growing == INDEX else every)
-    given = " and ".join(map(written, topic.assertion.premises))
-    return f" for {', '.join(ranges)}" * bool(ranges) + f", given {given}" * bool(given)
+def _scope(question: Question) -> str:
+    ranges = [text] if (text := text_of(whole_range(question).region)) else []
+    if question.letters and not question.is_rate_equation:
+        every = f"every {'edge' if question.letters == ['w'] else 'vertex'} at every time"
+        if question.speaks_of_laws:
+            every = (
+                f"every {question.letters[0]} of the support" if len(question.letters) == 1 else "every added vertex"
+            )
+        ranges.append(f"large {question.letters[0]}" if question.growing == INDEX else every)
+    given = " and ".join(map(written, question.assertion.premises))
+    return (f" for {', '.join(ranges)}" if ranges else "") + (f", given {given}" if given else "")
 
 
-def _reading(topic: Topic) -> list[str]:
-    if len(topic.letters) > 1 and not topic.is_rate_equation:
-        return [f"{' and '.join(topic.letters)} are those of one vertex"] * topic.speaks_of_laws
+def _reading(question: Question) -> list[str]:
+    if len(question.letters) > 1 and question.speaks_of_laws and not question.is_rate_equation:
+        return [f"{' and '.join(question.letters)} are those of one vertex"]
     return []
 
 
-def _constant(topic: Topic, cases: Sequence[Case]) -> list[str]:
-    sign, case = topic.assertion.relation.sign, next(case for case in cases if case.meaning)
+def _constant(question: Question, cases: Sequence[Case]) -> list[str]:
+    sign, case = question.assertion.relation.sign, next(case for case in cases if case.meaning)
     if sign not in (PROPORTIONAL, SIMILAR) or not case.meaning or case.log.unknowns.symbols:
         return []
     value = sp.factor(case.meaning.sides[0], deep=True) if sign == SIMILAR else case.constant

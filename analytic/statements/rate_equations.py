@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
@@ -11,86 +10,87 @@ from analytic.errors import Unsupported
 from analytic.exact.guarded import substitute
 from analytic.exact.obligation import Comparison, Obligation
 from analytic.exact.region import Condition, Region
+from analytic.exact.syntax import leaf
 from analytic.language.parser import COUNT
 from analytic.language.quantities import Quantity
+from analytic.statements.lookup import Call, Lookup
 from analytic.statements.printing import text_of
-from analytic.statements.terms import Terms
-from analytic.statements.vocabulary import Topic
-from analytic.theories.choice import derive
-from analytic.theories.theory import Theory
+from analytic.statements.vocabulary import Question
+from analytic.statements.words.limits import probability
 from analytic.trusted import rates, relations
 from analytic.trusted.asymptotics import Growing
-from analytic.trusted.prover import shown
+from analytic.trusted.prover import is_proved
 from analytic.trusted.rates import Rate
 from analytic.trusted.relations import Meaning
-from analytic.trusted.sides import Place
+from analytic.trusted.sides import Context
 
 EXACT = ("the equation is exact", "the equation is exact from the second step on")
 LEADING = "the equation holds to leading order in 1/t"
 TRIED_VALUES = 6
 
 
-def time_of(topic: Topic) -> sp.Symbol:
+def time_of(question: Question) -> sp.Symbol:
     """Return the time of a master equation."""
-    times = [topic.variables[name] for name in "tn" if name in topic.variables]
+    times = [question.variables[name] for name in "tn" if name in question.variables]
     if len(times) != 1:
         raise Unsupported("a master equation has one time, t or n")
     return times[0]
 
 
-def counted(topic: Topic) -> tuple[Quantity, ...]:
+def counted(question: Question) -> tuple[Quantity, ...]:
     """Return what a master equation counts."""
-    found, *others = {topic.counted(node) for node in topic.assertion.relation.walk() if node.head == COUNT}
+    found, *others = {question.counted(node) for node in question.assertion.relation.walk() if node.head == COUNT}
     if others:
         raise Unsupported("all counts of a master equation must be of the same quantities, in the same order")
     return found
 
 
-def claimed(terms: Terms, place: Place) -> tuple[Rate, tuple[sp.Expr, ...], Place]:
-    """Return the equation that is stated, the operations in it, and the place from t = 1 on."""
-    place = replace(place, region=place.region.where(Condition(time_of(terms.topic) - sp.S.One, ">=")))
-    left, right = relations.sides(terms.topic.assertion.relation, place)
+def claimed(lookup: Lookup, context: Context) -> tuple[Rate, tuple[sp.Expr, ...], Context]:
+    """Return the equation that is stated, the operations in it, and the context from t = 1 on."""
+    context = replace(context, region=context.region.where(Condition(time_of(lookup.question) - sp.S.One, ">=")))
+    left, right = relations.sides(lookup.question.assertion.relation, context)
     if left.expression.is_infinite or right.expression.is_infinite:
         raise Unsupported("a side of the equation is infinite")
     parts = left.parts + right.parts
     if any(part.has(rates.COUNT, rates.SLOPE) for part in parts):
         raise Unsupported("the equation is not linear in the counts")
-    return rates.rate_of(left.expression - right.expression), parts, place
+    return rates.rate_of(left.expression - right.expression), parts, context
 
 
-def meaning(terms: Terms, place: Place, premises: tuple[Comparison, ...]) -> Meaning:
+def meaning(lookup: Lookup, context: Context, premises: tuple[Comparison, ...]) -> Meaning:
     """Compare the factor of each count: exactly if that succeeds, and else to leading order."""
-    whole, (stated, parts, place) = place.region, claimed(terms, place)
-    t, quantities = time_of(terms.topic), counted(terms.topic)
-    name, theory = min(quantities, key=lambda quantity: quantity.weighted).name, derive(terms.cell.model)
+    whole, (stated, parts, context) = context.region, claimed(lookup, context)
+    t, quantities = time_of(lookup.question), counted(lookup.question)
+    name = min(quantities, key=lambda quantity: quantity.weighted).name
 
     def derived(leading: bool) -> Rate:
-        def equation(theory: Theory) -> sp.Eq:
-            return theory.leading_equation(name) if leading else theory.master_equation(name)
+        if leading:
+            equation = lookup.ask(lambda solution: solution.leading_equation(name), context).in_time()
+        else:
+            equation = lookup.ask(lambda solution: solution.master_equation(name), context)
+        return _at(equation, quantities, stated)
 
-        return _at(terms.ask("equation", name, equation, place), quantities, stated)
-
-    may_be_exact = not (theory.equation_caveat(name) or terms.log.remarks)
+    may_be_exact = not (lookup.solution.equation_caveat(name) or lookup.log.remarks)
     if may_be_exact and (true := derived(False)).is_continuous == stated.is_continuous:
         goals = tuple(itertools.chain(*rates.exactly(stated, true, parts).values()))
         for first in (0, 1)[stated.time != t :]:
-            if shown(fact := Obligation(whole.where(Condition(t - first, ">=")), premises, (goals,))):
-                terms.log.facts.append(fact)
-                terms.log.remarks[EXACT[first]] = None
+            if is_proved(fact := Obligation(whole.where(Condition(t - first, ">=")), premises, (goals,))):
+                lookup.log.facts.append(fact)
+                lookup.log.remarks[EXACT[first]] = None
                 return Meaning((), (_written(stated), _written(true)))
-    growing, true = Growing(t, place.sign), derived(True)
+    growing, true = Growing(t, context.sign), derived(True)
     for part in parts:
         growing.require_value(part)
     lone = {*stated.terms} ^ {*true.terms} if len(quantities) == 1 else set()
-    scarce = [count for count in lone if count != 1 and _is_scarce(count, terms, quantities[0], place)]
-    terms.log.remarks[LEADING] = None
+    scarce = [count for count in lone if count != 1 and _is_scarce(count, lookup, quantities[0], context)]
+    lookup.log.remarks[LEADING] = None
     goals = tuple(itertools.chain(*rates.to_leading_order(stated, true, growing, scarce).values()))
     return Meaning(goals, (_written(stated), _written(true)))
 
 
-def _is_scarce(count: sp.Expr, terms: Terms, quantity: Quantity, place: Place) -> bool:
+def _is_scarce(count: sp.Expr, lookup: Lookup, quantity: Quantity, context: Context) -> bool:
     try:
-        return bool(terms.mass(quantity, count.args[0], place) == 0)
+        return bool(probability(Call(lookup, leaf(0), context), quantity, count.args[0]) == 0)
     except Unsupported:
         return False
 
@@ -137,32 +137,27 @@ def _terms(e: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     return {count: _tidy(e.coeff(count)) for count in counts} | {sp.S.One: e.xreplace(dict.fromkeys(counts, 0))}
 
 
-def residual(terms: Terms, place: Place, premises: tuple[Comparison, ...]) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+def residual(
+    lookup: Lookup, context: Context, premises: tuple[Comparison, ...]
+) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
     """Return (x, stated, true) if, for a model at numbers, the equation gives the count at x a wrong rate of growth.
 
     Counts grow like t times the law. If the stated factors fall like 1/t, they give each step a limit, which the
     count over t must share. If they fall more slowly, the terms must cancel at the order t.
     """
-    (stated, _, place), t = claimed(terms, place), time_of(terms.topic)
-    quantity, *others = counted(terms.topic)
+    (stated, _, context), t = claimed(lookup, context), time_of(lookup.question)
+    quantity, *others = counted(lookup.question)
     if others or (stated.time - t).has(t) or any(c.args[0].has(t) for c in stated.terms if c != 1):
         return None
-    theory: Any = derive(terms.cell.model)  # It has a leading equation, so it grows at a steady rate.
-    total = "edges" if quantity.of_edges else "vertices"
-    terms.ask(
-        "equation",
-        quantity.name,
-        lambda theory: theory.leading_equation("weight" if quantity.of_edges else quantity.name),
-        place,
-    )
-    law = terms.ask("law", quantity.name, lambda theory: theory.law(quantity.name), place)
-    rate, growing = theory.rate(total), Growing(t, place.sign)
+    lookup.ask(lambda solution: solution.leading_equation(quantity.name), context)  # So it grows at a steady rate.
+    law = lookup.ask(lambda solution: solution.law(quantity.name), context)
+    rate, growing = lookup.solution.rate("edges" if quantity.of_edges else "vertices"), Growing(t, context.sign)
     free = stated.state[0].free_symbols
     values = [*itertools.islice(law.support(), TRIED_VALUES), *map(sp.Integer, range(1, TRIED_VALUES))]
     for value in dict.fromkeys(values) if free else [sp.S.Zero]:
         point = dict.fromkeys(free, value)
         if not (
-            terms.cell.region.at({**point, t: sp.S.One}).conditions == ()
+            lookup.cell.region.at({**point, t: sp.S.One}).conditions == ()
             and all(p.condition().at(point).truth() for p in premises)
         ):
             continue

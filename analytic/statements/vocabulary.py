@@ -1,17 +1,18 @@
-"""The names that a statement about a model may use, and what an assertion speaks of."""
+"""The letters and variables of statements, and what an assertion speaks of."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
-from analytic.errors import InvalidInput, Unsupported
+from analytic.errors import InvalidInput
 from analytic.exact.region import Condition, Point, Region, ordered
-from analytic.exact.syntax import COMPARISONS, EQUIVALENT, SIMILAR, Assertion, Node, Relation, Statement, leaf, quotient
-from analytic.language.parser import COUNT, Names
-from analytic.language.quantities import QUANTITIES, Quantity, quantities
+from analytic.exact.syntax import EQUIVALENT, SIMILAR, Assertion, Node, Relation
+from analytic.language.parser import COUNT
+from analytic.language.quantities import QUANTITIES, Quantity
 from analytic.language.spelling import key
-from analytic.language.translation import read_statement
 from analytic.models.distributions import Distribution
 from analytic.models.model import Model, origin_of, with_parameters
 from analytic.models.pseudofractal import Pseudofractal
@@ -19,32 +20,10 @@ from analytic.statements.printing import written
 
 LETTERS = {quantity.symbol: quantity for quantity in QUANTITIES.values()}
 LAWS = {quantity.law: quantity for quantity in QUANTITIES.values()}
-EXPONENTS = {quantity.exponent: quantity for quantity in QUANTITIES.values()}
-# word: (total, factor). Each edge has two ends.
-TOTALS = {
-    "N": ("vertices", 1),
-    "L": ("edges", 1),
-    "W": ("total_weight", 1),
-    "K": ("edges", 2),
-    "S": ("total_weight", 2),
-}
 AGED, NEXT = ({f"{letter}{mark}": LETTERS[letter] for letter in "wsk"} for mark in "_'")
 MEANS = {f"{letter}bar": LETTERS[letter] for letter in "sk"}
-PHASES = ("stationary", "condensed", "gelated")
-CONSTANTS = ("mean_clustering", "transitivity", "dimension", "growth_rate")
 LEAST = {"n": 0, "t": 0, "m": 1}  # Sizes, and the age of a pseudofractal's items.
-UNDECIDABLE = {
-    "≈": "the sign ≈",
-    "→": "the sign →",
-    "≫": "the sign ≫",
-    "O": "an error term O(...)",
-    "o": "an error term o(...)",
-    "Integral": "an integral",
-    "Product": "a product over an index",
-    "harmonic": "a harmonic number",
-    "mean": "a mean",
-}
-INDEX = sp.Dummy("j")  # The place of a value in a support.
+INDEX = sp.Dummy("j")  # The position of a value in a support.
 ADDED = sp.Symbol("added")
 
 
@@ -70,23 +49,13 @@ def unambiguous(model: Model) -> Model:
     return with_parameters(origin.template, values)
 
 
-def read(statement: object, model: Model) -> Statement:
-    """Read a statement about a model. A parameter hides any other meaning of its name."""
-    own = quantities(model.directed)
-    words = dict.fromkeys([*(q.exponent for q in own), *CONSTANTS, *PHASES, *MEANS], 0)
-    words |= dict.fromkeys([*(q.law for q in own), *TOTALS, "C", "diameter", "var"], 1) | {COUNT: 2, "cov": 2}
-    variables = (*(q.symbol for q in own), "n", "t", ADDED.name)
-    if isinstance(model, Pseudofractal):
-        words, variables = words | dict.fromkeys(AGED, 1) | dict.fromkeys(NEXT, 0), (*variables, "m")
-    return read_statement(statement, Names(parameters_of(model), variables, words))
-
-
 @dataclass(frozen=True)
-class Topic:
-    """One assertion about a model."""
+class Question:
+    """One assertion about a model. `words` has the entry of each word that it may use, from `statements.words`."""
 
     assertion: Assertion
     model: Model
+    words: Mapping[str, Any] = field(compare=False, repr=False)
 
     @cached_property
     def variables(self) -> dict[str, sp.Symbol]:
@@ -104,8 +73,8 @@ class Topic:
     @property
     def ranges(self) -> Region:
         """The range of its sizes and ages."""
-        own = {x: LEAST[name] for name, x in self.variables.items() if name in LEAST}
-        return Region(tuple(Condition(x - least, ">=") for x, least in own.items()), frozenset(own))
+        least = {x: LEAST[name] for name, x in self.variables.items() if name in LEAST}
+        return Region(tuple(Condition(x - value, ">=") for x, value in least.items()), frozenset(least))
 
     @cached_property
     def is_rate_equation(self) -> bool:
@@ -126,7 +95,7 @@ class Topic:
     def speaks_of_laws(self) -> bool:
         """Whether a letter stands in a law, and so runs over a support instead of over edges or vertices."""
         letters = {self.variables[name] for name in self.letters}
-        nodes = (node for node in self.assertion.walk() if node.head in (*LAWS, COUNT, "C"))
+        nodes = (node for node in self.assertion.walk() if node.is_word and self.words[node.head].is_over_support)
         return bool(letters) and (self.growing == INDEX or any(node.symbols & letters for node in nodes))
 
     @cached_property
@@ -145,8 +114,8 @@ class Topic:
     @cached_property
     def held(self) -> set[sp.Symbol]:
         """The parameters on which the ratio in ∝ or ~ may depend: all but one that serves as the variable."""
-        own = set(self.model.parameters)
-        return own if self.variables else own - (self.assertion.relation.symbols & own or own)
+        free = set(self.model.parameters)
+        return free if self.variables else free - (self.assertion.relation.symbols & free or free)
 
     def counted(self, count: Node) -> tuple[Quantity, ...]:
         """Return the quantities whose values stand in a count. Its letters tell, or else those of the other counts."""
@@ -171,46 +140,3 @@ class Topic:
 def _outside_binders(relation: Relation) -> list[Node]:
     bound = [inner for node in relation.walk() if node.head in ("limit", "Sum", "var", "cov") for inner in node.walk()]
     return [node for node in relation.walk() if not any(node is inner for inner in bound)]
-
-
-def _require_decidable(assertion: Assertion) -> None:
-    """Refuse what the language can read, and no theory can decide."""
-    signs = [relation.sign for relation in (assertion.relation, *assertion.premises)]
-    for part in (*signs, *(node.head for node in assertion.walk())):
-        if part in UNDECIDABLE:
-            raise Unsupported(f"{UNDECIDABLE[part]} is read, but not decided")
-
-
-def topics(assertion: Assertion, model: Model) -> list[Topic]:
-    """Check what an assertion speaks of. Where a parameter is what grows, ~ and ≅ are written out as limits."""
-    topic, relation = Topic(assertion, model), assertion.relation
-    _require_decidable(assertion)
-    if any(premise.sign not in COMPARISONS for premise in assertion.premises):
-        raise InvalidInput("a premise is an equation or an inequality; ∝, ~ and ≅ can only be claimed")
-    if "w" in topic.letters and len(topic.letters) > 1:
-        raise InvalidInput("w belongs to an edge, and s and k to a vertex; make separate statements about them")
-    if ADDED.name in topic.variables and not topic.letters:
-        raise InvalidInput("'added' says which vertices or edges are meant; use it with s, k or w")
-    for count in (node for node in assertion.walk() if node.head == COUNT):
-        topic.counted(count)
-    for symbol, value in origin_of(model).values:
-        if isinstance(value, Distribution) and symbol in assertion.symbols:
-            raise Unsupported(f"{symbol} is the distribution {value}, and the statement needs a number for it")
-    named = relation.symbols & set(topic.variables.values()) or any(node.head in NEXT for node in relation.walk())
-    if relation.sign == "∝" and topic.variables and not named:
-        raise InvalidInput(f"∝ needs its variable in a side, and {min(topic.variables)} is only in a premise")
-    if relation.sign in COMPARISONS or topic.growing or (topic.variables and relation.sign == "∝"):
-        return [topic]
-    free = (relation.symbols & set(model.parameters)) or set(model.parameters)
-    if len(free) != 1:
-        raise InvalidInput(f"{relation.sign} needs a variable, such as k or n, or just one free parameter")
-    if relation.sign not in (SIMILAR, EQUIVALENT):
-        return [topic]
-    for premise in assertion.premises:
-        low, high = (premise.left, premise.right)[:: 1 if premise.sign[0] == "<" else -1]
-        is_lower_bound = premise.sign[0] in "<>" and high == leaf(*free) and not low.symbols & free
-        if any(node.is_word for node in premise.walk()) or (premise.symbols & free and not is_lower_bound):
-            raise Unsupported(f"{relation.sign} speaks of large {min(free)}, so a premise may only bound it from below")
-    end = Node("limit", (quotient(relation.left, relation.right), leaf(*free), leaf(sp.oo)))
-    wanted = [(end, "==", 1)] if relation.sign == EQUIVALENT else [(end, "!=", 0), (Node("abs", (end,)), "<", sp.oo)]
-    return [Topic(Assertion(Relation(x, sign, leaf(y)), assertion.premises), model) for x, sign, y in wanted]

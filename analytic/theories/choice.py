@@ -1,54 +1,58 @@
-"""From a model to its theory."""
+"""Which kind of solution a model gets."""
 
 from functools import lru_cache
 
+from analytic.errors import Unsupported
 from analytic.laws.law import theory_of
-from analytic.models.growth import Growth
+from analytic.models.configuration import Configuration
+from analytic.models.features import Scope
+from analytic.models.growth import Growth, step_of
 from analytic.models.master_equation import MasterEquation
-from analytic.models.model import Model, origin_of, require_model
+from analytic.models.model import Model, origin_of
 from analytic.models.pseudofractal import Pseudofractal
-from analytic.theories.theory import Theory
+from analytic.theories.solution import Solution
+from analytic.theories.unsolved import NoSolution
 
 
-def derive(model: Model) -> Theory:
-    """Return the theory of a model: master equations, laws, exponents and phase.
-
-    Examples
-    --------
-    >>> from analytic import Growth, Move
-    >>> theory = derive(Growth(Move("u-x v-x", reinforce=1)))
-    >>> theory.gamma_w, theory.weight.pmf(1), theory.degree.moment(2)
-    (4, 3/4, oo)
-    """
-    model = require_model(model)
-    return _derive(model, origin_of(model).values)
+def solution_of(model: Model) -> Solution:
+    """Return the solution of a model. It is kept, with all that has been derived of it."""
+    return _solution_of(model, origin_of(model).values)
 
 
-theory_of.register(Model, derive)
+theory_of.register(Model, solution_of)
 
 
 @lru_cache(maxsize=256)
-def _derive(model: Model, values: object) -> Theory:
+def _solution_of(model: Model, values: object) -> Solution:
     """`values` is part of the key because equal models can name their parameters differently."""
     # Each kind is imported on demand: a program that only samples pays for none of them.
     if isinstance(model, Growth):
-        from analytic.theories.growth.reading import is_linear
-
-        if is_linear(model):
-            from analytic.theories.growth.linear.theory import LinearTheory
-
-            return LinearTheory(model)
-        from analytic.theories.growth.branching.theory import NonlinearTheory
-
-        return NonlinearTheory(model)
+        return _of_growth(model)
     if isinstance(model, MasterEquation):
-        from analytic.theories.growth.linear.given_rates import EquationTheory
+        from analytic.theories.growth.linear.given_rates import EquationSolution
 
-        return EquationTheory(model)
+        return EquationSolution(model)
     if isinstance(model, Pseudofractal):
-        from analytic.theories.pseudofractal import PseudofractalTheory
+        from analytic.theories.pseudofractal.solution import PseudofractalSolution
 
-        return PseudofractalTheory(model)
-    from analytic.theories.equilibrium import EquilibriumTheory
+        return PseudofractalSolution(model)
+    if isinstance(model, Configuration):
+        from analytic.theories.equilibrium.solution import EquilibriumSolution
 
-    return EquilibriumTheory(model)
+        return EquilibriumSolution(model)
+    raise Unsupported(f"there is no theory of a {type(model).__name__}")
+
+
+def _of_growth(model: Growth) -> Solution:
+    """Return the first kind of solution whose scope has all the features of a rule, and whose kernels it can solve."""
+    from analytic.theories.growth.linear.solution import LinearSolution
+    from analytic.theories.growth.reading import is_linear
+
+    features = step_of(model).features
+    if LinearSolution.scope.covers(features) and is_linear(model):
+        return LinearSolution(model)
+    from analytic.theories.growth.branching.solution import BranchingSolution
+
+    if BranchingSolution.scope.covers(features):
+        return BranchingSolution(model)
+    return NoSolution(model, Scope("the theory", LinearSolution.scope.handles), features)

@@ -1,83 +1,76 @@
-"""The interface of a theory. Each part is derived when first asked for, and can be out of reach on its own."""
+"""The theory of a model as users get it.
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from copy import copy
-from functools import partial
-from typing import Any, Self, TypeVar
+Their input is checked, and the values of its `Solution` are made presentable.
+"""
+
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from analytic.axioms.inference import Inference
-from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.balls import constant, presentable
-from analytic.exact.region import Region
+from analytic.exact.region import Condition, Region
 from analytic.language.numbers import number, whole
-from analytic.language.quantities import quantities, quantity_named
+from analytic.language.quantities import quantity_named
 from analytic.language.spelling import key
-from analytic.laws.law import SECONDS, Law, interior, variable
-from analytic.models.model import Model, origin_of
+from analytic.laws.law import Law, variable
+from analytic.models.configuration import Configuration
+from analytic.models.model import Model, origin_of, require_model
 from analytic.models.typeset import display, latex
-from analytic.results import Reach, Step, Steps
+from analytic.results import Line, Lines
+from analytic.theories.choice import solution_of
 from analytic.worked.derivation import derivation_of
 from analytic.worked.passages import Derivation
 
-T = TypeVar("T")
-TOTALS = {"N": "vertices", "L": "edges", "W": "total_weight"}
-_NO_GENERATIONS = "this is derived only for a Pseudofractal"
+if TYPE_CHECKING:
+    from analytic.theories.equilibrium.floats import Probabilities
 
 
-class Theory(ABC):
-    """Everything that follows from a model. A part that is out of reach raises `Unsupported`, with the reason."""
+def derive(model: Model) -> "Theory":
+    """Return the theory of a model: master equations, laws, exponents and phase.
+
+    Examples
+    --------
+    >>> from analytic import Growth, Move
+    >>> theory = derive(Growth(Move("u-x v-x", reinforce=1)))
+    >>> theory.gamma_w, theory.weight.pmf(1), theory.degree.moment(2)
+    (4, 3/4, oo)
+    """
+    return Theory(require_model(model))
+
+
+class Theory:
+    """Everything that follows from a model.
+
+    Each part is derived when first asked for. One that is out of reach raises `Unsupported`, with the reason.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model: Any = model
-        self._region = interior(model)
-        self._known: dict[object, Any] = {}
+        self._solution = solution_of(model)
 
-    def _once(self, method: Callable[..., T], *arguments: object) -> T:
-        name = (method.__name__, *arguments)
-        if name not in self._known:
-            with budget(SECONDS, f"deriving the {' '.join(map(str, name[::-1])).replace('_', ' ')}".replace("  ", " ")):
-                self._known[name] = method(*arguments)
-        return self._known[name]
+    def exponent(self, quantity: str) -> sp.Expr:
+        """Return the exponent of a law, exactly."""
+        return self._solution.exponent(self._named(quantity)).value
 
-    def within(self, region: Region) -> Self:
-        """Return the theory for a part of the model's interior, on which more may be decided."""
-        narrowed = copy(self)
-        narrowed._region, narrowed._known = region, {}
-        return narrowed
+    def law(self, quantity: str) -> Law:
+        """Return the limiting law of a quantity."""
+        return self._solution.law(self._named(quantity)).value
 
     @property
     def gamma_w(self) -> sp.Expr:
         """The exponent of the weight law; oo for a tail lighter than any power."""
-        return presentable(self._once(self._exponent, "weight"))
+        return presentable(self.exponent("weight"))
 
     @property
     def gamma_s(self) -> sp.Expr:
         """The exponent of the strength law."""
-        return presentable(self._once(self._exponent, "strength"))
+        return presentable(self.exponent("strength"))
 
     @property
     def gamma_k(self) -> sp.Expr:
         """The exponent of the degree law."""
-        return presentable(self._once(self._exponent, "degree"))
-
-    @property
-    def weight(self) -> Law:
-        """The limiting law Q(w) of the weight of an edge."""
-        return self._once(self._law, "weight")
-
-    @property
-    def strength(self) -> Law:
-        """The limiting law R(s) of the strength of a vertex."""
-        return self._once(self._law, "strength")
-
-    @property
-    def degree(self) -> Law:
-        """The limiting law P(k) of the degree of a vertex."""
-        return self._once(self._law, "degree")
+        return presentable(self.exponent("degree"))
 
     @property
     def gamma_in(self) -> sp.Expr:
@@ -88,6 +81,21 @@ class Theory(ABC):
     def gamma_out(self) -> sp.Expr:
         """The exponent of the out-degree law of a directed rule."""
         return presentable(self.exponent("out_degree"))
+
+    @property
+    def weight(self) -> Law:
+        """The limiting law Q(w) of the weight of an edge."""
+        return self.law("weight")
+
+    @property
+    def strength(self) -> Law:
+        """The limiting law R(s) of the strength of a vertex."""
+        return self.law("strength")
+
+    @property
+    def degree(self) -> Law:
+        """The limiting law P(k) of the degree of a vertex."""
+        return self.law("degree")
 
     @property
     def in_degree(self) -> Law:
@@ -112,42 +120,46 @@ class Theory(ABC):
     @property
     def phase(self) -> str:
         """One of "stationary", "condensed" and "gelated"."""
-        return self._once(self._phase)
+        return self._solution.phase().value
 
     @property
     def condensation(self) -> Any:
         """The condition on the parameters under which the phase is "condensed"; true or false if it needs none."""
-        return self._once(self._condensation)
+        return self._solution.condensation().value
 
     @property
     def growth_rate(self) -> sp.Expr:
         """The λ at which a `Growth` grows if each edge is chosen at the rate of its fitness times its preference."""
-        return presentable(self._once(self._growth_rate))
+        return presentable(self._solution.growth_rate().value)
 
     def tail(self, quantity: str) -> sp.Expr:
         """Return the form of a law at large values, up to a constant, with any logarithm or stretched exponential."""
         named = quantity_named(quantity, self.model.directed)
-        return self._once(self._tail, named.name, variable(named.symbol, self.model))
+        return self._solution.tail(named.name, variable(named.symbol, self.model))
+
+    def caveat(self, quantity: str) -> str:
+        """Return why results about `quantity` rest on a mean-field argument, or nothing if they do not."""
+        return self._solution.caveat(self._named(quantity))
 
     @property
     def mean_clustering(self) -> sp.Expr:
         """The limit of the mean local clustering coefficient, with 0 for a vertex of degree below 2."""
-        return constant(self._once(self._mean_clustering))
+        return constant(self._solution.mean_clustering().value)
 
     def clustering(self, k: object) -> sp.Expr:
         """Return C(k), the limiting mean clustering of the vertices of degree `k`, which may be a symbol."""
-        return self._once(self._clustering, self._value(k, "k"))
+        return self._solution.clustering(self._value(k, "k")).value
 
     @property
     def transitivity(self) -> sp.Expr:
         """The limiting density of triangles: three times their number, over that of the paths of two edges."""
-        return self._once(self._transitivity)
+        return self._solution.transitivity().value
 
     def hub_ratio(self, a: str, b: str) -> sp.Expr:
         """Return the limit of the mean of the quantity `a` over that of `b`, on one vertex as it ages (Eq. 16)."""
         if any(quantity_named(name, self.model.directed).of_edges for name in (a, b)):
             raise InvalidInput(f"a, b = {a!r}, {b!r}: give two quantities of a vertex, as 'strength' and 'degree'")
-        return self._once(self._hub_ratio, a, b)
+        return self._solution.hub_ratio(a, b).value
 
     def covariance(self, quantity: str, x: object, y: object, size: object = None) -> sp.Expr:
         """Return the covariance of the numbers of edges or vertices with the values `x` and `y`, after `size` steps.
@@ -160,223 +172,134 @@ class Theory(ABC):
         >>> derive(Growth(Move("u-x v-x", reinforce=1))).covariance("weight", 1, 1)
         3/20
         """
-        values = self._named(quantity), self._value(x, "x"), self._value(y, "y")
-        return self._once(self._covariance, *values, None if size is None else self._size(size, "size"))
-
-    def exact(self, name: str) -> Any:
-        """Return a member such as "mean_clustering" or "gamma_k" for a proof: not rounded, and not wrapped for show."""
-        if exponent := next((own for own in quantities(self.model.directed) if own.exponent == name), None):
-            return self.exponent(exponent.name)
-        return (
-            self._once(getattr(self, f"_{name}")) if name in ("mean_clustering", "growth_rate") else getattr(self, name)
-        )
+        name, first, second = self._named(quantity), self._value(x, "x"), self._value(y, "y")
+        return self._solution.covariance(name, first, second, None if size is None else _size(size, "size")).value
 
     def master_equation(self, quantity: str) -> sp.Eq:
         """Return the evolution of the mean counts of a quantity, such as "weight", "strength" or "degree"."""
-        return self._once(self._master_equation, self._named(quantity))
+        return self._solution.master_equation(self._named(quantity)).value
+
+    def leading_equation(self, quantity: str) -> sp.Eq:
+        """Return the master equation of the added items, with every total at its leading order in t."""
+        return self._solution.leading_equation(self._named(quantity)).value.in_time()
+
+    def equation_caveat(self, quantity: str) -> str:
+        """Return why the master equation is not exact at finite time, or nothing if it is."""
+        return self._solution.equation_caveat(self._named(quantity))
 
     def expected_counts(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]:
         """Return {value: exact mean count} after `size` steps or generations."""
-        with budget(2 * SECONDS, f"the exact counts at size {size}"):
-            return self._expected_counts(self._named(quantity), whole(size, "size"))
+        return dict(self._solution.expected_counts(self._named(quantity), whole(size, "size")).value)
 
     def vertices(self, n: object) -> sp.Expr:
         """Return the number of vertices at size `n`, which may be a symbol; the mean, where it is random."""
-        return self._total("vertices", self._size(n))
+        return self._total("vertices", _size(n))
 
     def edges(self, n: object) -> sp.Expr:
         """Return the number of edges at size `n`; the mean, where it is random."""
-        return self._total("edges", self._size(n))
+        return self._total("edges", _size(n))
 
     def total_weight(self, n: object) -> sp.Expr:
         """Return the total weight at size `n`; the mean, where it is random."""
-        return self._total("total_weight", self._size(n))
+        return self._total("total_weight", _size(n))
+
+    def diameter(self, n: object) -> sp.Expr:
+        """Return the largest distance, counted in edges, in generation `n` of a pseudofractal; `n` may be a symbol."""
+        return self._solution.diameter(_size(n)).value
+
+    @property
+    def dimension(self) -> sp.Expr:
+        """The limit of ln N over the logarithm of the diameter: finite for a fractal, and oo for a small world."""
+        return self._solution.dimension().value
+
+    def by_age(self, quantity: str, m: object) -> sp.Expr:
+        """Return the value on the items that were added m generations ago. As in Eq. 27, m = 1 is the newest."""
+        return self._solution.by_age(self._named(quantity)).value.at(_size(m, "m", least=1) - 1)
+
+    def next_generation(self, quantity: str) -> sp.Expr:
+        """Return what a generation makes of an item's value, in the symbols w, or s and k (Eq. 23)."""
+        return self._solution.next_generation(self._named(quantity)).value
+
+    def count(self, quantity: str, x: object, n: object, region: Region | None = None) -> sp.Expr:
+        """Return the number of edges or vertices with the value `x` in generation `n`. Both may have symbols.
+
+        The result is right on all of `region`. By default the parameters are inside their range, and every other
+        symbol is a whole number.
+        """
+        counted = self._solution.count(self._named(quantity)).value
+        value, size = (e if isinstance(e, sp.Expr) else number(e, name) for e, name in ((x, "x"), (n, "n")))
+        size = size if size.free_symbols else _size(size)
+        if region is None:
+            free = (value.free_symbols | size.free_symbols) - set(self.model.parameters)
+            region = self._solution.region.where(Condition(size, ">="), integers=free)
+        return counted(value, size, region)
+
+    def generating_function(self, quantity: str = "strength") -> sp.Expr:
+        """Return E[z^X] in closed form, in the symbol z, for X the "strength", "degree" or "weight"."""
+        return self._solution.generating_function(self._named(quantity)).value
+
+    def strength_probabilities(self, count: int) -> "Probabilities":
+        """Return the first `count` terms of the strength law of a `Configuration`, in floating point.
+
+        Returns
+        -------
+        values : ndarray
+            0, 1, 2, ..., or the multiples of 1/q if q is the common denominator of the weights.
+        probabilities : ndarray
+        error : float
+            A bound on the absolute error of each probability. Smaller probabilities have no correct digit.
+        """
+        from analytic.theories.equilibrium.solution import strength_probabilities
+
+        if not isinstance(self.model, Configuration):
+            raise Unsupported("this is derived only for a Configuration; give an array to strength.pmf")
+        return strength_probabilities(self._solution, count)
 
     def derivation(self, quantity: str | None = None) -> Derivation:
         """Return the way from the rule to the law of a quantity, or to all laws, in sentences and formulas.
 
         It prints as text, is typeset in Jupyter, and `to_latex()` gives a section for a paper.
         """
-        return derivation_of(self, quantity)
+        return derivation_of(self._solution, quantity)
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[Line]:
         """Return the results line by line, with the reason in place of each part that is out of reach."""
-        lines = Steps()
-        for title, part in self._parts():
+        lines = Lines()
+        for title, derive_part in self._solution.outline():
             try:
-                result = part()
-                lines += [Step(title, content) for content in (result if isinstance(result, list) else [result])]
+                result = derive_part()
+                lines += [Line(title, content) for content in (result if isinstance(result, list) else [result])]
             except Unsupported as reason:
-                lines.append(Step(title, str(reason), derived=False))
+                lines.append(Line(title, str(reason), derived=False))
         return lines
 
-    def _parts(self) -> Iterator[tuple[str, Callable[[], Any]]]:
-        n = variable("n", self.model)
-
-        def equation(left: sp.Expr, name: str, *arguments: sp.Expr) -> sp.Eq:
-            value = getattr(self, name)
-            return sp.Eq(left, value(*arguments) if arguments else value, evaluate=False)
-
-        def exponent(name: str) -> sp.Eq:
-            return sp.Eq(sp.Symbol(name), presentable(self.exact(name)), evaluate=False)
-
-        names = [quantity.name for quantity in quantities(self.model.directed)]
-        yield "phase", lambda: self.phase
-        for letter, name in TOTALS.items():
-            yield name.replace("_", " "), partial(equation, sp.Function(letter)(n), name, n)
-        yield from self._own_parts()
-        for quantity in quantities(self.model.directed):
-            yield from self._parts_of(quantity.name)
-            yield f"{quantity.words} law", partial(lambda name: self.law(name).outline(), quantity.name)
-            yield f"{quantity.words} exponent", partial(exponent, quantity.exponent)
-        yield "mean clustering", partial(equation, sp.Symbol("C"), "mean_clustering")
-        yield "caveat", lambda: list(dict.fromkeys(filter(None, map(self.caveat, names))))
-        yield "note", lambda: list(filter(None, map(self.equation_caveat, names)))[:1]
-
-    def _own_parts(self) -> Iterator[tuple[str, Callable[[], Any]]]:
-        return iter(())
-
-    def _parts_of(self, quantity: str) -> Iterator[tuple[str, Callable[[], Any]]]:
-        yield f"{quantity_named(quantity, directed=True).words} equation", partial(self.master_equation, quantity)
-
-    @staticmethod
-    def _size(n: object, name: str = "n") -> sp.Expr:
-        size = number(n, name)
-        return size if size.free_symbols else sp.Integer(whole(size, name))
-
-    def _value(self, x: object, name: str) -> sp.Expr:
-        """Read a value. In text, the name of a parameter stands for that parameter."""
-        value = number(x, name)
-        given = {key(symbol.name): own for symbol, own in origin_of(self.model).values if isinstance(own, sp.Expr)}
-        given |= {key(symbol.name): symbol for symbol in self.model.parameters}
-        return sp.expand(
-            value.xreplace({s: given.get(key(s.name), s) for s in value.free_symbols if isinstance(x, str)})
-        )
-
-    def caveat(self, quantity: str) -> str:
-        """Return why results about `quantity` rest on a mean-field argument, or nothing if they do not."""
-        return ""
-
-    def equation_caveat(self, quantity: str) -> str:
-        """Return why the master equation is not exact at finite time, or nothing if it is."""
-        return ""
-
-    def exponent(self, quantity: str) -> sp.Expr:
-        """Return the exponent of a law, exactly."""
-        return self._once(self._exponent, self._named(quantity))
-
-    def law(self, quantity: str) -> Law:
-        """Return the limiting law of a quantity."""
-        return self._once(self._law, self._named(quantity))
-
-    def argument(self, part: str, subject: str = "") -> list[Inference]:
-        """Return the steps from the rule to one result, for the proof of a statement that uses it.
-
-        Each check is left unsimplified, so that a fault in the code that derived the result makes it fail.
-
-        ================================================  ===================  ===================================
-        `part`                                            `subject`            what is checked
-        ================================================  ===================  ===================================
-        "exponent"                                        a quantity           the indicial equation
-        "law"                                             a quantity           the recurrence, and its boundary
-        "equation", "reach"                               a quantity           nothing: they are read off the rule
-        "covariance"                                      a quantity           the Lyapunov equation of the limit
-        "finite_covariance"                               a quantity           nothing: a recurrence is run
-        "total"                                           a value of `TOTALS`  the start, and the step
-        "hub_ratio"                                       "strength degree"    the ratio of the mean gains
-        another member, as "mean_clustering" or "phase"   none                 what it rests on
-        ================================================  ===================  ===================================
-        """
-        return []
-
-    def leading_equation(self, quantity: str) -> sp.Eq:
-        """Return the master equation of the added items, with every total at its leading order in t."""
-        raise Unsupported("this model has no master equation in continuous counts")
+    def _total(self, name: str, size: sp.Expr) -> sp.Expr:
+        return self._solution.total(name).value.at(size)
 
     def _named(self, quantity: object) -> str:
         return quantity_named(quantity, self.model.directed).name
 
-    def total_varies(self, name: str) -> bool:
-        """Say whether a total is random, so that only its mean is derived."""
-        return False
+    def _value(self, x: object, name: str) -> sp.Expr:
+        """Read a value. In text, the name of a parameter stands for that parameter."""
+        value = number(x, name)
+        if isinstance(x, str):
+            named = {key(s.name): given for s, given in origin_of(self.model).values if isinstance(given, sp.Expr)}
+            named |= {key(symbol.name): symbol for symbol in self.model.parameters}
+            value = value.xreplace({symbol: named.get(key(symbol.name), symbol) for symbol in value.free_symbols})
+        return sp.expand(value)
 
-    def rises(self, name: str) -> list[sp.Expr]:
-        """Return what each move that can be made adds to a total, if nothing else about it is random."""
-        raise Unsupported("only the mean of this total is derived")
+    def _headlines(self) -> list[Line]:
+        return [line for line in self.steps() if line.title.endswith(("phase", "law", "exponent", "caveat"))]
 
-    def _phase(self) -> str:
-        return "stationary"
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Theory) and self._solution is other._solution
 
-    def _condensation(self) -> Any:
-        return sp.true if self.phase == "condensed" else sp.false
+    def __hash__(self) -> int:
+        return hash(self._solution)
 
-    def _growth_rate(self) -> sp.Expr:
-        raise Unsupported("only a Growth has a growth rate")
-
-    def _tail(self, quantity: str, x: sp.Symbol) -> sp.Expr:
-        raise Unsupported("only the exponent of this tail is derived")
-
-    def _clustering(self, k: sp.Expr) -> sp.Expr:
-        raise Unsupported("the clustering by degree is not derived for this model")
-
-    def _transitivity(self) -> sp.Expr:
-        raise Unsupported("the transitivity is not derived for this model")
-
-    def _hub_ratio(self, a: str, b: str) -> sp.Expr:
-        raise Unsupported("the means of one vertex are followed only under linear growth")
-
-    def _covariance(self, quantity: str, x: sp.Expr, y: sp.Expr, size: sp.Expr | None) -> sp.Expr:
-        raise Unsupported("covariances are derived only for a Growth whose preferences are straight lines")
-
-    def diameter(self, n: object) -> sp.Expr:
-        """Return the largest distance, counted in edges, in generation `n`."""
-        raise Unsupported(_NO_GENERATIONS)
-
-    @property
-    def dimension(self) -> sp.Expr:
-        """The limit of ln N over the logarithm of the diameter."""
-        raise Unsupported(_NO_GENERATIONS)
-
-    def by_age(self, quantity: str, m: object) -> sp.Expr:
-        """Return the value on the items that were added m generations ago."""
-        raise Unsupported(_NO_GENERATIONS)
-
-    def next_generation(self, quantity: str) -> sp.Expr:
-        """Return what a generation makes of an item's value."""
-        raise Unsupported(_NO_GENERATIONS)
-
-    def count(self, quantity: str, x: object, n: object, region: Region | None = None) -> sp.Expr:
-        """Return the number of edges or vertices with the value `x` in generation `n`."""
-        raise Unsupported(_NO_GENERATIONS)
-
-    def generating_function(self, quantity: str = "strength") -> sp.Expr:
-        """Return E[z^X] in closed form."""
-        raise Unsupported("generating functions are derived only for a Configuration")
-
-    def reach(self, of_edges: bool) -> list[Reach]:
-        """Return families of values that cover every edge, or every vertex, at every time."""
-        raise Unsupported("statements about every vertex or edge need a model that grows")
-
-    @abstractmethod
-    def _exponent(self, quantity: str) -> sp.Expr: ...
-
-    @abstractmethod
-    def _law(self, quantity: str) -> Law: ...
-
-    @abstractmethod
-    def _mean_clustering(self) -> sp.Expr: ...
-
-    @abstractmethod
-    def _master_equation(self, quantity: str) -> sp.Eq: ...
-
-    @abstractmethod
-    def _expected_counts(self, quantity: str, size: int) -> dict[sp.Expr, sp.Expr]: ...
-
-    @abstractmethod
-    def _total(self, name: str, n: sp.Expr) -> sp.Expr: ...
-
-    def _headlines(self) -> list[Step]:
-        return [step for step in self.steps() if step.title.endswith(("phase", "law", "exponent", "caveat"))]
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A solution holds closures, so a theory is pickled as the request that derives it."""
+        return Theory, (self.model,)
 
     def __repr__(self) -> str:
         return f"derive({self.model!r})"
@@ -388,4 +311,9 @@ class Theory(ABC):
         printer.text(str(self))
 
     def _repr_latex_(self) -> str:
-        return display((step.title, latex(step.content)) for step in self._headlines())
+        return display((line.title, latex(line.content)) for line in self._headlines())
+
+
+def _size(n: object, name: str = "n", least: int = 0) -> sp.Expr:
+    size = number(n, name)
+    return size if size.free_symbols else sp.Integer(whole(size, name, least))

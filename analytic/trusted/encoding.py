@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from analytic.axioms.bounds import BOUNDS
 from analytic.axioms.lemmas import EQUAL_ARGUMENTS, LEMMAS, VARIABLES, Instance, domain, enclosure, is_whole
 from analytic.errors import Unsupported, brief
 from analytic.exact.balls import Computed
@@ -198,11 +199,11 @@ class _Writer:
             self.head.append(f"(assert {fact}) ; Arb's enclosure")
         elif e.is_number and not isinstance(e, sp.beta):  # Its domain says where a Beta function is real.
             needs.append("false")
-        elif isinstance(e, Computed) and e.between:
+        elif isinstance(e, Computed) and e.bounds:
             given = [part for x in e.args for part in self.comparison(Comparison(x, ">"))]
-            for bound, sign in zip(e.between(*e.args), "<>", strict=True):
-                fact = _implies(given, self.assumed(Comparison(bound, sign, e)))
-                self.head.append(f"(assert {fact}) ; a bound of this series")
+            for sign, bound in BOUNDS[e.bounds](*e.args):
+                fact = _implies(given, self.assumed(Comparison(e, sign, bound)))
+                self.head.append(f"(assert {fact}) ; a bound from the table: {e.bounds}")
         return _Term({name: 1}, tuple(needs))
 
     def short(self, text: str) -> str:

@@ -50,6 +50,21 @@ def candidates(obligation: Obligation, symbols: Iterable[sp.Symbol] = ()) -> Ite
         seen.add(values)
 
 
+def near_the_ends(obligation: Obligation, symbols: Sequence[sp.Symbol]) -> Iterator[Point]:
+    """Yield points that meet the premises, with one symbol close to each end of its range, or else far out."""
+    region = obligation.region.where(*(premise.condition() for premise in obligation.premises))
+    if (base := example(obligation, symbols)) is None:
+        return
+    for symbol, side in itertools.product(symbols, (1, -1)):
+        if (bound := region.bound(symbol, side)) is None:
+            values = [-side * sp.Integer(far) for far in (1000, 30)]
+        else:
+            values = [bound[0] + side * offset for offset in (0, sp.Rational(1, 100), 1)]
+        points = ({**base, symbol: value} for value in values)
+        for point in itertools.islice((point for point in points if meets(obligation, point)), 1):
+            yield {x: point[x] for x in symbols}
+
+
 def some_point(region: Region, symbols: Iterable[sp.Symbol] = ()) -> Point | None:
     """Return a simple point of a region, if one is found."""
     return example(Obligation(region, (), ()), symbols)

@@ -24,17 +24,17 @@ def holds(expression: sp.Expr, sign: str, region: Region) -> bool:
         return bool(
             infinite.is_infinite and not is_singular(expression.as_coeff_Add()[1]) and holds(infinite, sign, region)
         )
-    return shown(everywhere(expression, sign, sp.S.Zero, region.around(expression.free_symbols)))
+    return is_proved(everywhere(expression, sign, sp.S.Zero, region.around(expression.free_symbols)))
 
 
-def shown(obligation: Obligation) -> bool:
+def is_proved(obligation: Obligation) -> bool:
     """Say whether an obligation is proved. One that fails at the plainest point spares the solver."""
     return not any(is_broken_at(obligation, point) for point in plain_points(obligation)) and proves(obligation)
 
 
 def is_empty(region: Region) -> bool:
     """Say whether a region is proved to have no point."""
-    return shown(Obligation(region, (), ()))
+    return is_proved(Obligation(region, (), ()))
 
 
 def choose_branches(expression: sp.Expr, region: Region) -> sp.Expr:

@@ -8,7 +8,7 @@ from analytic.errors import Unsupported
 from analytic.exact.obligation import Comparison
 from analytic.exact.syntax import EQUIVALENT, Node, Relation, leaf
 from analytic.trusted.asymptotics import Growing, Like
-from analytic.trusted.sides import NoLimit, NoValue, Place, Value, side
+from analytic.trusted.sides import Context, NoLimit, NoValue, Value, side
 
 
 class Meaning(NamedTuple):
@@ -18,19 +18,19 @@ class Meaning(NamedTuple):
     sides: tuple[sp.Expr, sp.Expr]
 
 
-def sides(relation: Relation, place: Place) -> tuple[Value, Value]:
+def sides(relation: Relation, context: Context) -> tuple[Value, Value]:
     """Return both sides. If the model has no such term at all, that counts before a side without a value."""
     try:
-        left = side(relation.left, place)
+        left = side(relation.left, context)
     except (NoValue, NoLimit):
-        side(relation.right, place)
+        side(relation.right, context)
         raise
-    return left, side(relation.right, place)
+    return left, side(relation.right, context)
 
 
-def compared(relation: Relation, place: Place) -> Meaning:
+def compared(relation: Relation, context: Context) -> Meaning:
     """Return the meaning of an equation or inequality. Against an infinite side, every finite one counts as 0."""
-    left, right = sides(relation, place)
+    left, right = sides(relation, context)
     values, parts = (left.expression, right.expression), left.parts + right.parts
     first, second = values
     if first.is_infinite or second.is_infinite:
@@ -49,20 +49,20 @@ def _is_root(part: sp.Expr) -> bool:
     return bool(part.is_Pow and part.exp.is_Rational and not part.exp.is_Integer)
 
 
-def proportional(relation: Relation, place: Place, constant: sp.Expr) -> Meaning:
+def proportional(relation: Relation, context: Context, constant: sp.Expr) -> Meaning:
     """Return the meaning of ∝, given a guess at the ratio that is free of the variables."""
     multiple = Node("*", (leaf(constant), relation.right))
-    equal = compared(Relation(relation.left, "==", multiple), place)
-    divisor = compared(Relation(relation.right, "!=", leaf(0)), place)
+    equal = compared(Relation(relation.left, "==", multiple), context)
+    divisor = compared(Relation(relation.right, "!=", leaf(0)), context)
     return Meaning(equal.goals + divisor.goals, (equal.sides[0], divisor.sides[0]))
 
 
-def asymptotic(relation: Relation, place: Place, j: sp.Symbol, guess: sp.Expr | None) -> Meaning:
+def asymptotic(relation: Relation, context: Context, j: sp.Symbol, guess: sp.Expr | None) -> Meaning:
     """Return the meaning of ~ or ≅ as j grows. The `sides` are the ratio's constant, and the rest of its form.
 
     If j runs through only a part of the values, the constant must be the `guess` that another part gave.
     """
-    growing, (left, right) = Growing(j, place.sign), sides(relation, place)
+    growing, (left, right) = Growing(j, context.sign), sides(relation, context)
     if left.expression.is_infinite or right.expression.is_infinite:
         raise NoValue("a side is infinite")
     for part in left.parts + right.parts:

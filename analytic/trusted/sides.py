@@ -42,7 +42,7 @@ class _Pole(Exception):
 
 
 @dataclass(frozen=True)
-class Place:
+class Context:
     """One case: a `region`, the `values` that the statement's symbols have there, and the values of its words.
 
     `inside()` gives the same for the inside of the model's range, and the substitution that leads from there to here.
@@ -51,9 +51,9 @@ class Place:
 
     region: Region
     values: Point
-    word: Callable[[Node, "Place"], Value]
+    word: Callable[[Node, "Context"], Value]
     proves: Callable[[Obligation], bool]
-    inside: Callable[[], tuple["Place", Point]] | None = None
+    inside: Callable[[], tuple["Context", Point]] | None = None
     facts: list[Obligation] = field(default_factory=list)
 
     def shows(self, comparison: Comparison) -> bool:
@@ -76,40 +76,40 @@ class Place:
         return Growing(sp.Dummy(), self.sign).is_true(condition)
 
 
-def side(node: Node, place: Place) -> Value:
+def side(node: Node, context: Context) -> Value:
     """Return the value of a side. At a pole it is the limit from inside the range, if every word is continuous."""
     try:
-        return _value(node, place)
+        return _value(node, context)
     except _Pole:
-        if place.inside is None:
+        if context.inside is None:
             raise NoLimit("a side has a pole, and no limit is taken there") from None
-    inside, point = place.inside()
+    inside, point = context.inside()
     for word in _words(node):
-        own, near = side(word, place).expression, _limit(side(word, inside), inside, point, place)
-        if own != near and (own.is_infinite or near.is_infinite or not place.shows(Comparison(own, "==", near))):
+        own, near = side(word, context).expression, _limit(side(word, inside), inside, point, context)
+        if own != near and (own.is_infinite or near.is_infinite or not context.shows(Comparison(own, "==", near))):
             raise NoLimit(f"a side has a pole, and no limit is taken since {word.expression()} may jump there")
-    return Value(_limit(side(node, inside), inside, point, place))
+    return Value(_limit(side(node, inside), inside, point, context))
 
 
 def _words(node: Node) -> list[Node]:
     return [node] if node.is_word else [word for argument in node.args for word in _words(argument)]
 
 
-def _value(node: Node, place: Place) -> Value:
+def _value(node: Node, context: Context) -> Value:
     if not node.head:
-        if (value := substitute(node.atom, place.values)).has(sp.nan, sp.zoo):
+        if (value := substitute(node.atom, context.values)).has(sp.nan, sp.zoo):
             raise _Pole
         return Value(value)
     if node.is_word:
-        value = place.word(node, place)
-        return value._replace(expression=_finite_or_not(value.expression, place))
-    if node.head == "*" and _is_zero_over_zero(node, place):
+        value = context.word(node, context)
+        return value._replace(expression=_finite_or_not(value.expression, context))
+    if node.head == "*" and _is_zero_over_zero(node, context):
         raise NoValue("a side is 0/0")
-    values = [_value(argument, place) for argument in node.args]
+    values = [_value(argument, context) for argument in node.args]
     function, arguments = node.operation(*(value.expression for value in values))
     parts = tuple(part for value in values for part in value.parts)
     if any(argument.is_infinite for argument in arguments):
-        return Value(_with_infinity(function, arguments, place), parts)
+        return Value(_with_infinity(function, arguments, context), parts)
     if function is sp.Pow and arguments[1].is_negative and sp.expand(arguments[0]) == 0:
         raise _Pole
     if function in (sp.Min, sp.Max) and any(argument.is_extended_real is False for argument in arguments):
@@ -129,10 +129,10 @@ def _value(node: Node, place: Place) -> Value:
     return Value(result, (*parts, part) if domain(part) else parts)
 
 
-def _is_zero_over_zero(product: Node, place: Place) -> bool:
+def _is_zero_over_zero(product: Node, context: Context) -> bool:
     def vanishes(node: Node) -> bool:
         try:
-            return bool(sp.expand(_value(node, place).expression) == 0)
+            return bool(sp.expand(_value(node, context).expression) == 0)
         except _Pole:
             return False
 
@@ -140,30 +140,30 @@ def _is_zero_over_zero(product: Node, place: Place) -> bool:
     return below and any(vanishes(factor) for factor in product.args if factor.head != "/")
 
 
-def _finite_or_not(e: sp.Expr, place: Place) -> sp.Expr:
+def _finite_or_not(e: sp.Expr, context: Context) -> sp.Expr:
     """Take the branch of a formula that is infinite in only a part of the range."""
     if isinstance(e, sp.Piecewise) and is_singular(e):
-        return _finite_or_not(next((value for value, test in e.args if place.is_true(test)), sp.nan), place)
+        return _finite_or_not(next((value for value, test in e.args if context.is_true(test)), sp.nan), context)
     if is_singular(e) and e not in (sp.oo, -sp.oo):
         raise Unsupported(f"the theory gives {brief(e)}, which has no value")
     return e
 
 
-def _with_infinity(function: Callable[..., sp.Expr], arguments: tuple[sp.Expr, ...], place: Place) -> sp.Expr:
+def _with_infinity(function: Callable[..., sp.Expr], arguments: tuple[sp.Expr, ...], context: Context) -> sp.Expr:
     infinite = [x for x in arguments if x.is_infinite]
     if function is sp.Add:
         result = sp.Add(*infinite)
     elif function is sp.Mul:
-        result = sp.Mul(*(x if x.is_infinite else place.sign(x) for x in arguments))
+        result = sp.Mul(*(x if x.is_infinite else context.sign(x) for x in arguments))
     elif function in (sp.Min, sp.Max):
         winner = sp.oo if function is sp.Max else -sp.oo
         result = winner if winner in infinite else function(*([x for x in arguments if x != -winner] or infinite))
     elif function is sp.Pow:
         base, exponent = arguments
-        if not exponent.is_Integer and base != sp.oo and (base == -sp.oo or place.sign(base) < 0):
+        if not exponent.is_Integer and base != sp.oo and (base == -sp.oo or context.sign(base) < 0):
             raise NoValue("a side is not real")
-        trend = (1 if base.is_infinite else place.sign(base - 1)) * (
-            sp.sign(exponent) if exponent.is_infinite else place.sign(exponent)
+        trend = (1 if base.is_infinite else context.sign(base - 1)) * (
+            sp.sign(exponent) if exponent.is_infinite else context.sign(exponent)
         )
         result = base**exponent if exponent.is_Integer and trend else {1: sp.oo, -1: sp.S.Zero, 0: sp.nan}[int(trend)]
     elif function in (sp.Abs, sp.exp, sp.tanh) or (arguments == (sp.oo,) and function is not sp.floor):
@@ -175,7 +175,7 @@ def _with_infinity(function: Callable[..., sp.Expr], arguments: tuple[sp.Expr, .
     return result
 
 
-def _limit(near: Value, inside: Place, point: Point, place: Place) -> sp.Expr:
+def _limit(near: Value, inside: Context, point: Point, context: Context) -> sp.Expr:
     """Return the limit at `point` of a value `near` that holds `inside`, if it is the same from every direction."""
     for part in near.parts:  # It has values on a dense set: a polynomial vanishes only on a thin one.
         thin = part.is_Pow and part.exp.is_Integer and part.base.is_rational_function() and sp.cancel(part.base) != 0
@@ -183,18 +183,18 @@ def _limit(near: Value, inside: Place, point: Point, place: Place) -> sp.Expr:
             raise NoLimit("a side has a pole, near which it was not shown to have a limit")
     if (e := near.expression).is_infinite:
         return e
-    found = None if e.has(*BRANCHING) else _limit_of_ratio(e, inside, point, place)
+    found = None if e.has(*BRANCHING) else _limit_of_ratio(e, inside, point, context)
     if found is not None:
         return found
     moving = [symbol for symbol in point if e.has(symbol)]
     if len(moving) == 1 and not point[moving[0]].free_symbols:
-        ends = _limits_along(e, moving[0], point[moving[0]], inside.region, place)
+        ends = _limits_along(e, moving[0], point[moving[0]], inside.region, context)
         if len(ends) == 1:
             return ends.pop()
     raise NoLimit("a side has a pole, and no limit there that is the same from every direction")
 
 
-def _limit_of_ratio(e: sp.Expr, inside: Place, point: Point, place: Place) -> sp.Expr | None:
+def _limit_of_ratio(e: sp.Expr, inside: Context, point: Point, context: Context) -> sp.Expr | None:
     """Numerator and denominator are continuous where they have values, so only 0/0 is left open."""
     top, bottom = sp.cancel(sp.together(e)).as_numer_denom()
     factors = [factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
@@ -208,17 +208,17 @@ def _limit_of_ratio(e: sp.Expr, inside: Place, point: Point, place: Place) -> sp
             if not signs:
                 return None
             there, power, vanishes = sp.Integer(signs[0]), 1, True
-        elif not place.shows(Comparison(there, "!=")):
+        elif not context.shows(Comparison(there, "!=")):
             raise Split(there)
         result /= there**power
     if not vanishes:
         return result
-    return sp.oo * sign if (sign := place.sign(result)) else None
+    return sp.oo * sign if (sign := context.sign(result)) else None
 
 
-def _limits_along(e: sp.Expr, x: sp.Symbol, end: sp.Expr, room: Region, place: Place) -> set[sp.Expr]:
+def _limits_along(e: sp.Expr, x: sp.Symbol, end: sp.Expr, room: Region, context: Context) -> set[sp.Expr]:
     """Return the limits as x tends to `end` from each side on which `room` may have points."""
-    growing = Growing(sp.Dummy("j", positive=True), place.sign)
+    growing = Growing(sp.Dummy("j", positive=True), context.sign)
     paths = [sp.sign(end) * growing.j] if end.is_infinite else [end + 1 / growing.j, end - 1 / growing.j]
     walls = [c.expression for c in room.conditions if c.expression.free_symbols == {x} and c.sign in (">", ">=")]
     return {

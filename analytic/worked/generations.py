@@ -9,40 +9,40 @@ from analytic.errors import Unsupported
 from analytic.language.quantities import Quantity
 from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import variable
-from analytic.models.balance import COUNT
+from analytic.models.rate_equation import COUNT
 from analytic.worked.passages import Passage, equal, say
-from analytic.worked.source import Source
+from analytic.worked.source import Results
 
 MAX_LISTED = 6
 
 
-def by_generations(theory: Source, quantity: Quantity) -> Iterator[Passage]:
+def by_generations(results: Results, quantity: Quantity) -> Iterator[Passage]:
     """Yield the map of one generation, the numbers of items, their values by age, and the slope of the tail."""
-    x, n, j = (variable(name, theory.model) for name in (quantity.symbol, "n", "j"))
+    x, n, j = (variable(name, results.model) for name in (quantity.symbol, "n", "j"))
     items, item = ("edges", "an edge") if quantity.of_edges else ("vertices", "a vertex")
     with suppress(Unsupported):
-        later = theory.next_generation(quantity.name)
-        also = [say(" and strength {}", s) for s in later.free_symbols - {x, *theory.model.parameters}]
+        later = results.next_generation(quantity.name).value
+        also = [say(" and strength {}", s) for s in later.free_symbols - {x, *results.model.parameters}]
         opening = sum(also, say(f"One generation takes {item} of {quantity.words} {{}}", x))
         yield (opening + say(f" to the {quantity.words}")).showing(later)
     total = sp.Function("L" if quantity.of_edges else "N")(n)
     yield say(f"Every copy of the move adds equally many {items}, so in generation {{}} their number is", n).showing(
-        equal(total, getattr(theory, items)(n))
+        equal(total, results.total(items).value.at(n))
     )
     with suppress(Unsupported):
-        equation = theory.master_equation(quantity.name)
+        equation = results.master_equation(quantity.name).value
         *state, _ = equation.lhs.args
         text = say(f"Let {{}} be the number of {items} of {quantity.words} {{}}", COUNT(*state, n), x)
         text = sum((say(" that take part in {} copies", load) for load in state[1:]), text)
         yield (text + say(". Each is new, or comes from exactly one earlier state:")).showing(equation)
-    law = theory.law(quantity.name)
+    law = results.law(quantity.name).value
     if not isinstance(law, LadderLaw):
         return
     yield say(f"As {{}} grows, {{}} is the share of the {items} of {quantity.words} {{}}.", n, _law(quantity, x), x)
     for ladder in law.ladders[:MAX_LISTED]:
         yield _by_age(ladder, quantity, x, j)
     if len(law.ladders) > 1:
-        more = f"There are {len(law.ladders)} such kinds. " * (len(law.ladders) > MAX_LISTED)
+        more = f"There are {len(law.ladders)} such kinds. " if len(law.ladders) > MAX_LISTED else ""
         yield say(more + "The law is the sum of the shares of all kinds at a value.")
     if rising := [ladder for ladder in law.ladders if not ladder.is_single and ladder.ratio != 1]:
         ratio, rarer = rising[0].ratio, sp.factor(rising[0].mass(sp.S.One) / rising[0].mass(sp.Integer(2)))

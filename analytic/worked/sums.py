@@ -10,12 +10,12 @@ from analytic.exact.balls import presentable
 from analytic.language.quantities import DEGREE, STRENGTH, WEIGHT, Quantity
 from analytic.laws.law import variable
 from analytic.worked.passages import Passage, equal, say
-from analytic.worked.source import Quoter, Source
+from analytic.worked.source import Quoter, Results
 
 
-def by_sums(theory: Source, quantity: Quantity, quote: Quoter) -> Iterator[Passage]:
+def by_sums(results: Results, quantity: Quantity, quote: Quoter) -> Iterator[Passage]:
     """Yield the way to one law, and to its exponent."""
-    x, z, k, w = (variable(name, theory.model) for name in (quantity.symbol, "z", "k", "w"))
+    x, z, k, w = (variable(name, results.model) for name in (quantity.symbol, "z", "k", "w"))
     items = "edges" if quantity.of_edges else "vertices"
     yield say(f"Let {{}} be the share of the {items} of {quantity.words} {{}}.", sp.Function(quantity.law)(x), x)
     if quantity == STRENGTH:
@@ -27,13 +27,16 @@ def by_sums(theory: Source, quantity: Quantity, quote: Quoter) -> Iterator[Passa
             k, k, psi(z), phi(z), sigma(z), z**x, z**k, z**w, w, k, z**x, sigma(z) ** k,
         ).showing(equal(psi(z), phi(sigma(z))))  # fmt: skip
         with suppress(Unsupported):
-            yield say("Here that is").showing(equal(psi(z), theory.generating_function(STRENGTH.name)))
+            yield say("Here that is").showing(equal(psi(z), results.generating_function(STRENGTH.name).value))
     opening = say("The coefficients of the powers of {} are the law:", z) if quantity == STRENGTH else None
     try:
-        yield (opening or say("The rule gives it:")).showing(*theory.law(quantity.name).summary())
+        yield (opening or say("The rule gives it:")).showing(*results.law(quantity.name).value.summary())
     except Unsupported as reason:
         yield say("No formula for the law is derived: {}.", str(reason))
     if quantity == STRENGTH:
-        given = (equal(sp.Symbol(own.exponent), presentable(theory.exponent(own.name))) for own in (DEGREE, WEIGHT))
+        given = (
+            equal(sp.Symbol(other.exponent), presentable(results.exponent(other.name).value))
+            for other in (DEGREE, WEIGHT)
+        )
         yield say("The laws of degree and of weight have the exponents").showing(*given)
-        yield from quote(theory.argument("exponent", quantity.name)[-1:])
+        yield from quote(results.exponent(quantity.name).steps()[-1:])

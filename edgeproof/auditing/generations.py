@@ -11,7 +11,7 @@ import sympy as sp
 from analytic.errors import Unsupported
 from analytic.exact.region import Point
 from analytic.models.pseudofractal import Pseudofractal, born, copies_are_simple, is_simple, numbers_of
-from analytic.theories.choice import derive
+from analytic.theories.theory import derive
 from edgeproof.auditing.invariants import Checks
 from edgeproof.auditing.lattices import EXACT, ROUNDED
 from edgeproof.auditing.observed import Breach, Observed, as_matrix_shows, shown

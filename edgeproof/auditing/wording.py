@@ -13,8 +13,8 @@ from analytic.language.quantities import QUANTITIES, quantities
 from analytic.models.configuration import Configuration
 from analytic.models.growth import Growth
 from analytic.models.model import Model, model_at, origin_of
-from analytic.theories.choice import derive
 from analytic.theories.growth.reading import is_linear
+from analytic.theories.theory import derive
 from edgeproof.auditing.candidates import Candidate
 from edgeproof.auditing.nearest import Nearest
 from edgeproof.auditing.observed import Observed

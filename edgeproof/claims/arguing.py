@@ -16,7 +16,7 @@ from analytic.trusted.examples import some_point
 Argument = Callable[[], Iterable[Inference]]
 
 
-def shown(argument: Argument, *formulas: sp.Basic | str) -> Decision:
+def argued(argument: Argument, *formulas: sp.Basic | str) -> Decision:
     """Check an argument for some `formulas`, which are relations or LaTeX."""
     latex = stacked([formula if isinstance(formula, str) else tex(formula) for formula in formulas])
     try:
@@ -31,7 +31,7 @@ def shown(argument: Argument, *formulas: sp.Basic | str) -> Decision:
 
 def refuted(argument: Argument, counterexample: str, formula: sp.Basic | str, point: Point) -> Decision:
     """Check an argument that a `counterexample` breaks a `formula`. Only a proof of that refutes it."""
-    decision = shown(argument, formula)
+    decision = argued(argument, formula)
     if decision.verdict != "proved":
         return replace(decision, verdict="undecided")
     reason = "every step to the counterexample is confirmed"

@@ -19,20 +19,20 @@ _WORST_FIRST = (Verdict.UNDECIDED, Verdict.REFUTED, Verdict.CONDITIONAL, Verdict
 
 
 @dataclass
-class Run:
+class SharedWork:
     """What the claims of one run share: the seed, and samples that several of them use."""
 
     seed: int
     _results: dict[Hashable, Any] = field(default_factory=dict)
 
-    def shared(self, name: str, work: Callable[[np.random.Generator], T]) -> T:
-        """Do `work` once, with random numbers that depend on the seed and `name` alone."""
+    def shared(self, name: str, compute: Callable[[np.random.Generator], T]) -> T:
+        """Do `compute` once, with random numbers that depend on the seed and `name` alone."""
         if name not in self._results:
-            self._results[name] = work(np.random.default_rng([self.seed, zlib.crc32(name.encode())]))
+            self._results[name] = compute(np.random.default_rng([self.seed, zlib.crc32(name.encode())]))
         return self._results[name]
 
 
-Route = Callable[[Run], Evidence]
+Route = Callable[[SharedWork], Evidence]
 
 
 @dataclass(frozen=True)
@@ -54,12 +54,12 @@ class Claim:
     routes: tuple[Route, ...] = ()
     notes: tuple[str, ...] = ()
 
-    def examine(self, run: Run) -> Finding:
+    def examine(self, work: SharedWork) -> Finding:
         """Hold the claim against every route."""
         finding = replace(finding_of(self.says, self.argue(), self.notes), id=self.id, where=self.where)
         if finding.verdict == "refuted" and self.correction:
             finding = self._corrected(finding, self.correction())
-        return with_evidence(finding, self.routes, run)
+        return with_evidence(finding, self.routes, work)
 
     def _corrected(self, finding: Finding, decision: Decision) -> Finding:
         holds = decision.verdict in ("proved", "supported")
@@ -77,12 +77,12 @@ class Claim:
         )
 
 
-def with_evidence(finding: Finding, routes: Iterable[Route], run: Run) -> Finding:
+def with_evidence(finding: Finding, routes: Iterable[Route], work: SharedWork) -> Finding:
     """Add the evidence of other routes. No verdict stands against one that contradicts it."""
     found = []
     for route in routes:
         try:
-            found.append(route(run))
+            found.append(route(work))
         except Unsupported as reason:
             found.append(Evidence("other routes", "inconclusive", str(reason)))
     finding = replace(finding, evidence=tuple(dict.fromkeys((*finding.evidence, *found))))

@@ -14,8 +14,8 @@ from analytic.statements.decide import decide
 from analytic.statements.decision import Decision
 from analytic.theories.equilibrium.tails import Term, singular_term
 from edgeproof.claims import transforms
-from edgeproof.claims.arguing import refuted, shown
-from edgeproof.claims.claim import Claim, Route, Run
+from edgeproof.claims.arguing import argued, refuted
+from edgeproof.claims.claim import Claim, Route, SharedWork
 from edgeproof.claims.routes import outcome, sampled_law
 from edgeproof.claims.transforms import GAMMA, PHI, PSI, SIGMA, K, Z
 from edgeproof.findings import Evidence
@@ -29,7 +29,7 @@ FAR, TOLERANCE = 1000, 0.05
 
 def composition(claim: sp.Eq) -> Decision:
     """Decide an equation between the three generating functions."""
-    return shown(partial(transforms.composition, claim), claim)
+    return argued(partial(transforms.composition, claim), claim)
 
 
 def correspondence(term: sp.Expr) -> Decision:
@@ -42,7 +42,7 @@ def correspondence(term: sp.Expr) -> Decision:
 def fractional_correspondence(term: sp.Expr) -> Decision:
     """Decide that a tail goes with a `term` where γ is not whole."""
     latex = rf"\sum_{{l>k}} P(l) \sim k^{{1-\gamma}} \iff \Phi(z) \cong \text{{a polynomial}} + b\,{sp.latex(term)}"
-    return shown(partial(transforms.power_tail, term), rf"{latex} \quad\text{{if }} \gamma \notin \mathbb{{Z}}")
+    return argued(partial(transforms.power_tail, term), rf"{latex} \quad\text{{if }} \gamma \notin \mathbb{{Z}}")
 
 
 def analytic_transform(logarithm: sp.Expr) -> Decision:
@@ -56,7 +56,7 @@ def analytic_transform(logarithm: sp.Expr) -> Decision:
 def analytic_below(bound: sp.Expr) -> Decision:
     """Decide that a law below a multiple of `bound` has an analytic transform."""
     latex = rf"P(k) \leq C\,{sp.latex(bound)} \implies \Phi \text{{ is analytic at }} z = 1"
-    return shown(partial(transforms.analytic_below, bound), latex)
+    return argued(partial(transforms.analytic_below, bound), latex)
 
 
 def for_power_laws(statement: str) -> Decision:
@@ -73,7 +73,7 @@ def for_power_laws(statement: str) -> Decision:
     )
 
 
-def enumerated_law(run: Run) -> Evidence:
+def enumerated_law(work: SharedWork) -> Evidence:
     """Compare the derived strength law with the sum over all weights that the edges of a vertex can have."""
     model, listed = Configuration(DEGREES, WEIGHTS), sp.Poly(transforms.listed_strengths(DEGREES, WEIGHTS), Z)
     same = all(derive(model).strength.pmf(s) == listed.nth(s) for s in range(listed.degree() + 2))
@@ -84,7 +84,7 @@ def enumerated_law(run: Run) -> Evidence:
 def series_of_term(gamma: sp.Rational) -> Route:
     """Multiply out the derived singular term of the law k^−γ, and find the slope of its coefficients."""
 
-    def route(run: Run) -> Evidence:
+    def route(work: SharedWork) -> Evidence:
         (order, logs), k = singular_term(Term(gamma - 1)), np.arange(FAR + 1)
         series = binom(float(order), k) * (-1.0) ** k
         for _ in range(logs):
@@ -97,7 +97,7 @@ def series_of_term(gamma: sp.Rational) -> Route:
     return route
 
 
-def stretched_terms(run: Run) -> Evidence:
+def stretched_terms(work: SharedWork) -> Evidence:
     """See the terms of the series of exp(−√k) grow just outside the unit disc, while those of a moment die out."""
     k, z = 10**8, 1.001
     outside, moment = ((x - math.sqrt(k)) / math.log(10) for x in (k * math.log(z), 100 * math.log(k)))
@@ -108,7 +108,7 @@ def stretched_terms(run: Run) -> Evidence:
 def series_slope(degree: str, weight: str) -> Route:
     """Compare the derived exponent with the slope of the strength law, computed far out without any singularity."""
 
-    def route(run: Run) -> Evidence:
+    def route(work: SharedWork) -> Evidence:
         theory: Any = derive(Configuration(degree, weight))
         values, law, _ = theory.strength_probabilities(FAR + 1)
         slope = 1 + math.log2((1 - law[: FAR // 2].sum()) / (1 - law[:FAR].sum()))
@@ -121,7 +121,7 @@ def series_slope(degree: str, weight: str) -> Route:
     return route
 
 
-def series_decay(run: Run) -> Evidence:
+def series_decay(work: SharedWork) -> Evidence:
     """See whether the strength law of two light laws falls faster than any power: its slope must keep growing."""
     theory = derive(LIGHT)
     first, second = -np.diff(np.log2(theory.strength.pmf([50, 100, 200])))

@@ -1,29 +1,27 @@
-"""Which other routes bear on a statement. That follows from the terms in it."""
+"""The other routes that bear on a statement: one for each probe of its words, at a point that it speaks of.
+
+Evidence "agrees" only if it measured what the statement names. A route that measured something else may still
+contradict the theory, but is otherwise "inconclusive", and says what it measured.
+"""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, assert_never
 
-import numpy as np
 import sympy as sp
 
 from analytic import Growth, Pseudofractal, Unsupported
 from analytic.errors import InvalidInput
-from analytic.exact.region import Point, Region
-from analytic.language.quantities import QUANTITIES
-from analytic.models.model import Model, initial_vertices, region_of, with_parameters
+from analytic.exact.guarded import substitute
+from analytic.exact.region import Point
+from analytic.models.model import Model, region_of, with_parameters
+from analytic.statements import probes
 from analytic.statements.decision import Decision
-from analytic.statements.printing import written
-from analytic.statements.vocabulary import ADDED, LETTERS, Topic, given_to, read
 from analytic.trusted.examples import some_point
-from analytic.trusted.prover import shown
-from analytic.trusted.relations import compared
-from analytic.trusted.sides import Place
-from analytic.trusted.solver import truth
-from edgeproof.claims import constructions, routes
-from edgeproof.claims.claim import Route, Run
+from edgeproof.claims import constructions, histories, routes
+from edgeproof.claims.claim import Route, SharedWork
+from edgeproof.claims.items import sampled_items
 from edgeproof.findings import Evidence
-
-SAMPLED_STEPS = 20_000
 
 
 def at_numbers(model: Model, point: Point | None = None) -> Model | None:
@@ -39,90 +37,76 @@ def at_numbers(model: Model, point: Point | None = None) -> Model | None:
         return None
 
 
-def routes_for(case: Any, part: str, subject: str) -> list[Route]:
-    """Return the routes that test one result of a theory, as named in `Theory.argument`, at numbers."""
-    if case is None or not case.makes_networks:
-        return []
-    if isinstance(case, Pseudofractal):
-        return _of_pseudofractal(case, part, subject)
-    if part in ("law", "exponent"):
-        return [(routes.sampled_law if part == "law" else routes.sampled_exponent)(case, subject)]
-    if not isinstance(case, Growth):
-        return []
-    if part in ("equation", "expected_counts"):
-        return [routes.enumerated(case, subject)]
-    if part in ("total", "covariance", "finite_covariance"):
-        return [(routes.enumerated_total if part == "total" else routes.enumerated_variance)(case, subject)]
-    if part in ("mean_clustering", "clustering", "transitivity"):
-        return [routes.sampled_clustering(case, part if part == "transitivity" else "mean_clustering")]
-    return [routes.sampled_hubs(case)] * (part == "hub_ratio")
-
-
-def _of_pseudofractal(case: Pseudofractal, part: str, subject: str) -> list[Route]:
-    if part in ("law", "equation", "by_age", "count"):
-        return [constructions.built_counts(case, subject)]
-    if part == "exponent":
-        return [constructions.built_limit(case, QUANTITIES[subject].exponent, subject)]
-    if part in ("mean_clustering", "transitivity"):
-        return [constructions.built_limit(case, part)]
-    if part == "next_generation":
-        return [constructions.built_step(case, subject)]
-    builders = {"total": constructions.built_totals, "clustering": constructions.built_clustering}
-    builders |= dict.fromkeys(("diameter", "dimension"), constructions.built_diameter)
-    return [builders[part](case)] if part in builders else []
-
-
 def routes_of(statement: str, model: Model, decision: Decision) -> Iterator[Route]:
-    """Yield the routes for the terms of a statement, at its counterexample or at a point that meets its premises."""
-    case = at_numbers(model, decision.point)
-    for part, subject in decision.uses:
-        yield from routes_for(case, part, subject)
-        # A whole law shows a small slip that the estimate of its exponent would miss.
-        if part == "exponent" and isinstance(case, Growth) and subject in routes.derived_laws(case):
-            yield from routes_for(case, "law", subject)
-    is_decided = decision.verdict in ("proved", "refuted")
-    if case and is_decided and {part for part, _ in decision.uses} == {"reach"}:
-        yield _sampled_items(statement, case, holds=decision.verdict == "proved")
+    """Yield the routes for the words of a statement, at its counterexample or at a point that meets its premises."""
+    if (case := at_numbers(model, decision.point)) is None or not case.makes_networks:
+        return
+    point = {**dict(routes.values_of(case)), **decision.point}
+    for probe in decision.probes:
+        if not isinstance(probe, probes.EveryItem):
+            yield from routes_for(case, probe, point)
+        elif decision.verdict in ("proved", "refuted") and len(decision.probes) == 1:
+            yield sampled_items(statement, case, holds=decision.verdict == "proved")
 
 
-def _sampled_items(statement: str, model: Any, *, holds: bool) -> Route:
-    """Count the vertices or edges of a sample that break a statement. There must be none if it `holds`."""
+def routes_for(case: Any, probe: probes.Probe, point: Point) -> Iterator[Route]:
+    """Yield the routes that carry out one probe on a model without parameters. `point` sets the probe's symbols."""
+    is_built, is_grown = isinstance(case, Pseudofractal), isinstance(case, Growth)
 
-    def route(run: Run) -> Evidence:
-        size = constructions.generation_of(model) if isinstance(model, Pseudofractal) else SAMPLED_STEPS
-        network, topics = routes.network_of(model, run, size), [Topic(a, model) for a in read(statement, model)]
-        letters = sorted({letter for topic in topics for letter in topic.letters})
-        if "w" in letters[1:] or any(topic.ranges.symbols for topic in topics):
-            raise Unsupported("a sample is held only against a statement about one edge or vertex, at any time")
-        columns = [getattr(network, f"{LETTERS[letter].name}s") for letter in letters]
-        first = len(model.initial if letters == ["w"] else initial_vertices(model.initial))
-        # Distinct states are few, so each is decided exactly, at the nearest simple fractions.
-        rows = np.column_stack([*columns, np.arange(len(columns[0])) >= first])
-        states, counts = np.unique(rows, axis=0, return_counts=True)
-        if not np.allclose(states * 720, np.round(states * 720), rtol=0, atol=1e-6):
-            raise Unsupported("the sampled values are no simple fractions, so rounding could break an equation")
-        broken, symbols = 0, [*map(sp.Symbol, letters), ADDED]
-        for state, count in zip(states, counts, strict=True):
-            values = {x: sp.Rational(round(720 * value), 720) for x, value in zip(symbols, state, strict=True)}
-            place = Place(Region(), {**given_to(model), **values}, _no_word, shown)
-            broken += count * any(_breaks(topic, place) for topic in topics)
-        said = " and ".join(written(topic.assertion.relation) for topic in topics)
-        given = " and ".join(
-            dict.fromkeys(written(premise) for topic in topics for premise in topic.assertion.premises)
-        )
-        text = f"{broken:,} of {counts.sum():,} sampled {'edges' if letters == ['w'] else 'vertices'} break {said}"
-        text += f" if {given}" * bool(given)
-        result = routes.outcome(not broken) if holds else "agrees" if broken else "inconclusive"
-        return Evidence("sampling", result, routes.setting(model) + text)
+    def numbers(*values: sp.Expr) -> tuple[sp.Expr, ...]:
+        return tuple(substitute(value, point) for value in values)
 
-    return route
+    def size_of(size: sp.Expr | None) -> int | None:
+        return int(size) if size is not None and size.is_Integer else None
+
+    match probe:
+        case probes.Tail(quantity):
+            yield (constructions.built_exponent if is_built else routes.sampled_exponent)(case, quantity)
+            if is_grown and quantity in routes.derived_laws(case):  # The law shows a slip too small for the exponent.
+                yield _aside(routes.sampled_law(case, quantity), "the tail")
+        case probes.LawValues(quantity, value):
+            if is_built:
+                yield constructions.built_shares(case, quantity)
+            else:
+                yield routes.sampled_law(case, quantity, None if value is None else numbers(value)[0])
+        case probes.Counts(quantity, size):
+            if is_built or is_grown:
+                yield (constructions.built_counts if is_built else histories.counts)(case, quantity, size_of(size))
+        case probes.Covariance(quantity, values, size):
+            if size is None:
+                yield routes.sampled_covariance(case, quantity, *numbers(*values))
+            else:
+                yield histories.covariance(case, quantity, numbers(*values), size_of(size))
+        case probes.MeanAtSize(size=size):
+            if is_built or is_grown:
+                yield histories.mean(case, replace(probe, arguments=numbers(*probe.arguments)), size_of(size))
+            else:
+                yield _not_measured(probe.words, "the networks of this model cannot be enumerated")
+        case probes.Limit():
+            yield (constructions.built_limit if is_built else routes.sampled_limit)(
+                case, replace(probe, arguments=numbers(*probe.arguments))
+            )
+        case probes.NextGeneration(quantity):
+            yield constructions.built_step(case, quantity)
+        case probes.NotMeasured(words, why):
+            yield _not_measured(words, why)
+        case probes.EveryItem():
+            yield _not_measured("every edge or vertex", "that needs the statement")
+        case _:
+            assert_never(probe)
 
 
-def _no_word(*_: object) -> Any:
-    raise Unsupported("a sample gives no value to a term of the theory")
+def _not_measured(words: str, why: str) -> Route:
+    return lambda work: Evidence("sampling", "inconclusive", f"{words} was not measured: {why}")
 
 
-def _breaks(topic: Topic, place: Place) -> bool:
-    relation, premises = topic.assertion.relation, topic.assertion.premises
-    met = all(truth(goal, {}) for premise in premises for goal in compared(premise, place).goals)
-    return met and any(truth(goal, {}) is False for goal in compared(relation, place).goals)
+def _aside(route: Route, named: str) -> Route:
+    """Return a route that measures something other than what is `named`, and so cannot agree with the statement."""
+
+    def weaker(work: SharedWork) -> Evidence:
+        try:
+            return routes.beside(route(work), named)
+        except Unsupported as reason:
+            return Evidence("sampling", "inconclusive", str(reason))
+
+    return weaker

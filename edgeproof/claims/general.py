@@ -7,7 +7,7 @@ import numpy as np
 from analytic import Growth, Move, derive
 from analytic.statements.decide import decide
 from analytic.statements.decision import Decision, worst
-from edgeproof.claims.claim import Claim, Route, Run
+from edgeproof.claims.claim import Claim, Route, SharedWork
 from edgeproof.claims.routes import network_of, sampled_law
 from edgeproof.findings import Evidence
 
@@ -28,10 +28,10 @@ def by_examples(*examples: tuple[str, Growth]) -> Decision:
 def leaders(model: Growth, words: str) -> Route:
     """Hold the derived phase against the share of the choices that the heaviest edges of a sample took."""
 
-    def route(run: Run) -> Evidence:
+    def route(work: SharedWork) -> Evidence:
         phase = derive(model).phase
         count, few, many = LEADERS.get(phase, LEADERS["condensed"])
-        gains = np.sort(network_of(model, run, STEPS).weights) - 1
+        gains = np.sort(network_of(model, work, STEPS).weights) - 1
         share = gains[-count:].sum() / gains.sum()
         is_large = share > many
         result = "agrees" if is_large == (phase != "stationary") else "disagrees"

@@ -1,29 +1,35 @@
-"""Evidence that does not come from the algebra: all short histories, and sampled networks."""
+"""Evidence from sampled networks, and what all routes share."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import scipy.special
 import sympy as sp
 
 from analytic import Law, Unsupported, derive
-from analytic.errors import brief
 from analytic.language.quantities import QUANTITIES, quantities
 from analytic.models.model import Model, origin_of
-from analytic.reference.enumeration import enumerate_counts, enumerate_covariance
-from edgeproof.claims.claim import Route, Run
+from analytic.statements.probes import Limit
+from analytic.theories.choice import solution_of
+from edgeproof.claims.claim import Route, SharedWork
 from edgeproof.findings import Evidence
 from simulate import Network, sample
 from simulate.comparison.agreement import Comparison, compare_exponents, compare_laws
+from simulate.sampling import grow
 
 T = TypeVar("T")
 STEPS = 100_000
-HISTORY_STEPS = (3, 2, 1)
 REPLICAS = 12
 SIZES = (200, 20_000)
 LEVEL = 1e-6
-HUB = 200
+COVARIANCE_STEPS, COVARIANCE_REPLICAS = 400, 3000
+
+
+def values_of(model: Model) -> list[tuple[sp.Symbol, sp.Expr]]:
+    """Return the parameters that were set to numbers, with their values."""
+    return [(symbol, value) for symbol, value in origin_of(model).values if isinstance(value, sp.Expr)]
 
 
 def setting(model: Model) -> str:
@@ -37,76 +43,16 @@ def outcome(agrees: object) -> str:
     return "agrees" if agrees else "disagrees"
 
 
-def network_of(model: Model, run: Run, size: int = STEPS) -> Network:
+def network_of(model: Model, work: SharedWork, size: int = STEPS) -> Network:
     """Return the run's sample of a model."""
-    return run.shared(f"network {model!r} {size}", lambda rng: sample(model, size, rng=rng))
+    return work.shared(f"network {model!r} {size}", lambda rng: sample(model, size, rng=rng))
 
 
-def _longest(work: Callable[[int], T]) -> tuple[int, T]:
-    """Do `work` for the longest histories that are few enough."""
-    for size in HISTORY_STEPS[:-1]:
-        try:
-            return size, work(size)
-        except Unsupported:
-            continue
-    return HISTORY_STEPS[-1], work(HISTORY_STEPS[-1])
-
-
-def _counted(model: Any, quantity: str, run: Run) -> tuple[int, dict[sp.Expr, sp.Expr]]:
-    return run.shared(
-        f"histories {model!r} {quantity}", lambda _: _longest(lambda n: enumerate_counts(model, quantity, n))
-    )
-
-
-def enumerated(model: Any, quantity: str) -> Route:
-    """Compare the derived mean counts with the mean over every history, as fractions."""
-
-    def route(run: Run) -> Evidence:
-        theory: Any = derive(model)
-        size, counted = _counted(model, quantity, run)
-        exact = hasattr(theory, "iterated_counts") and not theory.equation_caveat(quantity)
-        same = theory.expected_counts(quantity, size) == counted
-        same = same and (not exact or theory.iterated_counts(quantity, size) == counted)
-        source = "those of the master equation with its full totals" if exact else "those derived for finite time"
-        shown = ", ".join(f"{value}: {count}" for value, count in sorted(counted.items())[:4])
-        text = f"the mean {QUANTITIES[quantity].words} counts over all histories of {size} steps"
-        return Evidence(
-            "enumeration",
-            outcome(same),
-            f"{setting(model)}{text} {'equal' if same else 'differ from'} {source} ({shown})",
-        )
-
-    return route
-
-
-def enumerated_total(model: Any, name: str) -> Route:
-    """Compare a derived total with its mean over every history."""
-
-    def route(run: Run) -> Evidence:
-        size, counts = _counted(model, "degree" if name == "vertices" else "weight", run)
-        found = sum(count * (value if name == "total_weight" else 1) for value, count in counts.items())
-        same = sp.expand(found - getattr(derive(model), name)(size)) == 0
-        what = "total weight" if name == "total_weight" else f"number of {name}"
-        text = f"the mean {what} over all histories of {size} steps is {found}, {'as' if same else 'not as'} derived"
-        return Evidence("enumeration", outcome(same), setting(model) + text)
-
-    return route
-
-
-def enumerated_variance(model: Any, quantity: str) -> Route:
-    """Compare the derived variance of the commonest count with that over every history."""
-
-    def route(run: Run) -> Evidence:
-        size, counts = _counted(model, quantity, run)
-        x = max(counts, key=counts.__getitem__)
-        found = enumerate_covariance(model, quantity, x, x, size)
-        same = sp.expand(found - derive(model).covariance(quantity, x, x, size)) == 0
-        text = f"over all histories of {size} steps, the count at the {QUANTITIES[quantity].words} {x} has the variance"
-        return Evidence(
-            "enumeration", outcome(same), f"{setting(model)}{text} {brief(found)}, {'as' if same else 'not as'} derived"
-        )
-
-    return route
+def beside(evidence: Evidence, named: str) -> Evidence:
+    """Return evidence on something other than what is `named`. It may contradict the theory, and cannot bear it out."""
+    if evidence.outcome != "agrees":
+        return evidence
+    return replace(evidence, outcome="inconclusive", text=f"{evidence.text}; this does not measure {named}")
 
 
 def derived_laws(model: Model) -> Mapping[str, Law]:
@@ -128,15 +74,27 @@ def _sampling(model: Model, comparison: Comparison, plotted: bool) -> Evidence:
     return Evidence("sampling", comparison.outcome, setting(model) + comparison.text, comparison if plotted else None)
 
 
-def sampled_law(model: Model, quantity: str) -> Route:
-    """Compare a derived law with the counts in sampled networks."""
+def sampled_law(model: Model, quantity: str, value: sp.Expr | None = None) -> Route:
+    """Compare a derived law with the counts in sampled networks.
 
-    def route(run: Run) -> Evidence:
+    One `value` is measured only if it has a bin to itself.
+    """
+
+    def route(work: SharedWork) -> Evidence:
         derive(model).law(quantity)  # If it is out of reach, this says why.
-        comparisons = run.shared(f"laws {model!r}", lambda rng: compare_laws(model, derived_laws(model), rng=rng))
-        return _sampling(model, comparisons[quantity], plotted=True)
+        comparisons = work.shared(f"laws {model!r}", lambda rng: compare_laws(model, derived_laws(model), rng=rng))
+        evidence = _sampling(model, comparison := comparisons[quantity], plotted=True)
+        if value is None or (value.is_finite and _is_resolved(comparison, float(value))):
+            return evidence
+        return beside(evidence, f"{QUANTITIES[quantity].law}({value}), which is too rare to have a bin of its own")
 
     return route
+
+
+def _is_resolved(comparison: Comparison, x: float) -> bool:
+    """Say whether a value lies in the head of a law, where each bin holds one value."""
+    in_wide_bins = comparison.low[comparison.width != 1]
+    return not len(in_wide_bins) or bool(x < in_wide_bins.min())
 
 
 def sampled_exponent(model: Model, quantity: str) -> Route:
@@ -146,28 +104,10 @@ def sampled_exponent(model: Model, quantity: str) -> Route:
         gammas = {name: float(gamma) for name, gamma in _within_reach(model, derive(model).exponent).items()}
         return compare_exponents(model, {name: x for name, x in gammas.items() if x > 1}, rng=rng)
 
-    def route(run: Run) -> Evidence:
+    def route(work: SharedWork) -> Evidence:
         if not float(derive(model).exponent(quantity)) > 1:  # If it is out of reach, this says why.
             raise Unsupported("a sample tests only an exponent above 1")
-        return _sampling(model, run.shared(f"exponents {model!r}", compared)[quantity], plotted=False)
-
-    return route
-
-
-def sampled_hubs(model: Model) -> Route:
-    """Given the number of its changes, the degree of a hub is about binomial, which gives the ratio its error."""
-
-    def route(run: Run) -> Evidence:
-        network, exact = network_of(model, run), float(derive(model).hub_ratio("strength", "degree"))
-        if not (hubs := network.strengths >= HUB).any():
-            return Evidence("sampling", "inconclusive", f"{setting(model)}no sampled vertex has a strength of {HUB}")
-        degrees = network.degrees[hubs]
-        ratio, allowed = (
-            network.strengths[hubs].sum() / degrees.sum(),
-            exact * (5 / np.sqrt(degrees.sum()) + 2 / degrees.mean()),
-        )
-        text = f"the {hubs.sum()} sampled vertices of strength {HUB} or more have s/k = {ratio:.3f}, against {exact:g}"
-        return Evidence("sampling", outcome(abs(ratio - exact) < allowed), setting(model) + text)
+        return _sampling(model, work.shared(f"exponents {model!r}", compared)[quantity], plotted=False)
 
     return route
 
@@ -178,21 +118,59 @@ def approach(near: float, far: float, limit: float, noise: float = 0.0) -> str:
     return "agrees" if after <= max(before / 2, noise) else "inconclusive" if after < before else "disagrees"
 
 
-def sampled_clustering(model: Model, name: str) -> Route:
-    """See whether the mean clustering or the transitivity of replicas tends to the derived limit."""
+def sampled_limit(model: Model, probe: Limit) -> Route:
+    """See whether a number that is measured on replicas of two sizes tends to its derived limit."""
 
-    def measured(rng: np.random.Generator) -> list[list[dict[str, float]]]:
-        names = ("mean_clustering", "transitivity")
-        rows = ((sample(model, size, rng=rng) for _ in range(REPLICAS)) for size in SIZES)
-        return [[{each: network.measure(each) for each in names} for network in row] for row in rows]
-
-    def route(run: Run) -> Evidence:
-        exact = float(getattr(derive(model), name))
-        small, large = (np.array([own[name] for own in row]) for row in run.shared(f"triangles {model!r}", measured))
-        error = float(large.std(ddof=1) / np.sqrt(REPLICAS))
+    def route(work: SharedWork) -> Evidence:
+        words, exact = probe.words.format(*probe.arguments), derived_limit(model, probe)
+        replicas = work.shared(
+            f"replicas {model!r}",
+            lambda rng: [[sample(model, size, rng=rng) for _ in range(REPLICAS)] for size in SIZES],
+        )
+        small, large = (np.array([probe.observed(network, *probe.arguments) for network in row]) for row in replicas)
+        if not np.isfinite(large).all() or not np.isfinite(small).any():
+            return Evidence(
+                "sampling", "inconclusive", f"{setting(model)}{words} is too rare in the samples to measure"
+            )
+        near, far, error = np.nanmean(small), large.mean(), float(large.std(ddof=1) / np.sqrt(REPLICAS))
         noise = error * scipy.special.stdtrit(REPLICAS - 1, 1 - LEVEL / 2) + 1 / SIZES[1]
-        text = f"the {name.replace('_', ' ')} tends to {exact:.12g}; {REPLICAS} networks have {small.mean():.4f} at "
-        text += f"{SIZES[0]} steps and {large.mean():.4f} ± {error:.4f} at {SIZES[1]:,}"
+        text = f"{words} tends to {exact:.12g}; {REPLICAS} networks have {near:.4f} at "
+        text += f"{SIZES[0]} steps and {far:.4f} ± {error:.4f} at {SIZES[1]:,}"
+        return Evidence("sampling", approach(near, far, exact, noise), setting(model) + text)
+
+    return route
+
+
+def derived_limit(model: Model, probe: Limit) -> float:
+    """Return the limit that a probe is held against."""
+    if any(argument.free_symbols for argument in probe.arguments):
+        raise Unsupported(f"{probe.words.format(*probe.arguments)} was not measured, as it is named at no one value")
+    return float(probe.derived(solution_of(model), *probe.arguments))
+
+
+def sampled_covariance(model: Model, quantity: str, x: sp.Expr, y: sp.Expr) -> Route:
+    """Compare the limit of a covariance over the number of steps with that between replicas of two sizes."""
+
+    def products(size: int, rng: np.random.Generator) -> np.ndarray:
+        (batch,) = grow(model, [size], COVARIANCE_REPLICAS, rng)
+        replica, values = batch.values(quantity)
+        first, second = (np.bincount(replica, np.isclose(values, float(v)), COVARIANCE_REPLICAS) for v in (x, y))
+        return np.asarray((first - first.mean()) * (second - second.mean()) / size)
+
+    def route(work: SharedWork) -> Evidence:
+        exact, sizes = (
+            float(solution_of(model).covariance(quantity, x, y, None).value),
+            (COVARIANCE_STEPS // 16, COVARIANCE_STEPS),
+        )
+        small, large = work.shared(
+            f"covariance {model!r} {quantity} {x} {y}", lambda rng: [products(n, rng) for n in sizes]
+        )
+        error = float(large.std(ddof=1) / np.sqrt(COVARIANCE_REPLICAS))
+        text = (
+            f"the covariance over t tends to {exact:.6g}; {COVARIANCE_REPLICAS:,} networks have {small.mean():.4f} at "
+        )
+        text += f"{sizes[0]} steps and {large.mean():.4f} ± {error:.4f} at {sizes[1]}"
+        noise = error * scipy.special.ndtri(1 - LEVEL / 2) + 1 / sizes[1]
         return Evidence("sampling", approach(small.mean(), large.mean(), exact, noise), setting(model) + text)
 
     return route

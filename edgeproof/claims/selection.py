@@ -13,8 +13,8 @@ import sympy as sp
 from analytic.selection import selection_probabilities
 from analytic.statements.decision import Decision, worst
 from edgeproof.claims import visits
-from edgeproof.claims.arguing import refuted, shown
-from edgeproof.claims.claim import Claim, Route, Run
+from edgeproof.claims.arguing import argued, refuted
+from edgeproof.claims.claim import Claim, Route, SharedWork
 from edgeproof.claims.routes import outcome
 from edgeproof.claims.visits import ALONE, DEGREES, SHARE, TAKEN, WEIGHTS, K, N, P
 from edgeproof.findings import Evidence
@@ -31,7 +31,7 @@ MEANING = "n_ij is the mean number of times that one visit takes the edge i-j, i
 
 def for_every_graph(method: str, *claims: sp.Rel) -> Decision:
     """Prove claims for any two edges of any graph, or refute one on the smallest graph."""
-    decision = shown(partial(visits.on_every_graph, method, claims), *claims)
+    decision = argued(partial(visits.on_every_graph, method, claims), *claims)
     for claim in claims if decision.verdict == "undecided" else ():
         if example := visits.smallest_example(method, claim.negated):
             text = f"{example}, and no smaller simple graph shows it"
@@ -44,21 +44,21 @@ def for_some_graph(method: str, claim: sp.Rel, always: sp.Rel) -> Decision:
     """Prove a claim by the smallest graph that meets it, beside a formula that holds `always`."""
     if (example := visits.smallest_example(method, claim)) is None:
         return Decision("undecided", "no graph of up to three edges shows it")
-    return worst([for_every_graph(method, always), shown(partial(example.showing, claim), claim)])
+    return worst([for_every_graph(method, always), argued(partial(example.showing, claim), claim)])
 
 
 def for_every_degree(at_a_hub: sp.Rel, if_p: sp.Rel, alone: sp.Rel, at_most: sp.Rel) -> Decision:
     """Prove bounds on the bunches at a vertex; see `visits.bunches`."""
     first = rf"{sp.latex(at_a_hub)} \quad\text{{if }} {sp.latex(if_p)}"
-    return shown(partial(visits.bunches, at_a_hub, if_p, alone, at_most), first, alone, at_most)
+    return argued(partial(visits.bunches, at_a_hub, if_p, alone, at_most), first, alone, at_most)
 
 
 def sampled_shares(method: str) -> Route:
     """Carry out a method, and compare how often it takes each edge with the exact shares."""
 
-    def route(run: Run) -> Evidence:
+    def route(work: SharedWork) -> Evidence:
         network = Network([row[:2] for row in KITE], [row[2] for row in KITE])
-        chosen = run.shared(f"choices {method}", lambda rng: choose_edges(network, CHOICES, method=method, rng=rng))
+        chosen = work.shared(f"choices {method}", lambda rng: choose_edges(network, CHOICES, method=method, rng=rng))
         counts, shares = np.bincount(chosen, minlength=len(KITE)), selection_probabilities(KITE, method).shares
         # Bunches and empty visits make the counts vary a little more or less than multinomial ones; the level is low.
         means = CHOICES * np.array(shares, float)
@@ -74,7 +74,7 @@ def sampled_shares(method: str) -> Route:
 def enumerated_visits(method: str, words: str, chance: Callable[[Fraction, int, int], Fraction]) -> Route:
     """List every set of edges that a visit can take, each with `chance(p, w, s)`, and compare with what is derived."""
 
-    def route(run: Run) -> Evidence:
+    def route(work: SharedWork) -> Evidence:
         vertices = {end for row in KITE for end in row[:2]}
         taken, bunch = [Fraction(0)] * len(KITE), Fraction(0)
         for vertex in vertices:
@@ -96,10 +96,10 @@ def enumerated_visits(method: str, words: str, chance: Callable[[Fraction, int, 
     return route
 
 
-def sampled_bunches(run: Run) -> Evidence:
+def sampled_bunches(work: SharedWork) -> Evidence:
     """Visit a complete graph just below p = 1/k_max, and count the edges that come in bunches."""
     degree, p = 50, sp.Rational(1, 51)
-    sizes = run.shared("bunches", lambda rng: rng.binomial(degree, float(p), CHOICES))
+    sizes = work.shared("bunches", lambda rng: rng.binomial(degree, float(p), CHOICES))
     found, exact = sizes[sizes > 1].sum() / sizes.sum(), float(visits.share_in_bunches(p, degree))
     text = f"on the complete graph of {degree + 1} vertices at p = {p}, {found:.0%} of the edges taken in {CHOICES:,}"
     return Evidence(

@@ -18,7 +18,7 @@ from edgeproof.paper import LONG_PARTS, PARTS
 from simulate.processes import ProcessPool, cores, wait_for
 
 if TYPE_CHECKING:
-    from edgeproof.claims.claim import Run
+    from edgeproof.claims.claim import SharedWork
 
 MAX_WORKERS = 4  # The longest part takes a quarter of the time.
 
@@ -54,16 +54,16 @@ def findings_of_part(part: str, seed: int) -> list[Finding]:
     with _seldom_collecting_garbage():
         from edgeproof.verification import tasks_of_part  # Only now, so that the other processes start early.
 
-        return [task(_run(seed)) for task in tasks_of_part(part)]
+        return [finding for task in tasks_of_part(part) if (finding := task(_run(seed))) is not None]
 
 
 @lru_cache(maxsize=1)
-def _run(seed: int) -> "Run":
+def _run(seed: int) -> "SharedWork":
     """Return the samples that the parts done by this process share."""
-    from edgeproof.claims.claim import Run
+    from edgeproof.claims.claim import SharedWork
 
     atexit.register(gc.freeze)  # The search for garbage at exit would take half a second.
-    return Run(seed)
+    return SharedWork(seed)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from analytic.errors import Unsupported
 from analytic.language.numbers import whole
 from analytic.language.quantities import Quantity
 from analytic.models.growth import Growth
-from analytic.theories.choice import derive
+from analytic.theories.theory import derive
 from edgeproof.auditing.observed import values_of
 from edgeproof.auditing.replicas import Random, replicas_of
 from edgeproof.plots.bins import log_bins

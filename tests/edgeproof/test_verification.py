@@ -12,7 +12,7 @@ from analytic.models.model import origin_of
 from analytic.statements.printing import written
 from analytic.statements.vocabulary import read
 from edgeproof.claims import routes
-from edgeproof.claims.claim import Run
+from edgeproof.claims.claim import SharedWork
 from edgeproof.claims.own_model import claim_tasks
 from edgeproof.findings import errata_of
 from edgeproof.paper import PAPER, PARTS
@@ -56,7 +56,7 @@ def with_verdict(verdict, names):
 
 def examined(tmp_path, claims, rule=TWO_END):
     (path := tmp_path / "claims.toml").write_text(rule + claims, encoding="utf-8")
-    return [task(Run(0)) for task in claim_tasks(ep.model(path))]
+    return [task(SharedWork(0)) for task in claim_tasks(ep.model(path))]
 
 
 def test_the_verdicts_on_the_paper(paper):

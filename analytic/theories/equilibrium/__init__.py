@@ -1,5 +1,5 @@
-"""The theory of the configuration model with independent weights (Sec. II of the paper)."""
+"""The configuration model with independent weights (Sec. II of the paper).
 
-from analytic.theories.equilibrium.theory import EquilibriumTheory
-
-__all__ = ["EquilibriumTheory"]
+Read `solution`, then `strength`, the law of a sum of weights. `parts` gives the laws of degree and weight, `tails` the
+exponents, and `arguments` the proofs. `series`, `weights` and `floats` compute the coefficients of the strength law.
+"""

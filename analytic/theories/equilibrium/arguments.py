@@ -1,10 +1,11 @@
 """The steps from a `Configuration` to each of its results."""
 
+from collections.abc import Iterator
 from functools import reduce
 
 import sympy as sp
 
-from analytic.axioms.inference import Inference, checked
+from analytic.axioms.inference import Inference, checked, hence, product, total, unchecked, where_defined
 from analytic.axioms.theorems import cite
 from analytic.errors import Unsupported
 from analytic.exact.balls import Computed
@@ -14,9 +15,10 @@ from analytic.language.quantities import QUANTITIES
 from analytic.laws.law import Law, theory_of, variable
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution
+from analytic.theories.equilibrium.moments import moment_of_given
 from analytic.theories.equilibrium.parts import table_of
 from analytic.theories.equilibrium.strength import StrengthLaw, presence, tail_of
-from analytic.trusted.prover import holds
+from analytic.trusted.derived import Formula
 
 LEVELS, MAX_DEGREE = 5, 8  # How far the composition is held against a plain convolution.
 SUM = Inference(
@@ -30,61 +32,130 @@ TOTALS = {
 }
 
 
-def argument(model: Configuration, strength: StrengthLaw, part: str, subject: str) -> list[Inference]:
-    """Return the steps to one result; see `Theory.argument`."""
-    degree, weight = strength.degree, strength.weight
+class Argument:
+    """Makes the steps for a model, whose `strength` law holds the laws of its degree and its weight."""
 
-    def given(part: str, *names: str) -> list[Inference]:
-        return [step for name in names for step in _given(model, getattr(strength, name), name, part)]
+    def __init__(self, model: Configuration, strength: StrengthLaw) -> None:
+        self.model, self.strength, self.region = model, strength, strength.region
 
-    if part == "total":
-        names = {"vertices": (), "edges": ("degree",), "total_weight": ("degree", "weight")}[subject]
-        return [*given("law", *names), Inference(TOTALS[subject], "This is read off the rule.")]
-    if part == "mean_clustering":
-        finite = degree.converges(sp.S.One) is sp.true
-        tree = cite("sparse random graphs", "The mean clustering tends to 0.", restates=True, finite_mean=finite)
-        return [*given("exponent", "degree"), tree]
-    if part not in ("exponent", "law", "reach"):
-        return [Inference("The laws do not depend on the number of vertices.", "The rule gives them.")]
-    if subject != "strength":
-        return given(part, subject)
-    last = _exponent(strength, degree, weight) if part == "exponent" else _convolution(strength, degree, weight)
-    return [*given(part, "degree", "weight"), SUM, *last]
+    def law(self, quantity: str) -> Iterator[Inference]:
+        """A law that another model gave is only as certain as it is there."""
+        if quantity == "strength":
+            yield from (*self.law("degree"), *self.law("weight"), SUM)
+            yield from _convolution(self.strength, self.strength.degree, self.strength.weight)
+            return
+        given, names = getattr(self.model, quantity), QUANTITIES[quantity]
+        if isinstance(given, Law):
+            yield from theory_of(given.model).law(given.quantity).steps()
+        yield self._as_given(quantity)
+        if isinstance(given, Distribution) and given.family and not given.is_continuous:
+            x, law = variable(names.symbol, self.model), getattr(self.strength, quantity)
+            yield Inference(sp.Eq(sp.Function(names.law)(x), law.formula(x), evaluate=False), "This defines that law.")
 
+    def _as_given(self, quantity: str) -> Inference:
+        given = getattr(self.model, quantity)
+        if isinstance(given, Law):
+            words = f"has the {QUANTITIES[given.quantity].words} law of {given.model!r}"
+        else:
+            words = f"has the law {given}" if isinstance(given, Distribution) else f"is {given}"
+        return Inference(f"The {quantity} {words}.", "The rule says so.")
 
-def _given(model: Configuration, law: Law, name: str, part: str) -> list[Inference]:
-    """A law that another model gave is only as certain as it is there."""
-    given, names = getattr(model, name), QUANTITIES[name]
-    if isinstance(given, Law):
-        steps = theory_of(given.model).argument("law" if part == "reach" else part, given.quantity)
-        source = f"the {QUANTITIES[given.quantity].words} law of {given.model!r}"
-        return [*steps, Inference(f"The {name} has {source}.", "The rule says so.")]
-    statement = f"The {name} has the law {given}." if isinstance(given, Distribution) else f"The {name} is {given}."
-    steps = [Inference(statement, "The rule says so.")]
-    if part == "exponent":
-        exponent = sp.Eq(sp.Symbol(names.exponent), law.exact_exponent, evaluate=False)
-        reason = "That law is this power, by its definition."
-        steps += [Inference(exponent, "That law falls faster than any power." if exponent.rhs == sp.oo else reason)]
-    elif isinstance(given, Distribution) and given.family and not given.is_continuous:
-        x = variable(names.symbol, model)
-        steps += [Inference(sp.Eq(sp.Function(names.law)(x), law.formula(x), evaluate=False), "This defines that law.")]
-    return steps
+    def exponent(self, quantity: str, gamma: sp.Expr) -> Iterator[Inference]:
+        """The exponent of a given law is that of its definition, or of the model that it comes from."""
+        result = sp.Eq(sp.Symbol(QUANTITIES[quantity].exponent), gamma, evaluate=False)
+        if quantity == "strength":
+            for name in ("degree", "weight"):
+                yield from self.exponent(name, getattr(self.strength, name).exact_exponent)
+            yield SUM
+            yield from self._exponent_of_sums(gamma, result)
+        elif isinstance(given := getattr(self.model, quantity), Law):
+            yield from theory_of(given.model).exponent(given.quantity).argue(gamma)
+            yield self._as_given(quantity)
+        else:
+            yield self._as_given(quantity)
+            defined = given.shape.exponent if isinstance(given, Distribution) and given.family else sp.oo
+            reason = (
+                "That law falls faster than any power."
+                if defined == sp.oo
+                else "That law is this power, by its definition."
+            )
+            yield hence(gamma, defined, result, reason)
 
+    def _exponent_of_sums(self, gamma: sp.Expr, result: sp.Eq) -> Iterator[Inference]:
+        strength, degree, weight = self.strength, self.strength.degree, self.strength.weight
+        if presence(strength) == 0:
+            yield hence(gamma, sp.oo, result, "Every strength is 0.")
+        elif table_of(degree) and table_of(weight):
+            yield hence(gamma, sp.oo, result, "Degrees and weights are bounded, and so are strengths.")
+        elif len(table_of(weight) or ()) == 1:
+            reason = "All weights are equal, so the strength is a multiple of the degree."
+            yield hence(gamma, degree.exact_exponent, result, reason)
+        else:
+            # Where either law is all at 0, the exponent has a case of its own. A strength law has had its parts
+            # checked.
+            powers = [
+                law for law in (degree, weight) if law.exact_exponent != sp.oo and not isinstance(law, StrengthLaw)
+            ]
+            falling = [checked(law.exact_exponent, ">", sp.S.One, self.region, "The tail falls.") for law in powers]
+            present = [checked(presence(strength), ">", sp.S.Zero, self.region, "Some strengths are above 0.")]
+            yield from _least_order(strength)
+            yield cite(
+                "tails of random sums",
+                result,
+                restates=True,
+                falling=falling,
+                present=[] if gamma.has(sp.oo) else present,
+            )
 
-def _exponent(strength: StrengthLaw, degree: Law, weight: Law) -> list[Inference]:
-    conclusion = sp.Eq(sp.Symbol("gamma_s"), strength.exact_exponent, evaluate=False)
-    if presence(strength) == 0:
-        return [Inference(conclusion, "Every strength is 0.")]
-    if table_of(degree) and table_of(weight):
-        return [Inference(conclusion, "Degrees and weights are bounded, and so are strengths.")]
-    if len(table_of(weight) or ()) == 1:
-        return [Inference(conclusion, "All weights are equal, so the strength is a multiple of the degree.")]
-    # Where either law is all at 0, the exponent has a case of its own. A strength law has had its parts checked.
-    powers = [law for law in (degree, weight) if law.exact_exponent != sp.oo and not isinstance(law, StrengthLaw)]
-    falling = all(holds(law.exact_exponent - 1, ">", strength.region) for law in powers)
-    present = holds(presence(strength), ">", strength.region) or conclusion.rhs.has(sp.oo)
-    theorem = cite("tails of random sums", conclusion, restates=True, falling=falling, present=present)
-    return [*_least_order(strength), theorem]
+    def moment(self, quantity: str, order: int, value: sp.Expr) -> Iterator[Inference]:
+        """Show a moment of a law where it is finite."""
+        if quantity == "strength":
+            yield from self._moment_of_sums(order, value)
+        elif isinstance(given := getattr(self.model, quantity), Law):
+            yield from theory_of(given.model).argue_moment(given.quantity, order, value)
+        else:
+            yield from moment_of_given(given, order, value, self.region)
+
+    def _moment_of_sums(self, order: int, value: sp.Expr) -> Iterator[Inference]:
+        """Given the degree k, E[s^n] is n! times a coefficient of the k-th power of the series of E[exp(u w)]."""
+        degree, weight, u, k = self.strength.degree, self.strength.weight, sp.Dummy("u"), sp.Dummy("k")
+        if presence(self.strength) == 0:
+            yield hence(value, 0, "every moment is 0", "Every strength is 0.")
+            return
+        for name, law in (("degree", degree), ("weight", weight)):
+            for n in range(1, order + 1):
+                yield from self.moment(name, n, law.finite_moment(n))
+        of_weight = [sp.Dummy() for _ in range(order + 1)]
+        rest = sp.Poly(sum(of_weight[n] * u**n / sp.factorial(n) for n in range(1, order + 1)), u)
+        powers = (sp.expand_func(sp.binomial(k, j)) * (rest**j).nth(order) for j in range(1, order + 1))
+        given_k = sp.Poly(sp.factorial(order) * sp.Add(*powers), k)
+        moments = {of_weight[n]: weight.finite_moment(n) for n in range(1, order + 1)}
+        terms = (product(c.xreplace(moments), degree.finite_moment(n)) for (n,), c in given_k.terms())
+        reason = (
+            f"Given the degree k, the moment of order {order} of a sum of k weights is a polynomial in k. Its mean:"
+        )
+        yield checked(value, "==", total(0, *terms), where_defined(self.region, value), reason)
+
+    def total(self, name: str, formula: Formula) -> Iterator[Inference]:
+        """The mean of a total is n times that for one vertex."""
+        n, factors = variable("n", self.model), [sp.S.One]
+        for quantity in {"vertices": (), "edges": ("degree",), "total_weight": ("degree", "weight")}[name]:
+            if (mean := getattr(self.strength, quantity).moment(1)).has(sp.oo):
+                yield unchecked(f"the mean {quantity} may be infinite", "Then so is the mean of the total.")
+                return
+            yield from self.law(quantity)
+            yield from self.moment(quantity, 1, mean)
+            factors.append(mean / 2 if quantity == "degree" else mean)
+        yield checked(formula.at(n), "==", product(n, *factors), self.region, TOTALS[name])
+
+    def mean_clustering(self) -> Iterator[Inference]:
+        """A vertex whose neighbourhood is a tree lies in no triangle."""
+        gamma = self.strength.degree.exact_exponent
+        yield from self.exponent("degree", gamma)
+        finite = (
+            [] if gamma == sp.oo else [checked(gamma, ">", sp.Integer(2), self.region, "The mean degree is finite.")]
+        )
+        yield cite("sparse random graphs", "The mean clustering tends to 0.", restates=True, finite_mean=finite)
 
 
 def _least_order(strength: StrengthLaw) -> list[Inference]:

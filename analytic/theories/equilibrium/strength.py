@@ -85,6 +85,12 @@ class StrengthLaw(Law):
     def families(self, index: sp.Symbol) -> list[sp.Expr]:
         return [self._only * k for k in self.degree.families(index)] if self._only else super().families(index)
 
+    @property
+    def has_one_amplitude(self) -> bool:
+        """A sum of weights oscillates only if the law of one of its parts does."""
+        parts = (law for law in (self.degree, self.weight) if law.exact_exponent != sp.oo)
+        return all(law.has_one_amplitude or (isinstance(law, LadderLaw) and len(law.ladders) == 1) for law in parts)
+
     def formula(self, x: sp.Symbol) -> sp.Expr:
         if self._only and not table_of(self.degree):
             return self.degree.formula(x).xreplace({x: x / self._only})

@@ -1,8 +1,8 @@
-"""What one step does to one edge or vertex: the states it is born in, and the roles in which it jumps.
+"""What one step does to one edge or vertex: the states that it is born in, and the transitions by which it jumps.
 
 A state is the vector (1, measures): (1, w) for an edge, (1, k, s) for a vertex, and (1, k_in, k_out, s_in, s_out) if
-the rule is directed. So a straight line in the measures is a linear form, and its total over the network is that form
-of the sum of all states. A random amount stands as a symbol, which all that it changes share.
+the rule is directed. So a linear kernel such as k + a is a linear form, here (a, 1, 0), and its total over the network
+is that form of the sum of all states. A random amount stands as a symbol, which all that it changes share.
 """
 
 from collections.abc import Container, Iterator
@@ -15,60 +15,72 @@ from analytic.errors import Unsupported
 from analytic.exact.region import Region, ordered
 from analytic.language.quantities import TAIL, Quantity
 from analytic.models.distributions import Atoms, Distribution, Value, atoms, moment
-from analytic.models.step import Pick
+from analytic.models.step import NeighborPick, Pick
 from analytic.theories.growth.vectors import MAX_OUTCOMES, Vector, collect, dot, plus, repeated, times
 from analytic.trusted.prover import holds
 
 
 @dataclass(frozen=True)
-class Role:
-    """A place that one old item takes in each round of a branch, and in which it gains `gain`.
+class Transition:
+    """A jump by `gain` that one old item makes in each round of a branch.
 
-    An item takes it with the chance that is its share of the form `pull`. Where no form gives that chance, `pull` is
-    None and `flaw` says why. With both, the form gives only the mean gain. A pull that is not `exact` fails at some
-    initial vertices. The roles of one `family` are found from one another, and different families independently.
+    The item is the one that `pick` takes under a `name`; with no pick, it gains from a spread at that name. The chance
+    of an item is its share of the total of the `kernel`. If the law of the state does not close, `why_not_closed` says
+    why: there is then no kernel, or it gives only the mean gain. A kernel that is not `exact` fails at some initial
+    vertices. The items of one `group` are found from one another, and those of different groups independently. For an
+    end of a chosen edge, `end` is its side.
     """
 
     pick: Pick | None
     name: str | None
-    family: int
+    group: int
     gain: Vector
-    pull: Vector | None = None
-    flaw: str = ""
+    kernel: Vector | None = None
+    why_not_closed: str = ""
     exact: bool = True
     end: int = TAIL
 
-    def adjoins(self, other: "Role") -> bool:
-        """Say whether the two are the ends of one edge."""
-        linked = [
-            b.name is not None and getattr(a.pick, "of", None) == b.name for a, b in ((self, other), (other, self))
-        ]
-        return self.family == other.family and (self.pick == other.pick or any(linked))
+    @property
+    def is_distinct(self) -> bool:
+        """Whether its pick is drawn among the vertices that the step has not taken yet."""
+        return self.pick is not None and self.pick.distinct
+
+    def adjoins(self, other: "Transition") -> bool:
+        """Say whether the two items are the ends of one edge.
+
+        Of a chosen one, or of the one that leads to a neighbour.
+        """
+        return self.group == other.group and (
+            self.pick == other.pick or self._is_next_to(other) or other._is_next_to(self)
+        )
+
+    def _is_next_to(self, other: "Transition") -> bool:
+        return isinstance(self.pick, NeighborPick) and self.pick.of == other.name
 
 
 @dataclass(frozen=True)
-class Kind:
-    """A branch. `births` is what each round gives to each new vertex, or the state of each edge that it adds.
+class BranchEvents:
+    """One kind of step. `births` is what each round gives to each new vertex, or the state of each edge that it adds.
 
-    It is `crowded` if one of its picks must avoid another.
+    It is `without_replacement` if one of its picks must avoid another.
     """
 
     probability: sp.Expr
     births: tuple[Vector, ...]
-    roles: tuple[Role, ...]
-    crowded: bool = False
+    transitions: tuple[Transition, ...]
+    without_replacement: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Events:
-    """The births and roles of the edges or of the vertices of a rule, whose parameters lie in `region`.
+    """The births and transitions of the edges or of the vertices of a rule, whose parameters lie in `region`.
 
     `draws` gives the distribution of each symbol for a random amount; those in `reinforcements` are no birth weights.
     Loops appear at a steady rate if the rule `makes_loops`, and at least now and then if it `allows_loops`.
     """
 
     axes: tuple[Quantity, ...]
-    kinds: tuple[Kind, ...]
+    branches: tuple[BranchEvents, ...]
     rounds: Value
     draws: dict[sp.Symbol, Distribution]
     reinforcements: frozenset[sp.Symbol]
@@ -89,18 +101,19 @@ class Events:
         return (sp.S.One, *(sp.S.Zero for _ in self.axes))
 
     @property
-    def roles(self) -> list[Role]:
-        """The roles of all branches."""
-        return [role for kind in self.kinds for role in kind.roles]
+    def transitions(self) -> list[Transition]:
+        """The transitions of all branches."""
+        return [transition for branch in self.branches for transition in branch.transitions]
 
     def form(self, quantity: Quantity) -> Vector:
         """Return the form that measures a quantity."""
         parts = (axis.weighted == quantity.weighted and set(axis.ends) <= set(quantity.ends) for axis in self.axes)
         return (sp.S.Zero, *(sp.Integer(part) for part in parts))
 
-    def with_roles(self, roles: list[tuple[Role, ...]]) -> "Events":
-        """Return the events with other roles in each branch."""
-        return replace(self, kinds=tuple(replace(k, roles=own) for k, own in zip(self.kinds, roles, strict=True)))
+    def with_transitions(self, transitions: list[tuple[Transition, ...]]) -> "Events":
+        """Return the events with other transitions in each branch."""
+        pairs = zip(self.branches, transitions, strict=True)
+        return replace(self, branches=tuple(replace(branch, transitions=new) for branch, new in pairs))
 
     def moment(self, value: Value, order: int = 1) -> sp.Expr:
         """Return a moment of a constant or a distribution, which must be finite."""
@@ -141,26 +154,29 @@ class Events:
     def births(self, forms: tuple[Vector, ...], *, skip: Container[Vector] = ()) -> dict[Vector, sp.Expr]:
         """Return the mean number of items born in a step with each value of `forms`, but for those to `skip`."""
         found = []
-        for kind in self.kinds:
-            for birth in (birth for birth in kind.births if birth not in skip):
-                if self.of_edges:
-                    counts: Atoms = ((sp.S.One, self.moment(self.rounds)),)
-                elif any(dot(form, birth) != 0 for form in forms):
-                    counts = atoms(self.rounds)
-                else:
-                    counts = ((sp.S.One, sp.S.One),)
-                found += [
-                    (x, kind.probability * p * q) for m, p in counts for x, q in self.born(forms, birth, m).items()
-                ]
-        return {state: sp.expand(rate) for state, rate in collect(found).items()}
+        for branch in self.branches:
+            for birth in (birth for birth in branch.births if birth not in skip):
+                for rounds, number in self._rounds_of_a_birth(forms, birth):
+                    law = self.born(forms, birth, rounds)
+                    found += [(state, branch.probability * number * chance) for state, chance in law.items()]
+        return {state: sp.expand(number) for state, number in collect(found).items()}
 
-    def in_a_round(self, kind: Kind) -> Vector:
+    def _rounds_of_a_birth(self, forms: tuple[Vector, ...], birth: Vector) -> Atoms:
+        """Return (the rounds in which a new item gains, the mean number of such items).
+
+        Each round makes its own edges.
+        """
+        if self.of_edges:
+            return ((sp.S.One, self.moment(self.rounds)),)
+        return atoms(self.rounds) if any(dot(form, birth) != 0 for form in forms) else ((sp.S.One, sp.S.One),)
+
+    def in_a_round(self, branch: BranchEvents) -> Vector:
         """Return what one round adds to the sum of all states."""
-        return plus(times(0, self.one), *kind.births, *(role.gain for role in kind.roles))
+        return plus(times(0, self.one), *branch.births, *(transition.gain for transition in branch.transitions))
 
-    def at_once(self, kind: Kind) -> Vector:
+    def at_once(self, branch: BranchEvents) -> Vector:
         """Return what a step adds to the sum of all states before its rounds: its new vertices."""
-        return times(0 if self.of_edges else len(kind.births), self.one)
+        return times(0 if self.of_edges else len(branch.births), self.one)
 
     def start(self, form: Vector) -> sp.Expr:
         """Return the total of a form over the initial graph."""
@@ -169,8 +185,10 @@ class Events:
     def rate(self, form: Vector) -> sp.Expr:
         """Return the mean rise in one step of the total of a form."""
         if form not in self._rates:
-            each = sp.Add(*(kind.probability * self.mean(dot(form, self.in_a_round(kind))) for kind in self.kinds))
-            once = sp.Add(*(kind.probability * dot(form, self.at_once(kind)) for kind in self.kinds))
+            each = sp.Add(
+                *(branch.probability * self.mean(dot(form, self.in_a_round(branch))) for branch in self.branches)
+            )
+            once = sp.Add(*(branch.probability * dot(form, self.at_once(branch)) for branch in self.branches))
             self._rates[form] = sp.expand(once + (self.moment(self.rounds) * each if each != 0 else 0))
         return self._rates[form]
 
@@ -181,15 +199,17 @@ class Events:
     def varies(self, form: Vector) -> bool:
         """Say whether the total of a form is random."""
         rounds = sp.Dummy() if isinstance(self.rounds, Distribution) else self.rounds
-        rises = {dot(form, plus(self.at_once(kind), times(rounds, self.in_a_round(kind)))) for kind in self.kinds}
+        rises = {
+            dot(form, plus(self.at_once(branch), times(rounds, self.in_a_round(branch)))) for branch in self.branches
+        }
         return len(rises) > 1 or bool(self.drawn(*rises)) or (rounds != self.rounds and rises.pop().has(rounds))
 
     def span(self) -> list[Vector]:
         """Return vectors of which the state of every added item is a linear combination. The jumps come first."""
         if self.rewires:
             return [tuple(row) for row in sp.eye(len(self.one)).tolist()]
-        found = [part for role in self.roles for part in self._parts(role.gain)]
-        for birth in (birth for kind in self.kinds for birth in kind.births):
+        found = [part for transition in self.transitions for part in self._parts(transition.gain)]
+        for birth in (birth for branch in self.branches for birth in branch.births):
             fixed, *random = self._parts(birth)
             if self.of_edges:
                 found += [*random, fixed]

@@ -1,55 +1,60 @@
 """The states that an edge or a vertex can ever have: a birth, plus any number of each jump."""
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterator, Mapping
+from functools import partial
 
 import sympy as sp
 
+from analytic.errors import Unsupported
 from analytic.exact.region import Condition, Point, Region
-from analytic.language.quantities import DEGREE, QUANTITIES, quantities
-from analytic.models.distributions import Distribution, atoms
-from analytic.models.step import FITNESS, MEASURES, EdgePick, NeighborPick, VertexPick
+from analytic.language.quantities import DEGREE, quantities
+from analytic.models.distributions import Distribution, X, atoms
+from analytic.models.growth import Growth
+from analytic.models.model import model_at
+from analytic.reference.witness import steps_to
 from analytic.results import Reach
-from analytic.theories.growth.events import Events, Kind, Role
+from analytic.theories.growth.events import Events, Transition
 from analytic.theories.growth.vectors import Vector, dot, plus, times
-from analytic.trusted.prover import holds
 
 
-def reaches(events: Events, directed: bool) -> list[Reach]:
+def reaches(events: Events, model: Growth) -> list[Reach]:
     """Return families of states that cover every item at every time, unless edges are rewired."""
-    measured = [quantity for quantity in quantities(directed) if quantity.of_edges == events.of_edges]
-    jumps: dict[Vector, list[tuple[Kind, Role]]] = {}
-    for kind in events.kinds:
-        for role in kind.roles:
-            for jump in filter(any, _cases(events, role.gain)):
-                jumps.setdefault(jump, []).append((kind, role))
-    counts = {jump: sp.Dummy(f"j_{index}") for index, jump in enumerate(jumps, 1)}
+    measured = [quantity for quantity in quantities(model.directed) if quantity.of_edges == events.of_edges]
+    makers: dict[Vector, list[Transition]] = {}
+    for transition in events.transitions:
+        for jump in filter(any, _cases(events, transition.gain)):
+            makers.setdefault(jump, []).append(transition)
+
+    counts = {jump: sp.Dummy(f"j_{index}") for index, jump in enumerate(makers, 1)}
     gains, region = [], Region()
     for jump, count in counts.items():
         gain, region = _sum_of(events, jump, count, region.where(Condition(count, ">="), integers=[count]))
-        if any(role.pick is None for _, role in jumps[jump]):  # A spread gives any part of its amount.
+        if any(transition.pick is None for transition in makers[jump]):  # A spread gives any part of its amount.
             part = sp.Dummy("part")
             gain, region = times(part, gain), region.where(Condition(part, ">="))
         gains.append(gain)
 
-    def reach(start: Vector, own: Region, added: bool) -> Reach:
-        @cache
-        def can_make(jump: Vector) -> bool:
-            alone = (_alone(events, kind, role, start, added) for kind, role in jumps[jump])
-            return not events.drawn(*jump) and any(alone)
+    def history(added: bool, values: Mapping[str, sp.Expr], point: Point) -> int:
+        target = {quantity: values[quantity.symbol] for quantity in measured if quantity.symbol in values}
+        if any(quantity.weighted for quantity in target) and any(d.is_continuous for d in events.draws.values()):
+            raise Unsupported("no single value of a continuous weight has a probability above 0")
+        return steps_to(model_at(model, {x: point[x] for x in model.parameters}), target, added=added)
 
-        def attained(point: Point) -> bool:
-            drawn = any(symbol not in own.integers for symbol in own.symbols if isinstance(symbol, sp.Dummy))
-            return not drawn and all(point.get(count, 0) == 0 or can_make(jump) for jump, count in counts.items())
-
+    def reach(start: Vector, at_birth: Region, added: bool) -> Reach:
         values = {quantity.symbol: dot(events.form(quantity), plus(start, *gains)) for quantity in measured}
-        whole = region.where(*own.conditions, integers=own.integers)
-        return Reach(values, whole, added, attained, complete=not events.rewires)
+        whole = region.where(*at_birth.conditions, integers=at_birth.integers)
+        return Reach(values, whole, added, partial(history, added), complete=not events.rewires)
 
-    found = [reach(start, own, True) for start, own in dict.fromkeys(_births(events))]
+    found = [reach(start, at_birth, True) for start, at_birth in dict.fromkeys(_births(events))]
     if events.rewires and found:  # Rewiring can take a vertex's edges away one by one.
-        found.append(Reach({quantity.symbol: sp.S.Zero for quantity in measured}, Region(), True, complete=False))
+        isolated = {quantity.symbol: sp.S.Zero for quantity in measured}
+        found.append(Reach(isolated, Region(), True, partial(_isolation, model), complete=False))
     return found + [reach(start, Region(), False) for start in events.initial]
+
+
+def _isolation(model: Growth, values: Mapping[str, sp.Expr], point: Point) -> int:
+    """Return the length of a history that leaves an added vertex without edges."""
+    return steps_to(model_at(model, {x: point[x] for x in model.parameters}), {DEGREE: sp.S.Zero}, added=True)
 
 
 def _cases(events: Events, vector: Vector) -> list[Vector]:
@@ -65,13 +70,18 @@ def _sum_of(events: Events, vector: Vector, count: sp.Expr, region: Region) -> t
     means = {draw: sp.Dummy("mean") for draw in events.drawn(*vector)}
     for draw, mean in means.items():
         table = events.draws[draw]
-        ends = (table.shape.low, table.shape.high) if table.family else _ends(table)
+        ends = _support(table)
         region = region.where(Condition(mean - ends[0], ">" if table.is_continuous else ">="))
         region = region if ends[1] == sp.oo else region.where(Condition(ends[1] - mean, ">="))
     return times(count, tuple(x.xreplace(means) for x in vector)), region
 
 
-def _ends(table: Distribution) -> tuple[sp.Expr, sp.Expr]:
+def _support(table: Distribution) -> tuple[sp.Expr, sp.Expr]:
+    """Return bounds on the values of a distribution. A family may be all at its least value, as Geometric(1) is."""
+    if table.family:
+        low = table.shape.low
+        is_degenerate = not table.is_continuous and table.shape.density.xreplace({X: low}) == 1
+        return low, low if is_degenerate else table.shape.high
     values = [value for value, _ in table.atoms]
     return (values[0], values[-1]) if all(value.is_number for value in values) else (sp.S.Zero, sp.oo)
 
@@ -80,59 +90,20 @@ def _births(events: Events) -> Iterator[tuple[Vector, Region]]:
     """Yield each state at birth, with the range of the symbols in it."""
     identity = tuple(tuple(row) for row in sp.eye(len(events.one)).tolist())
     rounds, count = events.rounds, sp.Dummy("choices")
-    for birth in (birth for kind in events.kinds for birth in kind.births):
+    for birth in (birth for branch in events.branches for birth in branch.births):
         endless = any(events.draws[draw].family for draw in events.drawn(*birth))
         if events.of_edges:
             yield from (_sum_of(events, case, sp.S.One, Region()) for case in _cases(events, birth))
             continue
         if isinstance(rounds, Distribution) and rounds.family:
-            cases = [(count, Region().where(Condition(count - rounds.shape.low, ">="), integers=[count]))]
+            low, high = _support(rounds)
+            ends = [Condition(count - low, ">="), *([] if high == sp.oo else [Condition(high - count, ">=")])]
+            cases = [(count, Region().where(*ends, integers=[count]))]
         else:
             cases = [(value, Region()) for value, _ in atoms(rounds)]
         for m, region in cases:
             if endless or (events.drawn(*birth) and not m.is_Integer):
-                gain, own = _sum_of(events, birth, m, region)
-                yield plus(events.one, gain), own
+                gain, with_means = _sum_of(events, birth, m, region)
+                yield plus(events.one, gain), with_means
             else:
                 yield from ((state, region) for state in events.born(identity, birth, m))
-
-
-def _alone(events: Events, kind: Kind, role: Role, start: Vector, added: bool) -> bool:
-    """Say whether an item can surely take a role at any time, while the rest of the step falls elsewhere."""
-    picks = [other.pick for other in kind.roles]
-    if any(pick is None or isinstance(pick, NeighborPick) for pick in picks):
-        return False
-    single = events.rounds == 1 and len({other.family for other in kind.roles}) == 1
-    if events.of_edges:
-        return added or single or sum(events.initial.values()) > 1
-    if isinstance(role.pick, EdgePick) and (events.makes_loops or (events.allows_loops and not added)):
-        return False
-    if not _attracts(events, role, start):
-        return False
-    if single:
-        return True
-    others = [other for other in kind.roles if isinstance(other.pick, VertexPick)]
-    if not all(_attracts(events, other, state) for other in others for state in events.initial):
-        return False
-    # An initial vertex is avoided on an edge that does not touch it.
-    degree = events.form(DEGREE)
-    return added or (not kind.crowded and bool(2 * dot(degree, start) < events.start(degree)))
-
-
-def _attracts(events: Events, role: Role, start: Vector) -> bool:
-    """Say whether a pick can take a vertex in the state `start`, and in every later one."""
-    if any(isinstance(s, sp.Dummy) for x in start for s in x.free_symbols):
-        return False
-    if isinstance(role.pick, EdgePick):
-        sides = (
-            [q for q in QUANTITIES.values() if not q.weighted and q.ends == (role.end,)]
-            if role.pick.oriented
-            else [DEGREE]
-        )
-        return holds(dot(events.form(sides[0]), start), ">", events.region)
-    assert isinstance(role.pick, VertexPick)
-    more, fitness = [sp.Dummy() for _ in events.axes], sp.Dummy()
-    later = plus(start, (sp.S.Zero, *more))
-    values = {symbol: dot(events.form(quantity), later) for symbol, quantity in MEASURES.items()} | {FITNESS: fitness}
-    region = events.region.where(Condition(fitness, ">"), *(Condition(x, ">=") for x in more))
-    return holds(role.pick.preference.xreplace(values), ">", region)

@@ -1,243 +1,307 @@
-"""From the description of a step to the births and roles of its edges and vertices."""
+"""From the effects of a step to the births and transitions of its edges and vertices, each with its kernel.
+
+`models.effects` says what a picked item gains. This module adds who is picked: the attachment kernel of each
+transition, as a linear form in the state of the item, or the reason why there is none.
+"""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import starmap
+from typing import assert_never
 
 import sympy as sp
 
+from analytic.errors import Unsupported
 from analytic.exact.region import Region
 from analytic.language.quantities import DEGREE, HEAD, QUANTITIES, STRENGTH, TAIL, WEIGHT, Quantity, quantities
 from analytic.laws.law import interior
-from analytic.models.distributions import Distribution, Value, lowest
+from analytic.models.distributions import Distribution, lowest
+from analytic.models.effects import Amount, EdgeEnd, Effects, PickedVertex, effects_of
+from analytic.models.features import PLAIN_GROWTH, Scope
 from analytic.models.growth import Growth, linear_preference, step_of
-from analytic.models.step import FITNESS, MEASURES, Branch, EdgePick, NeighborPick, Step, VertexPick
-from analytic.theories.growth.events import Events, Kind, Role, combination
+from analytic.models.step import (
+    FITNESS,
+    MEASURES,
+    Branch,
+    CliquePick,
+    EdgePick,
+    NeighborPick,
+    NeighborSet,
+    Step,
+    VertexPick,
+)
+from analytic.theories.growth.events import BranchEvents, Events, Transition, combination
 from analytic.theories.growth.vectors import Vector, plus, times
 
-SPREAD = "a spread changes each weight by its share of a strength"
+SCOPE = Scope("the theory of births and jumps of a fixed size", PLAIN_GROWTH)
 IN_DEGREE, OUT_DEGREE = QUANTITIES["in_degree"], QUANTITIES["out_degree"]
+_SPREAD = "a spread changes each weight by its share of a strength"
+_CURVED = "edges are not chosen by a straight line in their weight"
+_BY_WEIGHT = (sp.S.Zero, sp.S.One)
 
 
-def vertex_line(pick: VertexPick, step: Step) -> tuple[sp.Expr, dict[Quantity, sp.Expr]] | None:
-    """Return the intercept and the slopes of a pick that is a straight line in the measures of a vertex."""
-    f = pick.preference
-    if f.has(FITNESS) and isinstance(step.vertex_fitness, Distribution):
+def linear_kernel(pick: VertexPick, step: Step) -> tuple[sp.Expr, dict[Quantity, sp.Expr]] | None:
+    """Return the intercept and the slopes of a pick whose kernel is linear in the degrees and strengths of a vertex."""
+    kernel = pick.preference
+    if kernel.has(FITNESS) and isinstance(step.vertex_fitness, Distribution):
         return None
-    f = f.xreplace({FITNESS: step.vertex_fitness})
-    if not f.is_rational_function(*MEASURES):
+    kernel = kernel.xreplace({FITNESS: step.vertex_fitness})
+    if not kernel.is_rational_function(*MEASURES):
         return None
-    slopes = {quantity: sp.cancel(f.diff(symbol)) for symbol, quantity in MEASURES.items() if f.has(symbol)}
+    slopes = {quantity: sp.cancel(kernel.diff(symbol)) for symbol, quantity in MEASURES.items() if kernel.has(symbol)}
     if any(slope.has(*MEASURES) for slope in slopes.values()):
         return None
-    return sp.cancel(f).xreplace(dict.fromkeys(MEASURES, sp.S.Zero)), slopes
+    return sp.cancel(kernel).xreplace(dict.fromkeys(MEASURES, sp.S.Zero)), slopes
 
 
 def is_linear(model: Growth) -> bool:
-    """Say whether every preference of a rule is a straight line."""
+    """Say whether every kernel of a rule is linear."""
     step = step_of(model)
     picks = [pick for pick in step.picks if isinstance(pick, VertexPick)]
-    return linear_preference(model) is not None and all(vertex_line(pick, step) for pick in picks)
+    return linear_preference(model) is not None and all(linear_kernel(pick, step) for pick in picks)
 
 
 @lru_cache(maxsize=64)
 def events_of(model: Growth) -> tuple[Events, Events]:
     """Return the events of the edges and those of the vertices."""
+    SCOPE.require(step_of(model).features)
     reader = _Reader(model)
-    edges, vertices = zip(*map(reader.kinds, reader.step.branches), strict=True)
-    of_vertices = reader.closed(reader.events(reader.axes, vertices, reader.initial_vertices()))
-    weights = Counter((sp.S.One, sp.expand(weight)) for _, _, weight in model.initial)
-    of_edges = reader.events((WEIGHT,), edges, weights)
-    # The last roles of a branch are its spreads: one for each edge end that they reach, and one for the edge.
-    roles = [
-        tuple(
-            replace(role, flaw=ends.flaw, pull=ends.pull and (sp.S.Zero, sp.S.One)) if role.pick is None else role
-            for role in kind.roles
-            for ends in [next((r for r in other.roles if r.family == role.family and r.pick is None), role)]
-        )
-        for kind, other in zip(edges, of_vertices.kinds, strict=True)
-    ]
-    return of_edges.with_roles(roles), of_vertices
+    vertices = reader.vertex_events()
+    return reader.edge_events(vertices), vertices
 
 
 class _Reader:
+    """Writes the effects of a rule as vectors, with one symbol for each random amount."""
+
     def __init__(self, model: Growth) -> None:
-        self.model, self.step, self.line = model, step_of(model), linear_preference(model)
-        self.axes = tuple(q for q in quantities(model.directed) if len(q.ends) == (1 if model.directed else 2))
-        self.axes = tuple(sorted(self.axes, key=lambda axis: axis.weighted))
-        self.draws: dict[sp.Symbol, Distribution] = {}
-        self.reinforcements: set[sp.Symbol] = set()
-        self.blank = Events(self.axes, (), sp.S.One, {}, frozenset(), {}, Region())
+        self.model, self.step = model, step_of(model)
+        self.edge_line = linear_preference(model)  # (slope, intercept), if edges are chosen by a straight line.
+        sides = 1 if model.directed else 2
+        axes = (quantity for quantity in quantities(model.directed) if len(quantity.ends) == sides)
+        self.axes = tuple(sorted(axes, key=lambda axis: axis.weighted))
+        self.forms = Events(self.axes, (), sp.S.One, {}, frozenset(), {}, Region())  # Only its linear forms are used.
+        self.effects = [effects_of(branch) for branch in self.step.branches]
+        births = [amount for effects in self.effects for amount in effects.new_edges]
+        rises = [edge.rise for effects in self.effects for edge in effects.chosen_edges]
+        rises += [spread.amount for effects in self.effects for spread in effects.spreads]
+        self.symbols = {amount: sp.Dummy("x") for amount in births + rises if isinstance(amount.value, Distribution)}
+        self.reinforcements = frozenset(self.symbols[amount] for amount in rises if amount in self.symbols)
 
-    def events(self, axes: tuple[Quantity, ...], kinds: tuple[Kind, ...], initial: dict[Vector, int]) -> Events:
-        rest = self.step.rounds, self.draws, frozenset(self.reinforcements), dict(initial), interior(self.model)
-        return Events(axes, kinds, *rest, rewires=self.step.rewire != 0 and not axes[0].of_edges)
+    def amount(self, amount: Amount) -> sp.Expr:
+        """Return a constant amount, or the symbol of a random one."""
+        return self.symbols[amount] if amount in self.symbols else sp.expand(amount.value)
 
-    def amount(self, value: Value, *, reinforces: bool = False) -> sp.Expr:
-        if not isinstance(value, Distribution):
-            return sp.expand(value)
-        self.draws[draw := sp.Dummy("x")] = value
-        self.reinforcements |= {draw} if reinforces else set()
-        return draw
-
-    def at_end(self, end: int, edges: sp.Expr, weight: sp.Expr) -> Vector:
-        """Return the state of so many edge ends of a total weight, which is also the form that values them so."""
-        return (sp.S.Zero, *(sp.S(weight if axis.weighted else edges) * int(end in axis.ends) for axis in self.axes))
-
-    def initial_vertices(self) -> Counter[Vector]:
-        ends: dict[int, Counter] = {}
-        for *pair, weight in self.model.initial:
-            for end in (TAIL, HEAD):
-                ends.setdefault(pair[end], Counter())[end, weight] += 1
-        states: Counter[Vector] = Counter()
-        for own, count in Counter(frozenset(own.items()) for own in ends.values()).items():
-            parts = (times(n, self.at_end(end, 1, weight)) for (end, weight), n in own)
-            states[plus(self.blank.one, *parts)] += count
-        return states
-
-    def kinds(self, branch: Branch) -> tuple[Kind, Kind]:
-        """Return a branch as the edges see it and as the vertices do, with no pull yet for a walk or a spread."""
-        weights = [self.amount(link.weight) for link in branch.links]
-
-        def linked(name: str | None) -> Vector:
-            ends = [
-                (end, w)
-                for link, w in zip(branch.links, weights, strict=True)
-                for end in (TAIL, HEAD)
-                if link[end] == name
-            ]
-            return plus(self.at_end(TAIL, 0, 0), *(self.at_end(end, 1, weight) for end, weight in ends))
-
-        edges, vertices, family = [], [], {}
-        for index, pick in enumerate(branch.picks):
-            if isinstance(pick, EdgePick):
-                rise, flaw = (
-                    self.amount(pick.reinforce, reinforces=True),
-                    "" if self.line else "edges are not chosen by a straight line in their weight",
-                )
-                edges.append(Role(pick, None, index, (sp.S.Zero, rise), self.line and self.line[::-1], flaw))
-                for end, name in enumerate(pick.ends):
-                    gain = plus(linked(name), self.at_end(end, 0, rise))
-                    vertices.append(Role(pick, name, index, gain, self._end_pull(pick, end), flaw, end=end))
-                    family[name] = index
-            elif isinstance(pick, VertexPick):
-                family[pick.name], pull = index, self._vertex_pull(pick)
-                flaw = "" if pull else f"the pick of {pick.name} is not a straight line"
-                vertices.append(Role(pick, pick.name, index, linked(pick.name), pull, flaw))
-            else:
-                family[pick.name] = family[pick.of]
-                vertices.append(Role(pick, pick.name, family[pick.of], linked(pick.name)))
-        # In the mean, a spread at a vertex picked by strength reinforces an edge chosen by weight.
-        for index, spread in enumerate(branch.spreads, len(branch.picks)):
-            rise = self.amount(spread.amount, reinforces=True)
-            edges.append(Role(None, spread.vertex, index, (sp.S.Zero, rise)))
-            vertices += [
-                Role(None, spread.vertex, index, self.at_end(end, 0, rise), self.at_end(end, 0, 1))
-                for end in (TAIL, HEAD)
-            ]
-        apart = sum(not isinstance(pick, EdgePick) and pick.distinct for pick in branch.picks)
-        crowded = apart > 1 or (apart == 1 and self.step.rounds != 1)
-        return (
-            Kind(branch.probability, tuple((sp.S.One, weight) for weight in weights), tuple(edges)),
-            Kind(branch.probability, tuple(map(linked, branch.new)), tuple(vertices), crowded),
+    def events(self, axes: tuple[Quantity, ...], branches: Iterable[BranchEvents], initial: Counter[Vector]) -> Events:
+        draws = {symbol: amount.value for amount, symbol in self.symbols.items()}
+        rewires = self.step.rewire != 0 and not axes[0].of_edges
+        region = interior(self.model)
+        return Events(
+            axes, tuple(branches), self.step.rounds, draws, self.reinforcements, dict(initial), region, rewires
         )
 
-    def _end_pull(self, pick: EdgePick, end: int) -> Vector | None:
-        if self.line is None:
+    def edge_events(self, vertices: Events) -> Events:
+        """Return the events of the edges. Whether a spread has a kernel is known from those of the vertices."""
+        kernel = self.edge_line[::-1] if self.edge_line else None
+        branches = []
+        for effects, at_vertices in zip(self.effects, vertices.branches, strict=True):
+            transitions = [
+                Transition(
+                    edge.pick, None, edge.group, (sp.S.Zero, self.amount(edge.rise)), kernel, "" if kernel else _CURVED
+                )
+                for edge in effects.chosen_edges
+            ]
+            # In the mean, a spread at a vertex picked by strength reinforces an edge chosen by weight.
+            spreads = {spread.group: spread for spread in at_vertices.transitions if spread.pick is None}
+            for (_, amount), spread in zip(effects.spreads, spreads.values(), strict=True):
+                gain = (sp.S.Zero, self.amount(amount))
+                transitions.append(replace(spread, gain=gain, kernel=_BY_WEIGHT if spread.kernel else None))
+            births = tuple((sp.S.One, self.amount(weight)) for weight in effects.new_edges)
+            branches.append(BranchEvents(at_vertices.probability, births, tuple(transitions)))
+        initial = Counter((sp.S.One, sp.expand(weight)) for _, _, weight in self.model.initial)
+        return self.events((WEIGHT,), branches, initial)
+
+    def vertex_events(self) -> Events:
+        """Return the events of the vertices."""
+        branches = starmap(self._vertex_branch, zip(self.step.branches, self.effects, strict=True))
+        events = _with_indirect_kernels(self.events(self.axes, branches, self._initial_vertices()))
+        return _without_replacement(_with_loops(events, self.model))
+
+    def _vertex_branch(self, branch: Branch, effects: Effects) -> BranchEvents:
+        """A neighbour and a spread get their kernels later, from that of the vertex that they start from."""
+        transitions = [self._transition(vertex) for vertex in effects.picked_vertices]
+        for group, spread in enumerate(effects.spreads, len(branch.picks)):
+            for side in (TAIL, HEAD):  # The amount arrives at both ends of the edges that share it.
+                gain, by_strength = self._on_side(side, 0, self.amount(spread.amount)), self._on_side(side, 0, 1)
+                transitions.append(Transition(None, spread.vertex, group, gain, by_strength))
+        births = tuple(map(self._gain, effects.new_vertices.values()))
+        distinct_picks = sum(pick.distinct for pick in branch.picks)
+        must_avoid = distinct_picks > 1 or (distinct_picks == 1 and self.step.rounds != 1)
+        return BranchEvents(branch.probability, births, tuple(transitions), without_replacement=must_avoid)
+
+    def _transition(self, vertex: PickedVertex) -> Transition:
+        pick = vertex.pick
+        transition = Transition(pick, vertex.name, vertex.group, self._gain(vertex.new_ends, vertex.raised))
+        match pick:
+            case EdgePick():
+                assert vertex.raised
+                kernel = self._kernel_of_an_end(pick, vertex.raised.side)
+                return replace(
+                    transition, kernel=kernel, why_not_closed="" if kernel else _CURVED, end=vertex.raised.side
+                )
+            case VertexPick():
+                if (line := linear_kernel(pick, self.step)) is None:
+                    return replace(transition, why_not_closed=f"the pick of {pick.name} is not a straight line")
+                intercept, slopes = line
+                terms = (times(slope, self.forms.form(quantity)) for quantity, slope in slopes.items())
+                return replace(transition, kernel=plus(times(intercept, self.forms.one), *terms))
+            case NeighborPick():
+                return transition
+            case CliquePick() | NeighborSet():
+                raise Unsupported(f"{SCOPE.name} does not handle {' or '.join(pick.features)}")
+            case _:
+                assert_never(pick)
+
+    def _kernel_of_an_end(self, pick: EdgePick, side: int) -> Vector | None:
+        """An edge that is chosen by a + b w ends at a vertex in proportion to a k + b s."""
+        if self.edge_line is None:
             return None
-        slope, intercept = self.line
+        slope, intercept = self.edge_line
         if pick.oriented:
-            return self.at_end(end, intercept, slope)
-        return plus(times(intercept, self.blank.form(DEGREE)), times(slope, self.blank.form(STRENGTH)))
+            return self._on_side(side, intercept, slope)
+        return plus(times(intercept, self.forms.form(DEGREE)), times(slope, self.forms.form(STRENGTH)))
 
-    def _vertex_pull(self, pick: VertexPick) -> Vector | None:
-        if (line := vertex_line(pick, self.step)) is None:
-            return None
-        return plus(times(line[0], self.blank.one), *(times(c, self.blank.form(q)) for q, c in line[1].items()))
+    def _gain(self, new_ends: Iterable[EdgeEnd], raised: EdgeEnd | None = None) -> Vector:
+        """Return what new edges, and the rise of an old one, add to the state of a vertex."""
+        gains = [self._on_side(side, 1, self.amount(weight)) for side, weight in new_ends]
+        if raised:
+            gains.append(self._on_side(raised.side, 0, self.amount(raised.weight)))
+        return plus(self._on_side(TAIL, 0, 0), *gains)
 
-    def closed(self, events: Events) -> Events:
-        """Give a pull to each walk and spread that has one, and find out about loops."""
-        span, roles = events.span(), []
-        for kind in events.kinds:
-            done: list[Role] = []
-            for role in kind.roles:
-                walk = role.pick if isinstance(role.pick, NeighborPick) else None
-                if walk or role.pick is None:
-                    source = next(r for r in done if r.pick and r.name == (walk.of if walk else role.name))
-                    role = _walked(role, walk, source, events, span) if walk else _spread(role, source, events, span)
-                done.append(role)
-            roles.append(tuple(done))
-        steady, chance = False, any(i == j for i, j, _ in self.model.initial)
-        for branch, own in zip(self.step.branches, roles, strict=True):
-            named = {role.name: role for role in own if role.pick}
-            for a, b, _ in branch.links:
-                steady |= a == b
-                if a != b and a in named and b in named:
-                    pair = named[a], named[b]
-                    if pair[0].family == pair[1].family:
-                        walks = [role for role in pair if isinstance(role.pick, NeighborPick)]
-                        steady |= not pair[0].adjoins(pair[1]) or any(role.pull is None for role in walks)
-                        chance |= not all(role.exact for role in walks)
-                    else:
-                        chance |= not all(isinstance(role.pick, VertexPick) and role.pick.distinct for role in pair)
-        chance |= steady or events.rewires
-        return _avoiding(replace(events.with_roles(roles), makes_loops=steady, allows_loops=chance))
+    def _on_side(self, side: int, edges: sp.Expr, weight: sp.Expr) -> Vector:
+        """Return the vector that has `edges` in each degree, and `weight` in each strength, that counts one side."""
+        entries = (sp.S(weight if axis.weighted else edges) if side in axis.ends else sp.S.Zero for axis in self.axes)
+        return (sp.S.Zero, *entries)
+
+    def _initial_vertices(self) -> Counter[Vector]:
+        """Return how many initial vertices are in each state. Vertices with the same edge ends are added up once."""
+        ends_at: dict[int, Counter[tuple[int, sp.Expr]]] = {}
+        for *pair, weight in self.model.initial:
+            for side in (TAIL, HEAD):
+                ends_at.setdefault(pair[side], Counter())[side, weight] += 1
+        states: Counter[Vector] = Counter()
+        for ends, vertices in Counter(frozenset(ends.items()) for ends in ends_at.values()).items():
+            parts = (times(number, self._on_side(side, 1, weight)) for (side, weight), number in ends)
+            states[plus(self.forms.one, *parts)] += vertices
+        return states
 
 
-def _walked(role: Role, walk: NeighborPick, source: Role, events: Events, span: list[Vector]) -> Role:
-    """A vertex picked by the number of its edges, and then one of those, is a uniformly random edge end."""
-    out, back = (OUT_DEGREE, IN_DEGREE) if walk.forward else (DEGREE, DEGREE)
-    if source.pull is None or not (ratio := combination(source.pull, [events.form(out)], span)) or ratio[0] == 0:
+def _with_indirect_kernels(events: Events) -> Events:
+    """Give a kernel to each neighbour and each spread that has one."""
+    added_states, branches = events.span(), []
+    for branch in events.branches:
+        picked: dict[str | None, Transition] = {}
+        transitions = []
+        for transition in branch.transitions:
+            if transition.pick is None:
+                transition = _of_a_spread(transition, picked[transition.name], events, added_states)
+            else:
+                if isinstance(walk := transition.pick, NeighborPick):
+                    transition = _of_a_neighbour(transition, walk, picked[walk.of], events, added_states)
+                picked[transition.name] = transition
+            transitions.append(transition)
+        branches.append(tuple(transitions))
+    return events.with_transitions(branches)
+
+
+def _is_picked_by(source: Transition, form: Vector, states: list[Vector]) -> bool:
+    """Say whether the kernel of a transition is a multiple of a form, other than 0, in all of some states."""
+    multiple = combination(source.kernel, [form], states) if source.kernel else None
+    return multiple is not None and multiple[0] != 0
+
+
+def _of_a_neighbour(
+    transition: Transition, walk: NeighborPick, source: Transition, events: Events, added_states: list[Vector]
+) -> Transition:
+    """To pick a vertex by the number of its edges, and then one of those, is to pick a uniformly random edge end."""
+    leaving, arriving = (OUT_DEGREE, IN_DEGREE) if walk.forward else (DEGREE, DEGREE)
+    if not _is_picked_by(source, events.form(leaving), added_states):
         word = "successor" if walk.forward else "neighbor"
-        unfit = f"{walk.of} is not picked in proportion to its {out.words}"
-        return replace(role, flaw=f"{unfit}, so the chance of being its {word} depends on the vertices around")
-    exact = source.exact and combination(source.pull, [events.form(out)], [*span, *events.initial]) is not None
-    return replace(role, pull=events.form(back), exact=exact)
+        reason = f"{walk.of} is not picked in proportion to its {leaving.words}"
+        return replace(
+            transition, why_not_closed=f"{reason}, so the chance of being its {word} depends on the vertices around"
+        )
+    exact = source.exact and _is_picked_by(source, events.form(leaving), [*added_states, *events.initial])
+    return replace(transition, kernel=events.form(arriving), exact=exact)
 
 
-def _spread(role: Role, source: Role, events: Events, span: list[Vector]) -> Role:
-    if source.pull is None or not (ratio := combination(source.pull, [events.form(STRENGTH)], span)) or ratio[0] == 0:
-        return replace(role, pull=None, flaw=f"{SPREAD}, and {role.name} is not picked in proportion to its strength")
-    return replace(role, flaw=SPREAD)
+def _of_a_spread(transition: Transition, source: Transition, events: Events, added_states: list[Vector]) -> Transition:
+    """The mean gain from a spread goes by strength if its vertex is picked by strength. Its law never closes."""
+    if _is_picked_by(source, events.form(STRENGTH), added_states):
+        return replace(transition, why_not_closed=_SPREAD)
+    reason = f"{_SPREAD}, and {transition.name} is not picked in proportion to its strength"
+    return replace(transition, kernel=None, why_not_closed=reason)
 
 
-def _avoiding(events: Events) -> Events:
-    """A distinct walk keeps its pull only if it has nothing nearby to avoid: no loop, and no other walk."""
-    kinds = []
-    for kind in events.kinds:
-        roles = list(kind.roles)
-        for index, role in enumerate(roles):
-            if isinstance(role.pick, NeighborPick) and role.pick.distinct and kind.crowded:
-                walks = sum(isinstance(r.pick, NeighborPick) and r.family == role.family for r in roles)
-                if walks > 1 or events.makes_loops:
-                    flaw = (
-                        f"{role.name} must avoid vertices that lie near it, which its degree and strength do not record"
-                    )
-                    roles[index] = replace(role, pull=None, flaw=flaw)
-        apart = [role for role in roles if getattr(role.pick, "distinct", False)]
-        idle = len(apart) == 2 and apart[0].adjoins(apart[1]) and events.rounds == 1 and not events.allows_loops
-        kinds.append(replace(kind, roles=tuple(roles), crowded=kind.crowded and not idle))
-    return replace(events, kinds=tuple(kinds))
+def _with_loops(events: Events, model: Growth) -> Events:
+    """Find out whether new edges are loops at a steady rate, and whether they ever can be."""
+    at_a_steady_rate = False
+    now_and_then = events.rewires or any(i == j for i, j, _ in model.initial)
+    for branch, read in zip(step_of(model).branches, events.branches, strict=True):
+        picked = {transition.name: transition for transition in read.transitions if transition.pick}
+        for a, b, _ in branch.links:
+            if a == b:
+                at_a_steady_rate = True
+            elif a in picked and b in picked:
+                first, second = ends = picked[a], picked[b]
+                if first.group == second.group:  # One is found from the other, and a walk may come back.
+                    walks = [end for end in ends if isinstance(end.pick, NeighborPick)]
+                    at_a_steady_rate |= not first.adjoins(second) or any(walk.kernel is None for walk in walks)
+                    now_and_then |= not all(walk.exact for walk in walks)
+                else:  # Independent picks may coincide, unless they are drawn without replacement.
+                    now_and_then |= not all(isinstance(end.pick, VertexPick) and end.is_distinct for end in ends)
+    return replace(events, makes_loops=at_a_steady_rate, allows_loops=now_and_then or at_a_steady_rate)
+
+
+def _without_replacement(events: Events) -> Events:
+    """Account for picks that must avoid the vertices that the step has taken already.
+
+    Far apart, such vertices change the chance of a pick by a vanishing amount. But a step to a neighbour must also
+    avoid a neighbour that another such step took, or its own vertex along a loop, and then it has no kernel.
+    """
+    branches = []
+    for branch in events.branches:
+        transitions = list(branch.transitions)
+        walks = Counter(walk.group for walk in transitions if isinstance(walk.pick, NeighborPick))
+        for position, walk in enumerate(transitions):
+            is_distinct_walk = isinstance(walk.pick, NeighborPick) and walk.is_distinct and branch.without_replacement
+            if is_distinct_walk and (walks[walk.group] > 1 or events.makes_loops):
+                reason = (
+                    f"{walk.name} must avoid vertices that lie near it, which its degree and strength do not record"
+                )
+                transitions[position] = replace(walk, kernel=None, why_not_closed=reason)
+        # Without loops, the two ends of one edge differ anyway.
+        distinct = [transition for transition in transitions if transition.is_distinct]
+        is_one_edge = len(distinct) == 2 and distinct[0].adjoins(distinct[1]) and events.rounds == 1
+        must_avoid = branch.without_replacement and not (is_one_edge and not events.allows_loops)
+        branches.append(replace(branch, transitions=tuple(transitions), without_replacement=must_avoid))
+    return replace(events, branches=tuple(branches))
 
 
 def loses_spreads(model: Growth) -> bool:
     """Say whether a spread can fall on a vertex that has no edge to take it."""
     step, vertices = step_of(model), events_of(model)[1]
-    lone = any(not any(birth) for kind in vertices.kinds for birth in kind.births)
-    if not (
-        lone
-        or vertices.rewires
-        or any(
-            count == 0 or count.free_symbols for count in lowest(step.rounds) if isinstance(step.rounds, Distribution)
-        )
-    ):
+    is_born_alone = any(not any(birth) for branch in vertices.branches for birth in branch.births)
+    may_skip = isinstance(step.rounds, Distribution) and any(n == 0 or n.free_symbols for n in lowest(step.rounds))
+    if not (is_born_alone or may_skip or vertices.rewires):
         return False
-    for branch in step.branches:
-        picks = {pick.name: pick for pick in branch.picks if not isinstance(pick, EdgePick)}
-        for spread in branch.spreads:
-            pick = picks.get(spread.vertex)
+    for effects in map(effects_of, step.branches):
+        picks = {vertex.name: vertex.pick for vertex in effects.picked_vertices}
+        for spread in effects.spreads:
+            pick = picks[spread.vertex]
             while isinstance(pick, NeighborPick):
-                pick = picks.get(pick.of)
-            if pick and pick.preference.xreplace(dict.fromkeys(MEASURES, sp.S.Zero)) != 0:
+                pick = picks[pick.of]
+            if isinstance(pick, VertexPick) and pick.preference.xreplace(dict.fromkeys(MEASURES, sp.S.Zero)) != 0:
                 return True
     return False

@@ -1,7 +1,8 @@
 """States and linear forms as tuples of expressions, and distributions over them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -58,3 +59,12 @@ def repeated(start: Mapping[Vector, Any], once: Mapping[Vector, Any], count: sp.
     for _ in range(count):
         result = convolve(result, once)
     return result
+
+
+def is_one_class(firsts: Sequence[sp.Expr], steps: Sequence[sp.Expr], gaps: Sequence[sp.Expr] = ()) -> bool:
+    """Say whether some first values differ, and all `gaps` are, multiples of the greatest common divisor of `steps`."""
+    differences = [sp.expand(first - firsts[0]) for first in firsts] + list(gaps)
+    if not steps or not all(x.is_Rational for x in (*steps, *differences)):
+        return False
+    period = reduce(sp.gcd, steps)
+    return all((difference / period).is_Integer for difference in differences)

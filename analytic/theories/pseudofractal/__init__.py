@@ -1,5 +1,6 @@
-"""The theory of deterministic growth (Sec. VI of the paper)."""
+"""Deterministic growth (Sec. VI of the paper).
 
-from analytic.theories.pseudofractal.theory import PseudofractalTheory
-
-__all__ = ["PseudofractalTheory"]
+Read `reading` (what one generation does), `recurrences` (their solutions) and `spectrum` (values by age, and the law).
+`counting`, `equations`, `clustering` and `distances` each derive one more result. `solution` hands them out, with the
+steps of `arguments`, whose `forecasts` are held against the built graph.
+"""

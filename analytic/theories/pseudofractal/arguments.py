@@ -5,15 +5,17 @@ from typing import Any
 
 import sympy as sp
 
-from analytic.axioms.inference import Inference, checked
+from analytic.axioms.inference import Inference, checked, hence, product, total, where_defined
 from analytic.exact import remembered
 from analytic.exact.region import Condition, Region
+from analytic.laws.ladder import Ladder
 from analytic.laws.law import variable
 from analytic.theories.pseudofractal import equations
 from analytic.theories.pseudofractal.clustering import Line, series_of
 from analytic.theories.pseudofractal.reading import Reading
 from analytic.theories.pseudofractal.recurrences import Course
 from analytic.theories.pseudofractal.spectrum import Spectrum
+from analytic.trusted.prover import holds
 
 Steps = Iterator[Inference]
 Formula = Callable[[sp.Expr], sp.Expr]
@@ -37,7 +39,9 @@ class Argument:
         """Put a closed form into the start and the step of its recurrence."""
         later = course.recurrence.step((closed(time), course.loads.value(time)))[0]
         says = f"{name} = {closed(time)}"
-        yield checked(closed(sp.S.Zero), "==", course.first, self.inside, f"Induction: {says} is right at {time} = 0.")
+        yield checked(
+            closed(sp.S.Zero), "==", product(1, course.first), self.inside, f"Induction: {says} is right at {time} = 0."
+        )
         yield checked(closed(time + 1), "==", later, self.over(time), f"Induction: one generation preserves {says}.")
 
     def copies(self) -> Steps:
@@ -52,14 +56,14 @@ class Argument:
 
     def total(self, name: str, closed: Formula) -> Steps:
         """The number of vertices or of edges, or the total weight."""
-        course, n, total = self.reading.total(name), self.n, sp.Function(LETTERS[name])
+        course, n, letter = self.reading.total(name), self.n, sp.Function(LETTERS[name])
         yield from self.copies()
         yield Inference(
-            sp.Eq(total(n + 1), course.recurrence.step((total(n), sp.Function("copies")(n)))[0], evaluate=False),
-            f"Read off the rule: each copy adds {course.recurrence.gain} to {total}"
+            sp.Eq(letter(n + 1), course.recurrence.step((letter(n), sp.Function("copies")(n)))[0], evaluate=False),
+            f"Read off the rule: each copy adds {course.recurrence.gain} to {letter}"
             + ("." if course.recurrence.kept else ", and the old edges go."),
         )
-        yield from self.induction(f"{total(n)}", course, closed, n)
+        yield from self.induction(f"{letter(n)}", course, closed, n)
 
     def step(self, spectrum: Spectrum) -> Steps:
         """What one generation does to one edge or vertex."""
@@ -97,7 +101,9 @@ class Argument:
         x, load, j = equations.symbol_of(spectrum), equations.load_symbol(spectrum), self.j
         if self.reading.model.on == "edge":
             yield from self.step(spectrum)
-            yield checked(later, "==", spectrum.recurrence.step((x, load))[0], self.inside, "The terms are collected.")
+            yield checked(
+                later, "==", product(1, spectrum.recurrence.step((x, load))[0]), self.inside, "The terms are collected."
+            )
             return
         yield from self.ages(spectrum, initial=True)
         for course in {**spectrum.births, **spectrum.starts}:
@@ -106,10 +112,10 @@ class Argument:
 
     def count(self, spectrum: Spectrum) -> Steps:
         """The number of items of each age."""
-        n, j, total = self.n, self.j, self.reading.total(spectrum.items)
+        n, j, items = self.n, self.j, self.reading.total(spectrum.items)
         yield from self.ages(spectrum, initial=True)
-        yield from self.total(spectrum.items, total.value)
-        new = total.value(n + 1) - int(total.recurrence.kept) * total.value(n)
+        yield from self.total(spectrum.items, items.value)
+        new = items.value(n + 1) - int(items.recurrence.kept) * items.value(n)
         reason = f"The {spectrum.items} of age 0 are those that the last generation added."
         yield checked(sum(spectrum.births.values()) * spectrum.cohort(0, n + 1), "==", new, self.over(n), reason)
         older = self.over(n, j).where(Condition(n - j, ">"))
@@ -132,7 +138,10 @@ class Argument:
             share = sp.Rational(spectrum.births[course], sum(spectrum.births.values())) * (
                 1 if last else 1 - 1 / growth
             )
-            reason = f"This is the share of the items born with {course.first} that have age {age}{' or more' * last}."
+            reason = (
+                f"This is the share of the items born with {course.first} that have age "
+                f"{age}{' or more' if last else ''}."
+            )
             yield checked(ladder.share * cohort(n + age), "==", share * cohort(n), self.over(n), reason)
             value = ladder.value(j) if last else ladder.first
             reason = "The values of the law are the values by age."
@@ -149,10 +158,12 @@ class Argument:
         """The exponent, from the quantity's own values by age."""
         j, growth, x = self.j, spectrum.growth, equations.symbol_of(spectrum)
         yield from self.ages(spectrum)
+        rising = [course.tail for course in spectrum.births if spectrum.lasts and course.tail.rise != 0]
+        if not rising:
+            yield hence(gamma, sp.oo, f"{x} is bounded", "So its tail is lighter than any power.")
         if not spectrum.lasts:
             return
         yield from self.copies()
-        rising = [course.tail for course in spectrum.births if course.tail.rise != 0]
         if rising:
             reason = f"The share of the {spectrum.items} older than j falls as ({growth})^(-j)."
             yield checked(growth, ">", sp.S.One, self.inside, reason)
@@ -197,35 +208,90 @@ class Argument:
             reason = "The clustering coefficient is the number of triangles over that of the pairs of edges."
             yield checked(line.local(k) * pairs, "==", line.slope * k + line.offset, region, reason)
 
+    def clustering_at(self, k: sp.Expr, lines: list[Line], shares: list[sp.Expr] | None, value: sp.Expr) -> Steps:
+        """C(k): the same on every line, or else the mean over the lines with their `shares` of the degree k."""
+        proper = [line for line in lines if line.ladder.first not in (0, 1)]
+        if k in (0, 1) or not proper:
+            yield hence(
+                value, 0, f"C({k}) = 0", "A vertex without a pair of edges has the clustering 0, by convention."
+            )
+            return
+        pairs, region = k * (k - 1) / 2, self.inside.where(Condition(k - 2, ">="))
+        reason = "The clustering coefficient times the pairs of edges is the number of triangles."
+        if shares is None:
+            yield from (
+                checked(product(value, pairs), "==", line.slope * k + line.offset, region, reason) for line in proper
+            )
+            return
+        triangles = (product(share, line.slope * k + line.offset) for share, line in zip(shares, lines, strict=True))
+        yield checked(product(value, pairs, total(*shares)), "==", total(*triangles), region, reason)
+
+    def moment(self, spectrum: Spectrum, ladders: list[Ladder], order: int, value: sp.Expr) -> Steps:
+        """A finite moment. An item is new, or with the chance q = 1/growth one generation older than a random one.
+
+        So each part of the law, with values x' = ratio x + step, has  M_p = (1 − q) first^p + q E[(ratio x + step)^p].
+        """
+        parts, older = [], 1 / spectrum.growth
+        for ladder in ladders:
+            moments = [sp.S.One, *(spectrum.moment([ladder], p) / ladder.share for p in range(1, order + 1))]
+            parts.append(product(ladder.share, moments[order]))
+            for p in range(1, order + 1):
+                coefficients = (sp.binomial(p, r) * ladder.ratio**r * ladder.step ** (p - r) for r in range(p + 1))
+                later = total(0, *(product(c, moments[r]) for r, c in enumerate(coefficients)))
+                mixture = total(product(1 - older, ladder.first**p), product(older, later))
+                reason = (
+                    f"The moment of order {p}: an item is of the first age, or one generation older than a random one."
+                )
+                yield checked(moments[p], "==", mixture, where_defined(self.inside, *moments), reason)
+        region = where_defined(self.inside, value, *parts)
+        yield checked(value, "==", total(0, *parts), region, "The moment is the sum over the parts of the law.")
+
     def mean_clustering(self, degree: Spectrum, lines: list[Line], value: sp.Expr) -> Steps:
         """The sum over ages: each term of each series is checked, and the series are those that `value` names."""
-        j, total = self.j, sp.S.Zero
+        j, sums = self.j, []
+        yield from self.clustering(lines)
         for line in lines:
             ladder, series = line.ladder, series_of(line, degree.growth)
-            total += sp.Add(*(part.coefficient * part.total for part in series))
+            sums += [product(part.coefficient, part.total) for part in series]
             age = sp.S.Zero if ladder.is_single else j
             terms = sp.Add(*(part.coefficient * part.term(age) for part in series))
             wanted = ladder.share * ladder.mass(age) * line.local(line.degrees.value(age))
             reason = "The share of the vertices of age j, times their clustering, is the term j of the series."
             yield checked(terms, "==", wanted, self.over(j), reason)
-        yield checked(value, "==", total, self.inside, "The mean clustering is the sum of these series.")
+        yield checked(value, "==", total(0, *sums), self.inside, "The mean clustering is the sum of these series.")
 
     def transitivity(self, degree: Spectrum, lines: list[Line], value: sp.Expr) -> Steps:
         """The density of triangles."""
-        if value != 0:
-            reason = (
-                "The mean number of triangles at a vertex, over the mean of k(k - 1)/2, from the moments of the degree "
-                "law. The solver does not check these sums."
-            )
-            yield Inference(sp.Eq(sp.Symbol("transitivity"), value, evaluate=False), reason, restates=True)
-        elif any(line.slope != 0 or line.offset != 0 for line in lines):
-            factor = degree.recurrence.ratio
-            reason = (
-                f"Each copy adds equally many triangles, so they grow as N does. The vertices of age j have of "
-                f"the order ({factor})^(2j) pairs of edges and the share ({degree.growth})^(-j), so pairs outgrow N."
-            )
-            yield checked(factor**2, ">=", degree.growth, self.inside, reason)
+        result, factor = sp.Eq(sp.Symbol("transitivity"), value, evaluate=False), degree.recurrence.ratio
+        if all(line.slope == line.offset == 0 for line in lines):
+            yield hence(value, 0, result, "The move makes no triangles.")
+            return
+        excess = (factor**2 if degree.recurrence.gain != 0 else 1) - degree.growth
+        outgrown = (
+            f"Each copy adds equally many triangles, so they grow as N does. The vertices of age j have of "
+            f"the order ({factor})^(2j) pairs of edges and the share ({degree.growth})^(-j), so pairs outgrow N."
+        )
+        if holds(excess, ">=", self.inside):
+            yield checked(factor**2, ">=", degree.growth, self.inside, outgrown)
             yield checked(degree.recurrence.gain, ">", sp.S.Zero, self.inside, "The degree of a corner rises.")
+            yield hence(value, 0, result, "So the triangles have no share.")
+            return
+        ladders = [line.ladder for line in lines]
+        means, square = [degree.moment([ladder], 1) for ladder in ladders], degree.moment(ladders, 2)
+        yield from self.moment(degree, ladders, 2, square)
+        triangles = (
+            total(product(line.slope, mean), product(line.offset, line.ladder.share))
+            for line, mean in zip(lines, means, strict=True)
+        )
+        pairs = product(total(square, *(-mean for mean in means)), sp.S.Half)
+        reason = (
+            "The transitivity times the mean number of pairs of edges at a vertex is the mean number of its triangles."
+        )
+        yield checked(
+            product(value, pairs), "==", total(*triangles), self.inside.where(Condition(-excess, ">")), reason
+        )
+        if value.has(sp.Piecewise):
+            yield checked(value, "==", sp.S.Zero, self.inside.where(Condition(excess, ">=")), outgrown)
 
     def dimension(self, stretch: int, depth: int, value: sp.Expr) -> Steps:
         """Bounds on the diameter, against the number of vertices."""
@@ -238,6 +304,8 @@ class Argument:
             f"Read off the rule, for the diameter D: a generation multiplies each distance between old vertices by "
             f"{stretch}, and each new vertex is within {depth} of an old one.",
         )
+        if stretch == 1:
+            yield hence(value, sp.oo, "the distances between old vertices stay", "So the diameter grows by a constant.")
         power, start = sp.Integer(stretch) ** n, course.first
         bound = start + 2 * depth * n if value == sp.oo else (start + 2 * depth) * power - 2 * depth
         says = f"D({n}) <= {bound}"

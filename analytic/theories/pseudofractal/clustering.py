@@ -145,12 +145,7 @@ def _lambert(a: sp.Expr, b: sp.Expr, c: sp.Expr) -> arb:
     return _summed(a, lambda j: enclose(b) ** j + enclose(c))
 
 
-def _between(a: sp.Expr, b: sp.Expr, c: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Bound the sum by its first term and a geometric series. Both a and b are growth factors, and so above 1."""
-    return 1 / (1 + c), 1 / (1 + c) + 1 / ((a - 1) * (b + c))
-
-
-_Lambert: Any = computed("lambert_sum", _lambert, r"\operatorname{\Lambda}", _between)
+_Lambert: Any = computed("lambert_sum", _lambert, r"\operatorname{\Lambda}", "Lambert series")
 _Lerch: Any = computed("lerch_sum", lambda a, c: _summed(a, lambda j: j + enclose(c)), r"\operatorname{\Phi}")
 
 

@@ -6,17 +6,17 @@ from functools import partial
 
 import pytest
 import sympy as sp
+from analytic.theories.equilibrium.theory import EquilibriumTheory
 
 from analytic import selection as chances
 from analytic.statements.decide import decide
 from analytic.theories import choice as derivation
 from analytic.theories.equilibrium import arguments, strength, tails
-from analytic.theories.equilibrium.theory import EquilibriumTheory
 from analytic.theories.growth.branching import fitness
 from analytic.theories.growth.branching.kernel import Preference
 from edgeproof import Configuration, Growth, Move, derive
 from edgeproof.claims import equilibrium, general, selection, transforms
-from edgeproof.claims.claim import Run
+from edgeproof.claims.claim import SharedWork
 from edgeproof.claims.selection import N_IJ, N_LM
 from edgeproof.claims.transforms import GAMMA, PHI, PSI, RATE, SIGMA, K, Z
 from edgeproof.claims.visits import ALONE, SHARE, N, P
@@ -50,12 +50,12 @@ def broken(monkeypatch):
 
 
 def verdict(name, argue=None, **changes):
-    return replace(CLAIMS[name], argue=argue or CLAIMS[name].argue, **changes).examine(Run(0)).verdict
+    return replace(CLAIMS[name], argue=argue or CLAIMS[name].argue, **changes).examine(SharedWork(0)).verdict
 
 
 @pytest.mark.parametrize("name", CLAIMS)
 def test_verdict(name):
-    finding, (expected, theorem, counterexample) = CLAIMS[name].examine(Run(0)), VERDICTS[name]
+    finding, (expected, theorem, counterexample) = CLAIMS[name].examine(SharedWork(0)), VERDICTS[name]
     assert finding.verdict == expected
     assert theorem in finding.theorems if theorem else not finding.theorems
     assert counterexample in finding.counterexample
@@ -68,7 +68,7 @@ def test_verdict(name):
 
 
 def test_the_bound_on_bunches_is_not_called_enough():
-    finding = CLAIMS["selection.bunches"].examine(Run(0))
+    finding = CLAIMS["selection.bunches"].examine(SharedWork(0))
     assert "necessary" in finding.statement
     assert "against 62%" in finding.evidence[-1].text
 
@@ -126,7 +126,7 @@ def test_a_wrong_singular_term_falls(broken):
         broken(module, "singular_term", lambda tail: tails.Term(tail.order + 1))
     correction = partial(equilibrium.fractional_correspondence, (1 - Z) ** GAMMA)
     assert verdict("equilibrium.tail-correspondence", correction=correction, routes=()) == "refuted"
-    assert {route(Run(0)).outcome for route in CLAIMS["equilibrium.tail-correspondence"].routes} == {"disagrees"}
+    assert {route(SharedWork(0)).outcome for route in CLAIMS["equilibrium.tail-correspondence"].routes} == {"disagrees"}
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,7 @@ def test_a_wrong_criterion_of_gelation_falls(broken):
     broken(Preference, "explodes", True)
     assert derive(rule).phase == "gelated"
     assert verdict("general.regimes", partial(general.by_examples, ("gelated == 1", rule)), routes=()) == "undecided"
-    assert general.leaders(rule, "")(Run(0)).outcome == "disagrees"
+    assert general.leaders(rule, "")(SharedWork(0)).outcome == "disagrees"
 
 
 def test_a_rule_for_tails_is_not_cited_for_a_strength_that_is_always_zero():

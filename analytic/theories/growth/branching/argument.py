@@ -5,7 +5,7 @@ import math
 
 import sympy as sp
 
-from analytic.axioms.inference import Inference, checked
+from analytic.axioms.inference import Inference, checked, hence
 from analytic.axioms.theorems import cite
 from analytic.exact.balls import ball, midpoint
 from analytic.exact.region import Condition, Region
@@ -153,7 +153,7 @@ def exponent(
     rates = [(own, whole) for own, whole in rates if own != 0]
     if not rates:
         reason = f"A {quantity.words} grows more slowly than any exponential of its age, so all its moments are finite."
-        return [Inference(f"{quantity.exponent} = {gamma}", reason)]
+        return [hence(gamma, sp.oo, f"{quantity.exponent} = {gamma}", reason)]
     conclusion = f"{quantity.exponent} = 1 + λ/r, where r is the rate at which a large {quantity.words} grows"
     steps = [cite("exponential growth at a random age", conclusion, light=light)]
     if len(rates) > 1:

@@ -181,5 +181,5 @@ def balance(fitness: Any, gain: sp.Expr, top: sp.Expr, mean: sp.Expr) -> sp.Expr
         with precision(extra=32):
             return crossing(bounds, enclose(at_top), enclose(at_gain * at_mean), exists=True)
 
-    root = computed("balance", solve, r"x^{*}", lambda g, t, m, *_: (t, t + g * m))
+    root = computed("balance", solve, r"x^{*}", "root of a mean fitness")
     return root(gain, top, mean, *symbols)

@@ -1,32 +1,17 @@
 """How a preference f behaves at large values. It is written in `W`, whichever quantity that stands for."""
 
-from collections.abc import Callable
-from typing import Any, Generic, TypeVar
-
 import sympy as sp
 from flint import arb
 
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.balls import enclose
 from analytic.exact.region import Condition, Region
+from analytic.exact.remembered import lazy
 from analytic.language.quantities import Quantity
 from analytic.models.step import W
 from analytic.trusted.prover import choose_branches, holds, limit
 
 _STARTS = (0, 1, 2, 5, 10, 30, 100, 1000, 10**4, 10**6)
-T = TypeVar("T")
-
-
-class lazy(Generic[T]):
-    """A `cached_property` without the lock that Python 3.11 gives it, which could deadlock with `precision`."""
-
-    def __init__(self, method: Callable[[Any], T]) -> None:
-        self._method, self.__doc__ = method, method.__doc__
-
-    def __get__(self, instance: Any, owner: type | None = None) -> T:
-        if instance is None:
-            return self  # type: ignore[return-value]
-        return instance.__dict__.setdefault(self._method.__name__, self._method(instance))
 
 
 def _leading(e: sp.Expr, region: Region) -> sp.Expr | None:

@@ -15,10 +15,11 @@ from flint import arb
 from analytic.errors import NoStationaryState, Unsupported
 from analytic.exact.balls import computed, enclose, precision
 from analytic.exact.region import Condition, Point, Region
+from analytic.exact.remembered import lazy
 from analytic.models.distributions import Distribution, mean
 from analytic.models.growth import affine
 from analytic.theories.growth.branching import fitness as fit
-from analytic.theories.growth.branching.kernel import Preference, lazy
+from analytic.theories.growth.branching.kernel import Preference
 from analytic.theories.growth.branching.population import Population
 from analytic.theories.growth.branching.reproduction import Lifetime
 from analytic.trusted.prover import choose_branches, holds, positive

@@ -21,6 +21,7 @@ from analytic.theories.growth.branching import fitness as fit
 from analytic.theories.growth.branching.kernel import Preference
 from analytic.theories.growth.branching.population import Population
 from analytic.theories.growth.branching.reproduction import Lifetime, Row
+from analytic.theories.growth.vectors import is_one_class
 from analytic.trusted.prover import holds
 
 MAX_STATES = 200_000
@@ -47,7 +48,7 @@ class ProductLaw(Law):
         self._mass = computed(f"{self.quantity}_pmf", partial(self._enclose, self._at), r"\operatorname{pmf}")
         self._tail = computed(f"{self.quantity}_ccdf", partial(self._enclose, self._past), r"\operatorname{ccdf}")
         self._ladder = (*items.births, *items.jumps) if len(items.births) == len(items.jumps) == 1 else ()
-        self._nth = computed(f"nth_{self.quantity}_pmf", self._enclose_nth, "p", lambda n: (sp.S.Zero, sp.S.One))
+        self._nth = computed(f"nth_{self.quantity}_pmf", self._enclose_nth, "p", "probability")
 
     def _values_up_to(self, x: sp.Expr) -> list[int]:
         if not x.is_number:
@@ -98,6 +99,10 @@ class ProductLaw(Law):
         return bool(self._ladder) and isinstance(self._items.fitness, sp.Expr)
 
     has_formula = False
+
+    @property
+    def has_one_amplitude(self) -> bool:
+        return is_one_class(list(self._items.births), list(self._items.jumps))
 
     def families(self, index: sp.Symbol) -> list[sp.Expr]:
         return [self._ladder[0] + self._ladder[1] * index] if self.is_one_product else super().families(index)

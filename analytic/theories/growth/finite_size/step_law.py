@@ -9,18 +9,19 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.models.distributions import Atoms, atoms
-from analytic.theories.growth.events import Kind
-from analytic.theories.growth.state_variables import Life
+from analytic.theories.growth.closed_state import ClosedState
+from analytic.theories.growth.events import BranchEvents
 from analytic.theories.growth.vectors import Vector, collect, convolve, plus, project, times
 
 MAX_TERMS = 200_000
 
 
 class Term(NamedTuple):
-    """One outcome of a step, whose chance is `factor` times a product of powers of the tags' shares of the pulls.
+    """One outcome of a step, whose chance is `factor` times a product of powers of the tags' shares of the kernels.
 
-    The totals of the pulls `rise`. Each tag has its `jumps` entry added to its state (born, x, pulls), and its `powers`
-    entry holds the powers. A tag that is not born yet has the state 0; for its birth, `factor` is a mean number.
+    The totals of the kernels `rise`. Each tag has its `jumps` entry added to its state (born, x, kernels), and its
+    `powers` entry holds the powers. A tag that is not born yet has the state 0; for its birth, `factor` is a mean
+    number.
     """
 
     rise: Vector
@@ -29,65 +30,65 @@ class Term(NamedTuple):
     factor: Any
 
 
-class Kernel:
+class StepLaw:
     """A flat key holds the rise of the totals, then for each tag its jump and its powers.
 
     At `leading` order in 1/t no tag is picked twice.
     """
 
-    def __init__(self, life: Life, tags: int, *, leading: bool = False) -> None:
-        self.life, self.events, self.tags, self.leading = life, life.events, tags, leading
-        self.forms = (self.events.one, *life.forms)
-        self.pulls = len(life.pulls)
-        self.width = len(self.forms) + self.pulls
-        self.nothing = (sp.S.Zero,) * (self.pulls + tags * self.width)
+    def __init__(self, closed: ClosedState, tags: int, *, leading: bool = False) -> None:
+        self.closed, self.events, self.tags, self.leading = closed, closed.events, tags, leading
+        self.forms = (self.events.one, *closed.forms)
+        self.kernels = len(closed.kernels)
+        self.width = len(self.forms) + self.kernels
+        self.nothing = (sp.S.Zero,) * (self.kernels + tags * self.width)
 
     def terms(self, convert: Callable[[sp.Expr], Any] = sp.expand, rounds: Atoms = ()) -> list[Term]:
         """Return the terms of a step, with each factor in the field that `convert` leads to."""
         found: list[tuple[Vector, Any]] = []
-        for kind in self.events.kinds:
-            for newborn in self._namings(kind):
+        for branch in self.events.branches:
+            for newborn in self._namings(branch):
                 start = plus(
-                    self._rise(self.events.at_once(kind)), *(self._jump(tag, self.events.one) for tag in newborn)
+                    self._rise(self.events.at_once(branch)), *(self._jump(tag, self.events.one) for tag in newborn)
                 )
-                once = {key: convert(p) for key, p in self.round(kind, newborn).items()}
+                once = {key: convert(p) for key, p in self.round(branch, newborn).items()}
                 for count, p in rounds or atoms(self.events.rounds):
-                    keys = self._power({start: convert(kind.probability * p)}, once, count)
+                    keys = self._power({start: convert(branch.probability * p)}, once, count)
                     found += keys.items()
         return [self.split(key, factor) for key, factor in collect(found).items() if factor]
 
     def split(self, key: Vector, factor: Any) -> Term:
         """Read a flat key."""
-        own = [key[self.pulls + tag * self.width :][: self.width] for tag in range(self.tags)]
+        own = [key[self.kernels + tag * self.width :][: self.width] for tag in range(self.tags)]
         jumps = tuple(part[: len(self.forms)] for part in own)
-        return Term(key[: self.pulls], jumps, tuple(tuple(map(int, part[len(self.forms) :])) for part in own), factor)
+        return Term(key[: self.kernels], jumps, tuple(tuple(map(int, part[len(self.forms) :])) for part in own), factor)
 
-    def round(self, kind: Kind, newborn: dict[int, Vector]) -> dict[Vector, sp.Expr]:
+    def round(self, branch: BranchEvents, newborn: dict[int, Vector]) -> dict[Vector, sp.Expr]:
         """Return the keys of one round. `newborn` gives what each tag gains that is a new vertex of the step."""
-        fixed = plus(self._rise(self.events.in_a_round(kind)), *(self._jump(*pair) for pair in newborn.items()))
+        fixed = plus(self._rise(self.events.in_a_round(branch)), *(self._jump(*pair) for pair in newborn.items()))
         keys, free = {fixed: sp.S.One}, [tag for tag in range(self.tags) if tag not in newborn]
-        for family in self.life.families(kind):
+        for group in self.closed.groups(branch):
             options = [(self.nothing, sp.S.One)]
-            for tag, role in itertools.product(free, family):
-                share = self._share(tag, self.life.pulls.index(role.pull))
-                options += [(plus(share, self._jump(tag, role.gain)), sp.S.One), (share, sp.S.NegativeOne)]
+            for tag, transition in itertools.product(free, group):
+                share = self._share(tag, self.closed.kernels.index(transition.kernel))
+                options += [(plus(share, self._jump(tag, transition.gain)), sp.S.One), (share, sp.S.NegativeOne)]
             keys = convolve(keys, collect(options))
-        for birth in kind.births if self.events.of_edges else ():
+        for birth in branch.births if self.events.of_edges else ():
             keys = convolve(keys, {self.nothing: 1} | {self._jump(tag, birth): 1 for tag in free})
             keys = {key: p for key, p in keys.items() if p and self._is_possible(key)}
         return collect((key, p * q) for vector, p in keys.items() for key, q in self.events.outcomes(vector).items())
 
-    def rounds(self, kind: Kind) -> Iterator[dict[Vector, sp.Expr]]:
+    def rounds(self, branch: BranchEvents) -> Iterator[dict[Vector, sp.Expr]]:
         """Yield the keys of one round, for each way to put tags on the new vertices."""
-        return (self.round(kind, newborn) for newborn in self._namings(kind))
+        return (self.round(branch, newborn) for newborn in self._namings(branch))
 
-    def _namings(self, kind: Kind) -> Iterator[dict[int, Vector]]:
+    def _namings(self, branch: BranchEvents) -> Iterator[dict[int, Vector]]:
         """Yield each way to make some of the tags different new vertices of a step."""
-        names = [None, *range(0 if self.events.of_edges else len(kind.births))]
+        names = [None, *range(0 if self.events.of_edges else len(branch.births))]
         for choice in itertools.product(names, repeat=self.tags):
             taken = {tag: name for tag, name in enumerate(choice) if name is not None}
             if len(set(taken.values())) == len(taken):
-                yield {tag: kind.births[name] for tag, name in taken.items()}
+                yield {tag: branch.births[name] for tag, name in taken.items()}
 
     def _power(self, start: dict[Vector, Any], once: dict[Vector, Any], count: sp.Expr) -> dict[Vector, Any]:
         """Expand `count` rounds by the multinomial theorem. The last key, a plain one, takes the rounds that are left.
@@ -126,13 +127,13 @@ class Kernel:
         return (*self.nothing[:position], *values, *self.nothing[position + len(values) :])
 
     def _rise(self, gain: Vector) -> Vector:
-        return self._placed(0, project(self.life.pulls, gain))
+        return self._placed(0, project(self.closed.kernels, gain))
 
     def _jump(self, tag: int, gain: Vector) -> Vector:
-        return self._placed(self.pulls + tag * self.width, project(self.forms, gain))
+        return self._placed(self.kernels + tag * self.width, project(self.forms, gain))
 
-    def _share(self, tag: int, pull: int) -> Vector:
-        return self._placed(self.pulls + tag * self.width + len(self.forms) + pull, (sp.S.One,))
+    def _share(self, tag: int, kernel: int) -> Vector:
+        return self._placed(self.kernels + tag * self.width + len(self.forms) + kernel, (sp.S.One,))
 
 
 def _ways(count: Any, n: int) -> Any:

@@ -1,6 +1,6 @@
 """Exact mean counts, and their covariances, after finitely many steps.
 
-The totals of the pulls and the states of one or two tagged items form a Markov chain, so the mean number of items, or
+The totals of the kernels and the states of one or two tagged items form a Markov chain, so the mean number of items, or
 of pairs, in each state obeys an exact linear recurrence jointly with the totals. Where these are not random and a step
 makes one pick, that recurrence is the master equation.
 """
@@ -17,9 +17,9 @@ from flint import fmpq
 
 from analytic.errors import Unsupported
 from analytic.models.distributions import atoms
-from analytic.theories.growth.finite_size.full_state import census
-from analytic.theories.growth.finite_size.step_law import Kernel, Term
-from analytic.theories.growth.state_variables import Life
+from analytic.theories.growth.closed_state import ClosedState
+from analytic.theories.growth.finite_size.full_state import counts_by_full_state
+from analytic.theories.growth.finite_size.step_law import StepLaw, Term
 from analytic.theories.growth.vectors import Vector, collect, plus, project
 
 MAX_STEPS = 2000
@@ -28,37 +28,37 @@ OVERHEAD = 30  # The work of one array operation, beyond its entries.
 UNKNOWN, UNWANTED = -1, -2
 
 
-def expected_counts(life: Life, size: int) -> dict[sp.Expr, sp.Expr]:
+def expected_counts(closed: ClosedState, size: int) -> dict[sp.Expr, sp.Expr]:
     """Return {value: exact mean count}."""
-    require_closed(life, size)
-    if any(kind.crowded for kind, _ in life.roles):
-        counts = census(life, size)
+    require_closed(closed, size)
+    if closed.is_without_replacement:
+        counts = counts_by_full_state(closed, size)
     else:
-        counts = {x: count for (x,), count in _tagged(life, 1, size, lambda x: True).items() if x is not None}
+        counts = {x: count for (x,), count in _tagged(closed, 1, size, lambda x: True).items() if x is not None}
     numeric = all(x.is_number for x in counts)
     return {x: counts[x] for x in sorted(counts, key=None if numeric else sp.default_sort_key)}
 
 
-def covariance(life: Life, x: sp.Expr, y: sp.Expr, size: int, wanted: Callable[[sp.Expr], bool]) -> sp.Expr:
+def covariance(closed: ClosedState, x: sp.Expr, y: sp.Expr, size: int, wanted: Callable[[sp.Expr], bool]) -> sp.Expr:
     """Return the covariance of two counts. `wanted` says whether a value is at most the larger of x and y."""
-    require_closed(life, size)
-    pairs = _tagged(life, 2, size, wanted)
+    require_closed(closed, size)
+    pairs = _tagged(closed, 2, size, wanted)
     mean_x, mean_y = (pairs.get((value, None), sp.S.Zero) for value in (x, y))
     return sp.factor(pairs.get((x, y), 0) + (mean_x if x == y else 0) - mean_x * mean_y)
 
 
-def require_closed(life: Life, size: int) -> None:
-    """Refuse a life whose counts obey no closed recurrence, or too many steps."""
-    if life.finite_obstacle:
-        raise Unsupported(f"the counts obey no closed equation at finite time: {life.finite_obstacle}")
+def require_closed(closed: ClosedState, size: int) -> None:
+    """Refuse a state whose counts obey no closed recurrence, or too many steps."""
+    if closed.finite_obstacle:
+        raise Unsupported(f"the counts obey no closed equation at finite time: {closed.finite_obstacle}")
     if size > MAX_STEPS:
         raise Unsupported(f"exact counts are limited to {MAX_STEPS} steps; use the stationary law")
 
 
-def initial_tags(life: Life, tags: int) -> dict[tuple[Vector, ...], int]:
+def initial_tags(closed: ClosedState, tags: int) -> dict[tuple[Vector, ...], int]:
     """Count the ways to put each tag on its own initial item, or to leave it unborn."""
-    forms = (life.events.one, *life.forms)
-    items = collect((project(forms, state), count) for state, count in life.events.initial.items())
+    forms = (closed.events.one, *closed.forms)
+    items = collect((project(forms, state), count) for state, count in closed.events.initial.items())
     unborn = (sp.S.Zero,) * len(forms)
     ways = {
         states: math.prod(items[s] - states[:i].count(s) for i, s in enumerate(states) if s != unborn)
@@ -114,7 +114,8 @@ class _States:
     def number(self, states: tuple[Vector, ...]) -> int:
         if states not in self._numbers:
             self._numbers[states] = len(self.listed) if all(self._wanted(s[1]) for s in states) else UNWANTED
-            self.listed += [states] * (self._numbers[states] != UNWANTED)
+            if self._numbers[states] != UNWANTED:
+                self.listed.append(states)
         return self._numbers[states]
 
     def after(self, jumps: tuple[Vector, ...], sources: Any) -> Any:
@@ -132,31 +133,66 @@ class _States:
         return known
 
 
-def _tagged(life: Life, tags: int, size: int, wanted: Callable[[sp.Expr], bool]) -> dict[tuple, sp.Expr]:
-    """Return the mean number of ways to put the tags on different items of given values; None is an unused tag."""
-    events, start = life.events, initial_tags(life, tags)
-    kernel = Kernel(life, tags)
-    values = [x for states in start for state in states for x in state] + [kind.probability for kind in events.kinds]
-    values += [p for _, p in atoms(events.rounds)] + [x for pull in life.pulls for x in pull]
-    values += [x for kind in events.kinds for once in kernel.rounds(kind) for key, p in once.items() for x in (*key, p)]
-    numbers = _Arithmetic([*dict.fromkeys(values), *(form[0] for form in life.forms)])
+def joint_numbers(
+    closed: ClosedState, tags: int, size: int, wanted: Callable[[sp.Expr], bool]
+) -> dict[tuple[Vector, tuple[Vector, ...]], sp.Expr]:
+    """Return {(the totals, the state of each tag).
+
+    The mean number of such taggings, in the histories with those totals}.
+    """
+    by_totals, states, numbers = _run(closed, tags, size, wanted)
+
+    def exact(vector: Vector) -> Vector:
+        return tuple(map(numbers.value, vector))
+
+    return {
+        (exact(totals), tuple(map(exact, states.listed[index]))): numbers.count(unit, counts[index])
+        for totals, (unit, counts) in by_totals.items()
+        for index in np.flatnonzero(counts)
+    }
+
+
+def _run(
+    closed: ClosedState, tags: int, size: int, wanted: Callable[[sp.Expr], bool]
+) -> tuple[dict, _States, _Arithmetic]:
+    """Run the recurrence, and return {totals: (unit, counts by state)} with what is needed to read it."""
+    events, start = closed.events, initial_tags(closed, tags)
+    step_law = StepLaw(closed, tags)
+    values = [x for states in start for state in states for x in state] + [
+        branch.probability for branch in events.branches
+    ]
+    values += [p for _, p in atoms(events.rounds)] + [x for kernel in closed.kernels for x in kernel]
+    values += [
+        x
+        for branch in events.branches
+        for once in step_law.rounds(branch)
+        for key, p in once.items()
+        for x in (*key, p)
+    ]
+    numbers = _Arithmetic([*dict.fromkeys(values), *(form[0] for form in closed.forms)])
     moves: dict[tuple, list[Term]] = {}
-    for term in kernel.terms(numbers.factor):
+    for term in step_law.terms(numbers.factor):
         moves.setdefault((numbers.state(term.rise), tuple(map(numbers.state, term.jumps))), []).append(term)
     states = _States(cache(lambda x: wanted(numbers.value(x))))
     placed = {states.number(tuple(map(numbers.state, own))): count for own, count in start.items()}
     one = numbers.factor(sp.S.One)
     counts = np.array([placed[index] for index in range(len(states.listed))], object)
-    worlds = {numbers.state(tuple(map(events.start, life.pulls))): (one, counts)}
+    by_totals = {numbers.state(tuple(map(events.start, closed.kernels))): (one, counts)}
     work = 0
     for done in range(size):
-        worlds, spent = _step(worlds, moves, states, numbers)
+        by_totals, spent = _step(by_totals, moves, states, numbers)
         if (work := work + spent) + spent * (size - done - 1) > MAX_WORK:
             raise Unsupported(f"exact counts after {size} steps need over {MAX_WORK:,} operations; ask for fewer")
-    unit, multiples = numbers.common([own for own, _ in worlds.values()])
+    return by_totals, states, numbers
+
+
+def _tagged(closed: ClosedState, tags: int, size: int, wanted: Callable[[sp.Expr], bool]) -> dict[tuple, sp.Expr]:
+    """Return the mean number of ways to put the tags on different items of given values; None is an unused tag."""
+    by_totals, states, numbers = _run(closed, tags, size, wanted)
+    unit, multiples = numbers.common([unit for unit, _ in by_totals.values()])
     totals = collect(
         (tuple(state[1] if state[0] else None for state in states.listed[index]), multiple * counts[index])
-        for multiple, (_, counts) in zip(multiples, worlds.values(), strict=True)
+        for multiple, (_, counts) in zip(multiples, by_totals.values(), strict=True)
         for index in np.flatnonzero(counts)
     )
     return {
@@ -166,11 +202,11 @@ def _tagged(life: Life, tags: int, size: int, wanted: Callable[[sp.Expr], bool])
     }
 
 
-def _step(worlds: dict, moves: dict[tuple, list[Term]], states: _States, numbers: _Arithmetic) -> tuple[dict, int]:
+def _step(by_totals: dict, moves: dict[tuple, list[Term]], states: _States, numbers: _Arithmetic) -> tuple[dict, int]:
     """Advance {totals: (unit, counts by state)} by one step, and return also the work spent."""
     arriving: dict[Vector, list[tuple[Any, ...]]] = {}
     work = 0
-    for totals, (unit, counts) in worlds.items():
+    for totals, (unit, counts) in by_totals.items():
         live = np.flatnonzero(counts)
         if not all(totals):
             raise Unsupported("a pick is 0 at every vertex in some history")

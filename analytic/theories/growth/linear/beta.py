@@ -1,6 +1,7 @@
 """The stationary law of a chain with one jump size: a Beta function, certified against its recurrence."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -10,10 +11,15 @@ from analytic.errors import Unsupported
 from analytic.exact import remembered
 from analytic.exact.guarded import FAR_BETA
 from analytic.exact.normal_form import is_zero
+from analytic.language.quantities import Quantity
 from analytic.laws.ladder import Ladder
+from analytic.laws.law import variable
+from analytic.models.model import Model
+from analytic.results import ClosedForm
 from analytic.theories.growth.linear.chain import Chain
 from analytic.theories.growth.vectors import Vector, times
 
+_BETA = sp.Function("B")  # For a reader. sympy's own would turn itself into other forms.
 MAX_FACTORS = 3000
 MAX_ARGUMENT = 10**12  # Past this, sympy's own evaluation of B(x, y) loses y beside x.
 
@@ -29,11 +35,21 @@ def _beta(x: sp.Expr, y: sp.Expr) -> sp.Expr:
     return sp.beta(x, y)
 
 
-class Climb(NamedTuple):
+class JumpCount(NamedTuple):
     """The number of jumps made by an item that leaves its n-th state at the rate `start + slope n`."""
 
     start: sp.Expr
     slope: sp.Expr
+
+    @property
+    def mean(self) -> sp.Expr:
+        """The mean number of jumps, from E[n] = start + slope E[n]."""
+        return sp.factor(self.start / (1 - self.slope)) if self.start != 0 else sp.S.Zero
+
+    def mass_by_beta(self, n: sp.Expr, beta: Callable[[sp.Expr, sp.Expr], sp.Expr]) -> sp.Expr:
+        """Return P(exactly n jumps) = B(c + n, g + 1) / B(c, g), with c = start/slope and g = 1/slope."""
+        c, g = self.start / self.slope, 1 / self.slope
+        return beta(c + n, g + 1) / beta(c, g)
 
     def reached(self, n: sp.Expr) -> sp.Expr:
         """Return P(at least n jumps), the product of r / (1 + r) over the first n rates."""
@@ -54,8 +70,7 @@ class Climb(NamedTuple):
         """Return P(exactly n jumps)."""
         reached = self.reached(n)
         if reached.has(sp.beta, FAR_BETA):
-            c, g = self.start / self.slope, 1 / self.slope
-            return _beta(c + n, g + 1) / _beta(c, g)
+            return self.mass_by_beta(n, _beta)
         return reached / remembered.factor(1 + self.start + self.slope * n)
 
     def certify(self) -> None:
@@ -75,18 +90,18 @@ class Climb(NamedTuple):
         return Ladder(share, first, step, self.mass, lambda n: self.reached(n + 1))
 
 
-def climb_from(state: Vector, chain: Chain) -> Climb:
+def jump_count_from(state: Vector, chain: Chain) -> JumpCount:
     """Return the number of jumps from a state, in a chain that has at most one jump."""
-    climb = Climb(chain.leaving(state), chain.leaving(next(iter(chain.jumps), times(0, state))))
-    if climb.start != 0:
-        _certify(climb.slope if climb.slope == 0 or _is_short(1 / climb.slope) else None)
-    return climb
+    jumps = JumpCount(chain.leaving(state), chain.leaving(next(iter(chain.jumps), times(0, state))))
+    if jumps.start != 0:
+        _certify(jumps.slope if jumps.slope == 0 or _is_short(1 / jumps.slope) else None)
+    return jumps
 
 
 @cache
 def _certify(slope: sp.Expr | None) -> None:
     """Certifying in symbols covers every value of them, but for the slopes that have a formula of their own."""
-    Climb(sp.Dummy(), sp.Dummy() if slope is None else slope).certify()
+    JumpCount(sp.Dummy(), sp.Dummy() if slope is None else slope).certify()
 
 
 def _is_short(g: sp.Expr) -> bool:
@@ -97,5 +112,43 @@ def _is_short(g: sp.Expr) -> bool:
 def ladders(chain: Chain) -> list[Ladder]:
     """Solve a chain that has at most one jump. There is a ladder for each birth."""
     step = next(iter(chain.jumps), (sp.S.Zero,))[0]
-    climbs = ((climb_from(state, chain), share, state[0]) for state, share in chain.births.items())
-    return [climb.ladder(share, x, step) if climb.start != 0 else Ladder(share, x) for climb, share, x in climbs]
+    counts = ((jump_count_from(state, chain), share, state[0]) for state, share in chain.births.items())
+    return [jumps.ladder(share, x, step) if jumps.start != 0 else Ladder(share, x) for jumps, share, x in counts]
+
+
+def closed_form(chain: Chain, quantity: Quantity, model: Model) -> ClosedForm | None:
+    """Return the law of a chain with one jump in its quantity x, with the exponent as a symbol, for a derivation."""
+    if len(chain.jumps) != 1 or chain.series or chain.has_infinitely_many_states:
+        return None
+    x, gamma, step = variable(quantity.symbol, model), sp.Symbol(quantity.exponent), next(iter(chain.jumps))[0]
+    terms, first_masses, lines = {}, {}, set()
+    for state, share in chain.births.items():
+        jumps, first = jump_count_from(state, chain), state[0]
+        n, exponent = (x - first) / step, 1 + 1 / jumps.slope
+
+        def beta(a: sp.Expr, b: sp.Expr, exponent: sp.Expr = exponent) -> sp.Expr:
+            return _BETA(_over(step, a, x), gamma + sp.cancel(b - exponent))
+
+        if jumps.start == 0:
+            terms[first] = share * sp.KroneckerDelta(x, first)
+        elif jumps.slope == 0:
+            terms[first] = share * sp.factor(jumps.mass(sp.S.Zero)) * sp.Pow(sp.factor(jumps.reached(sp.S.One)), n)
+        else:
+            terms[first] = share * jumps.mass_by_beta(n, beta)
+        first_masses[first] = sp.factor(share / (1 + jumps.start))
+        lines.add((jumps.slope, sp.cancel(jumps.start - jumps.slope * first / step)))
+    if len(lines) > 1 or len(terms) < len(chain.births):  # The rate is no function of x alone.
+        return None
+    ((slope, intercept),) = lines  # The rate at x is slope x/step + intercept.
+    if slope == 0:
+        return ClosedForm(step, sp.factor(intercept / (1 + intercept)), None, terms, first_masses)
+    shift = sp.factor(intercept * step / slope)
+    ratio = (x - step + shift) / (
+        x + min(sp.expand(shift + step / slope), sp.factor(shift + step / slope), key=sp.count_ops)
+    )
+    return ClosedForm(step, ratio, (x + shift) / step, terms, first_masses)
+
+
+def _over(step: sp.Expr, argument: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Write an argument that is x/step plus a constant as (x + shift)/step."""
+    return (x + sp.factor(argument * step - x)) / step if argument.has(x) else sp.factor(argument)

@@ -4,50 +4,24 @@ import heapq
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
 
 import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.region import Point, Region
 from analytic.models.distributions import Distribution, X, moment
+from analytic.models.rate_equation import BirthSeries, RateEquation
+from analytic.theories.growth.closed_state import ClosedState
 from analytic.theories.growth.events import Events
-from analytic.theories.growth.state_variables import Life
-from analytic.theories.growth.vectors import Vector, collect, dot, plus, project, times
+from analytic.theories.growth.vectors import Vector, collect, dot, is_one_class, plus, project, times
 from analytic.trusted.prover import holds
 
 MAX_STATES = 200
 
 
-class Series(NamedTuple):
-    """A `share` of the births, in the states `start` + m `gain`, where m has infinitely many values."""
-
-    share: sp.Expr
-    start: Vector
-    gain: Vector
-    rounds: Distribution
-
-    def births(self) -> Iterator[tuple[Vector, sp.Expr]]:
-        """Yield each state with its probability."""
-        for m in map(sp.Integer, itertools.count(int(self.rounds.shape.low))):
-            yield plus(self.start, times(m, self.gain)), self.share * self.rounds.shape.density.xreplace({X: m})
-
-    def at(self, state: Vector) -> sp.Expr:
-        """Return its part of the births in a state, as a formula."""
-        m, shape = sp.Dummy("m"), self.rounds.shape
-        hit = sp.Mul(*map(sp.KroneckerDelta, state, plus(self.start, times(m, self.gain))))
-        return self.share * sp.Sum(shape.density.xreplace({X: m}) * hit, (m, shape.low, shape.high))
-
-    def mean(self, powers: Vector) -> sp.Expr:
-        """Return its part of the mean of a monomial at birth."""
-        terms = sp.Poly(monomial(plus(self.start, times(X, self.gain)), powers), X).terms()
-        return self.share * sp.Add(*(c * (moment(self.rounds, n) if n else 1) for (n,), c in terms))
-
-
 @dataclass(frozen=True)
 class Chain:
-    """A state y is a quantity x, followed by the pulls that it depends on.
+    """A state y is a quantity x, followed by the kernels that it depends on.
 
     `births` and `series` give the probability of each state at birth. `jumps` gives, for each jump, its rate r as a
     linear form in the state. The stationary law solves
@@ -57,11 +31,11 @@ class Chain:
 
     births: dict[Vector, sp.Expr]
     jumps: dict[Vector, Vector]
-    series: tuple[Series, ...] = ()
+    series: tuple[BirthSeries, ...] = ()
 
     @property
-    def is_endless(self) -> bool:
-        """Whether a pull can grow while x stays, so that infinitely many states have one x."""
+    def has_infinitely_many_states(self) -> bool:
+        """Whether a kernel can grow while x stays, so that infinitely many states have one x."""
         return any(jump[0] == 0 for jump in self.jumps)
 
     @property
@@ -100,38 +74,62 @@ class Chain:
         """Return the total rate of the jumps out of a state."""
         return sp.cancel(sp.Add(*(dot(rate, state) for rate in self.jumps.values())))
 
+    def mean_at_birth(self, powers: Vector) -> sp.Expr:
+        """Return the mean of a monomial of the state at birth."""
+        terms = [share * monomial(state, powers) for state, share in self.births.items()]
+        for series in self.series:
+            for (n,), coefficient in sp.Poly(monomial(series.state(X), powers), X).terms():
+                terms.append(series.number * coefficient * (moment(series.rounds, n) if n else 1))
+        return sp.Add(*terms)
+
     def moment(self, order: int) -> sp.Expr:
-        """Return E[x^order], from the recurrence summed against monomials; the caller checks that it is finite.
+        """Return E[x^order]; the caller checks that it is finite."""
+        return self.mixed_moments(order)[(order, *(0 for _ in self.first_states[0][1:]))]
 
-        A jump never raises the degree of a monomial nor its power of x, so those that agree in both are found together.
+    def mixed_moments(self, order: int) -> dict[Vector, sp.Expr]:
+        """Return E[x^order] and the means of all monomials that it depends on, by their powers.
+
+        The recurrence, summed against a monomial, gives a linear equation for its mean. A jump never raises the degree
+        of a monomial nor its power of x, so those that agree in both are found together.
         """
-        y = [sp.Dummy() for _ in self.first_states[0]]
+        y = tuple(sp.Dummy() for _ in self.first_states[0])
+        known: dict[Vector, sp.Expr] = {}
 
-        def source(powers: Vector) -> sp.Expr:
-            listed = sp.Add(*(p * monomial(state, powers) for state, p in self.births.items()))
-            return listed + sp.Add(*(series.mean(powers) for series in self.series))
+        def mean(powers: Vector) -> sp.Expr:
+            if powers not in known:
+                solve_together(powers[0], sum(powers[1:]))
+            return known[powers]
 
-        @cache
-        def solved(power: int, rest: int) -> dict[Vector, sp.Expr]:
-            choices = itertools.combinations_with_replacement(range(1, len(y)), rest)
-            group = [(power, *map(choice.count, range(1, len(y)))) for choice in choices]
-            matrix, known = sp.eye(len(group)), sp.Matrix([source(powers) for powers in group])
+        def solve_together(power_of_x: int, degree_in_kernels: int) -> None:
+            kernels = range(1, len(y))
+            choices = itertools.combinations_with_replacement(kernels, degree_in_kernels)
+            group = [(power_of_x, *map(choice.count, kernels)) for choice in choices]
+            matrix, sources = sp.eye(len(group)), sp.Matrix([self.mean_at_birth(powers) for powers in group])
             for row, powers in enumerate(group):
-                flow = sp.Poly(0, *y)
+                rise = sp.Poly(0, *y)
                 for jump, rate in self.jumps.items():
-                    after = monomial(tuple(a + b for a, b in zip(y, jump, strict=True)), powers)
-                    flow += sp.Poly(dot(rate, tuple(y)), *y) * sp.Poly(after - monomial(tuple(y), powers), *y)
-                for other, coefficient in flow.as_dict().items():
+                    change = monomial(plus(y, jump), powers) - monomial(y, powers)
+                    rise += sp.Poly(dot(rate, y), *y) * sp.Poly(change, *y)
+                for other, coefficient in rise.as_dict().items():
                     if other in group:
                         matrix[row, group.index(other)] -= coefficient
                     else:
-                        known[row] += coefficient * solved(other[0], sum(other[1:]))[other]
-            values = matrix.applyfunc(sp.cancel).LUsolve(
-                known.applyfunc(sp.cancel), iszerofunc=lambda e: sp.cancel(e) == 0
-            )
-            return dict(zip(group, map(sp.factor, values), strict=True))
+                        sources[row] += coefficient * mean(other)
+            matrix, sources = matrix.applyfunc(sp.cancel), sources.applyfunc(sp.cancel)
+            values = matrix.LUsolve(sources, iszerofunc=lambda entry: sp.cancel(entry) == 0)
+            known.update(zip(group, map(sp.factor, values), strict=True))
 
-        return next(iter(solved(order, 0).values()))
+        solve_together(order, 0)
+        return known
+
+    @property
+    def has_one_amplitude(self) -> bool:
+        """Whether all values lie in one residue class of the jumps.
+
+        Else each class has its own amplitude in the tail.
+        """
+        steps = [jump[0] for jump in self.jumps if jump[0] != 0] or [series.gain[0] for series in self.series]
+        return is_one_class([state[0] for state in self.first_states], steps, [s.gain[0] for s in self.series])
 
 
 def monomial(state: Vector, powers: Vector) -> sp.Expr:
@@ -139,31 +137,52 @@ def monomial(state: Vector, powers: Vector) -> sp.Expr:
     return sp.Mul(*(x**power for x, power in zip(state, powers, strict=True)))
 
 
-def chain_of(life: Life) -> Chain:
-    """Return the chain of a life."""
-    if life.obstacle:
-        raise Unsupported(f"{life.obstacle}, so only exponents are derived")
-    events, forms, born = life.events, life.forms, life.events.rate(life.events.one)
-    rates = collect(
-        ((jump, role.pull), p * life.jump_rate(kind, role))
-        for kind, role in life.roles
-        for jump, p in events.outcomes(project(forms, role.gain)).items()
-        if any(jump)
-    )
-    idle = (sp.S.Zero,) * len(life.followed)
-    jumps = {jump: (*idle, *(sp.cancel(rates.get((jump, pull), 0)) for pull in life.pulls)) for jump, _ in rates}
+def chain_of(closed: ClosedState) -> Chain:
+    """Return the chain of a closed state.
+
+    A jump's rate is its number in a step, over the rise of its kernel's total.
+    """
+    if closed.obstacle:
+        raise Unsupported(f"{closed.obstacle}, so only exponents are derived")
+    events, forms = closed.events, closed.forms
+    rates: dict[Vector, list[sp.Expr]] = {}
+    for coordinate, kernel in enumerate(closed.kernels, len(closed.followed)):
+        for jump, number in closed.jumps_per_step(kernel, forms).items():
+            rates.setdefault(jump, [sp.S.Zero] * len(forms))[coordinate] = sp.cancel(number / events.rate(kernel))
     births, series = births_of(events, forms)
-    shares = {state: sp.cancel(rate / born) for state, rate in births.items()}
-    return Chain(shares, jumps, tuple(own._replace(share=sp.cancel(own.share / born)) for own in series))
+    return _normalised(births, {jump: tuple(rate) for jump, rate in rates.items()}, series, events.rate(events.one))
 
 
-def births_of(events: Events, forms: tuple[Vector, ...]) -> tuple[dict[Vector, sp.Expr], tuple[Series, ...]]:
+def chain_of_equation(equation: RateEquation) -> Chain:
+    """Return the chain of an equation in one variable x, whose chances are linear in x and multiples of 1/t."""
+    (x,), lines = equation.variables, {}
+    for (size,), rate in equation.rates.items():  # Each rate is a multiple of a kernel, which is x + a or 1.
+        factor = slope if (slope := sp.factor(rate.diff(x))) != 0 else rate
+        lines[size] = factor, sp.expand(sp.cancel(rate / factor))
+    coordinates = [x, *dict.fromkeys(kernel for _, kernel in lines.values())]
+    births = {tuple(sp.expand(y.xreplace({x: first})) for y in coordinates): n for (first,), n in equation.births}
+    jumps = {}
+    for size, (factor, kernel) in lines.items():
+        rate = (sp.S.Zero, *(factor if y == kernel else sp.S.Zero for y in coordinates[1:]))
+        jumps[tuple(size * y.diff(x) for y in coordinates)] = rate
+    return _normalised(births, jumps, (), equation.born)
+
+
+def _normalised(
+    births: dict[Vector, sp.Expr], jumps: dict[Vector, Vector], series: tuple[BirthSeries, ...], born: sp.Expr
+) -> Chain:
+    """Return the chain in which the mean numbers of births in a step have become shares of all that are `born`."""
+    shares = {state: sp.cancel(number / born) for state, number in births.items()}
+    return Chain(shares, jumps, tuple(part._replace(number=sp.cancel(part.number / born)) for part in series))
+
+
+def births_of(events: Events, forms: tuple[Vector, ...]) -> tuple[dict[Vector, sp.Expr], tuple[BirthSeries, ...]]:
     """Return the mean number of items that a step adds in each state, and in each series of states."""
     series, skip = [], []
     if isinstance(rounds := events.rounds, Distribution) and rounds.family and not events.of_edges:
-        for kind, birth in ((own, birth) for own in events.kinds for birth in own.births):
+        for chance, birth in ((branch.probability, birth) for branch in events.branches for birth in branch.births):
             if (gain := project(forms, birth))[0].is_Rational and gain[0] > 0 and not events.drawn(*gain):
-                series.append(Series(kind.probability, project(forms, events.one), gain, rounds))
+                series.append(BirthSeries(chance, project(forms, events.one), gain, rounds))
                 skip.append(birth)
     return events.births(forms, skip=skip), tuple(series)
 

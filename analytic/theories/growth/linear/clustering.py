@@ -5,6 +5,7 @@ triangles that it makes.
 """
 
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import sympy as sp
@@ -15,10 +16,10 @@ from analytic.exact.balls import Computed, computed, enclose, precision
 from analytic.exact.region import Region
 from analytic.models.distributions import atoms
 from analytic.models.step import Branch, Step
-from analytic.theories.growth.events import Events, Kind
-from analytic.theories.growth.linear.beta import Climb, climb_from
+from analytic.theories.growth.closed_state import ClosedState
+from analytic.theories.growth.events import BranchEvents, Events
+from analytic.theories.growth.linear.beta import JumpCount, jump_count_from
 from analytic.theories.growth.linear.chain import chain_of
-from analytic.theories.growth.state_variables import Life
 from analytic.theories.growth.vectors import dot
 from analytic.trusted.prover import holds
 
@@ -27,17 +28,34 @@ class Cohort(NamedTuple):
     """A `share` of the vertices. After n jumps each has the degree k + n `dk`, and on average t + n `dt` triangles."""
 
     share: sp.Expr
-    climb: Climb
+    jumps: JumpCount
     k: sp.Expr
     t: sp.Expr
     dk: sp.Expr
     dt: sp.Expr
 
+    def degree(self, n: sp.Expr) -> sp.Expr:
+        """Return the degree after n jumps."""
+        return self.k + n * self.dk
+
+    def triangles(self, n: sp.Expr) -> sp.Expr:
+        """Return the mean number of triangles after n jumps."""
+        return self.t + n * self.dt
+
+    def triangles_at(self, k: sp.Expr) -> sp.Expr:
+        """Return the mean number of triangles at a degree."""
+        return sp.expand(self.triangles((k - self.k) / self.dk) if self.dk != 0 else self.t)
+
+    @property
+    def jumps_as_a_leaf(self) -> int:
+        """The number of jumps before a vertex that jumps has two edges. Until then its clustering is 0."""
+        return next(n for n in itertools.count() if self.degree(n) not in (0, 1))
+
     def mass(self, k: sp.Expr) -> sp.Expr:
         """Return the probability of a degree, which is a number."""
         if self.dk == 0:
             return sp.Integer(k == self.k)
-        return self.climb.mass(n) if (n := (k - self.k) / self.dk).is_Integer and n >= 0 else sp.S.Zero
+        return self.jumps.mass(n) if (n := (k - self.k) / self.dk).is_Integer and n >= 0 else sp.S.Zero
 
     def fractions(self) -> list[tuple[sp.Expr, sp.Expr]]:
         """Return the (a, b) with 2T / (k (k − 1)) = Σ a / (n + b). It is 2T/(k − 1) − 2T/k, and T is affine in k."""
@@ -46,14 +64,18 @@ class Cohort(NamedTuple):
         return [(top / self.dk, sp.cancel(pole / self.dk)) for top, pole in parts if top != 0]
 
 
-def triangles(branch: Branch, kind: Kind) -> dict[str | None, int]:
+def triangles(branch: Branch, read: BranchEvents) -> dict[str | None, int]:
     """Count the triangles that one round makes at each of its vertices."""
     pairs = [frozenset(link[:2]) for link in branch.links]
-    linked = [role for role in kind.roles if role.pick and any(role.name in pair for pair in pairs)]
+    linked = [
+        transition
+        for transition in read.transitions
+        if transition.pick and any(transition.name in pair for pair in pairs)
+    ]
     for a, b in itertools.combinations(linked, 2):
-        if a.adjoins(b) and (a.pick == b.pick or (a.pull and b.pull)):
+        if a.adjoins(b) and (a.pick == b.pick or (a.kernel and b.kernel)):
             pairs.append(frozenset((a.name or "", b.name or "")))
-        elif a.family == b.family:
+        elif a.group == b.group:
             raise Unsupported(f"whether {a.name} and {b.name} are joined depends on the vertices around them")
     if len(set(pairs)) < len(pairs) or any(len(pair) == 1 for pair in pairs):
         raise Unsupported("clustering is not defined here for a rule that adds parallel edges or loops")
@@ -61,7 +83,9 @@ def triangles(branch: Branch, kind: Kind) -> dict[str | None, int]:
         name: [other for pair in pairs if name in pair for other in pair - {name}]
         for name in (*branch.old, *branch.new)
     }
-    return {name: sum(frozenset(p) in pairs for p in itertools.combinations(own, 2)) for name, own in around.items()}
+    return {
+        name: sum(frozenset(p) in pairs for p in itertools.combinations(others, 2)) for name, others in around.items()
+    }
 
 
 def triangle_rate(step: Step, events: Events) -> sp.Expr:
@@ -70,46 +94,55 @@ def triangle_rate(step: Step, events: Events) -> sp.Expr:
         raise Unsupported("rewiring breaks triangles in a way that degree and strength do not record")
     if step.rounds != 1 and any({a, b} <= set(branch.new) for branch in step.branches for a, b, _ in branch.links):
         raise Unsupported("with several choices, an edge between two new vertices is added in parallel")
-    corners = (
-        b.probability * sum(triangles(b, kind).values()) for b, kind in zip(step.branches, events.kinds, strict=True)
-    )
+    pairs = zip(step.branches, events.branches, strict=True)
+    corners = (branch.probability * sum(triangles(branch, read).values()) for branch, read in pairs)
     return sp.expand(events.moment(events.rounds) * sp.Add(*corners) / 3)
 
 
-def cohorts(step: Step, life: Life) -> list[Cohort]:
-    """Return the kinds of added vertices, from the life of the degree."""
-    events, chain = life.events, chain_of(life)
-    counts = [triangles(branch, kind) for branch, kind in zip(step.branches, events.kinds, strict=True)]
-    gains = [
-        (life.jump_rate(kind, role), sp.Integer(own.get(role.name, 0)), role.pull)
-        for kind, own in zip(events.kinds, counts, strict=True)
-        for role in (role for other, role in life.roles if other is kind)
+def cohorts(step: Step, closed: ClosedState) -> list[Cohort]:
+    """Return the kinds of added vertices, from the closed state of the degree."""
+    events, chain = closed.events, chain_of(closed)
+    made = [
+        (branch, read, triangles(branch, read)) for branch, read in zip(step.branches, events.branches, strict=True)
     ]
-    # With one pull, which role a jump was made in is independent of when it was made.
-    if len(chain.jumps) > 1 or (len({gain for _, gain, _ in gains}) > 1 and len({pull for *_, pull in gains}) > 1):
+    rates_and_gains = [
+        (closed.jump_rate(read, transition), sp.Integer(at_vertex.get(transition.name, 0)))
+        for _, read, at_vertex in made
+        for other, transition in closed.transitions
+        if other is read
+    ]
+    gains = {gain for _, gain in rates_and_gains}
+    # With one kernel, which transition made a jump is independent of when it was made.
+    if len(chain.jumps) > 1 or (
+        len(gains) > 1 and len({transition.kernel for _, transition in closed.transitions}) > 1
+    ):
         raise Unsupported("the triangles at a vertex are not a function of its degree, or the degree law is not closed")
-    dk, dt = next(iter(chain.jumps), (sp.S.Zero,))[0], next((gain for _, gain, _ in gains), sp.S.Zero)
-    if len({gain for _, gain, _ in gains}) > 1:
-        dt = sp.cancel(sp.Add(*(rate * gain for rate, gain, _ in gains)) / sp.Add(*(rate for rate, _, _ in gains)))
+    degree_gain, triangle_gain = next(iter(chain.jumps), (sp.S.Zero,))[0], next(iter(gains), sp.S.Zero)
+    if len(gains) > 1:
+        total_rate = sp.Add(*(rate for rate, _ in rates_and_gains))
+        triangle_gain = sp.cancel(sp.Add(*(rate * gain for rate, gain in rates_and_gains)) / total_rate)
+
     found = []
-    for branch, kind, own in zip(step.branches, events.kinds, counts, strict=True):
-        for (name, birth), (m, p) in itertools.product(zip(branch.new, kind.births, strict=True), atoms(step.rounds)):
-            for state, q in events.born(life.forms, birth, m).items():
-                climb, share = climb_from(state, chain), kind.probability * p * q / events.rate(events.one)
-                moves = int(climb.start != 0)
-                found.append(Cohort(sp.cancel(share), climb, state[0], m * own[name], moves * dk, moves * dt))
+    for branch, read, at_vertex in made:
+        births = zip(branch.new, read.births, strict=True)
+        for (name, birth), (rounds, chance) in itertools.product(births, atoms(step.rounds)):
+            for state, chance_of_state in events.born(closed.forms, birth, rounds).items():
+                share = sp.cancel(read.probability * chance * chance_of_state / events.rate(events.one))
+                jumps = jump_count_from(state, chain)
+                per_jump = (degree_gain, triangle_gain) if jumps.start != 0 else (sp.S.Zero, sp.S.Zero)
+                found.append(Cohort(share, jumps, state[0], rounds * at_vertex[name], *per_jump))
     return found
 
 
 def local_clustering(groups: list[Cohort], k: sp.Expr, region: Region) -> sp.Expr:
     """Return the mean of 2T / (k (k − 1)) over the vertices of degree k. For a symbol it holds on the support."""
-    counts = [sp.expand(group.t + ((k - group.k) * group.dt / group.dk if group.dk != 0 else 0)) for group in groups]
+    counts = [group.triangles_at(k) for group in groups]
     masses = [group.share for group in groups]
     if k.is_number and all(group.k.is_number for group in groups):
         masses = [group.share * group.mass(k) for group in groups]
         if not any(masses):
             raise Unsupported(f"in the limit no share of the vertices has the degree {k}")
-    elif len(set(counts)) > 1 and len({(group.climb, group.k) for group in groups}) > 1:
+    elif len(set(counts)) > 1 and len({(group.jumps, group.k) for group in groups}) > 1:
         raise Unsupported("vertices of one degree differ in their triangles; ask for C(k) at a number")
     value = sp.factor(2 * dot(tuple(masses), tuple(counts)) / (sp.Add(*masses) * k * (k - 1)))
     if k.is_number or all(holds(group.k - 1, ">", region) for group in groups):
@@ -117,40 +150,69 @@ def local_clustering(groups: list[Cohort], k: sp.Expr, region: Region) -> sp.Exp
     return sp.Piecewise((value, k > 1), (0, True))
 
 
+class Series(NamedTuple):
+    """`coefficient` times the `total` of `term(n)` over n = 0, 1, 2, ...
+
+    One that `is_harmonic` diverges alone. Its total is the finite part, which is right if such coefficients sum to 0.
+    """
+
+    coefficient: sp.Expr
+    total: sp.Expr
+    term: Callable[[sp.Expr], sp.Expr]
+    is_harmonic: bool = False
+
+
 def mean_clustering(groups: list[Cohort]) -> sp.Expr:
     """Sum the local clustering 2T / (k (k − 1)) against the law of the number of jumps."""
     total = sp.S.Zero
-    for share, climb, k, t, dk, dt in groups:
-        if k.free_symbols and not (k.as_coeff_Mul()[0] > 1):
+    for group in groups:
+        if group.k.free_symbols and not (group.k.as_coeff_Mul()[0] > 1):
             raise Unsupported("set the number of choices: a new vertex may or may not be a leaf")
-        if dk == 0:
-            total += share * 2 * t / (1 if k in (0, 1) else k * (k - 1))
-            continue
-        while k in (0, 1):  # Below degree 2 the clustering is 0; start the sum at a later jump.
-            share, k, t = share * climb.reached(sp.S.One), k + dk, t + dt
-            climb = Climb(climb.start + climb.slope, climb.slope)
-        for top, offset in Cohort(share, climb, k, t, dk, dt).fractions():
-            total += share * top * _mean_reciprocal(climb, offset)
+        if group.dk != 0:
+            total += sp.Add(*(series.coefficient * series.total for series in series_of(group)))
+        elif group.k not in (0, 1):
+            total += group.share * 2 * group.t / (group.k * (group.k - 1))
     if total.is_number:
         return sp.expand(total)
     return total if total.has(Computed) else sp.factor(total)
 
 
-def _mean_reciprocal(climb: Climb, offset: sp.Expr) -> sp.Expr:
-    """Return E[1 / (n + offset)]: in closed form if the summand is rational, and as a certified series if not."""
+def series_of(cohort: Cohort) -> list[Series]:
+    """Return the part of the mean clustering that comes from a cohort that jumps, from its degree 2 on."""
+    leaves, (start, slope) = sp.Integer(cohort.jumps_as_a_leaf), cohort.jumps
+    later = cohort._replace(
+        share=cohort.share * cohort.jumps.reached(leaves),
+        jumps=JumpCount(start + leaves * slope, slope),
+        k=cohort.degree(leaves),
+        t=cohort.triangles(leaves),
+    )
+    return [
+        series._replace(coefficient=later.share * top * series.coefficient)
+        for top, offset in later.fractions()
+        for series in _mean_reciprocal(later.jumps, offset)
+    ]
+
+
+def _mean_reciprocal(jumps: JumpCount, offset: sp.Expr) -> list[Series]:
+    """Return E[1 / (n + offset)]: by partial fractions if the summand is rational, and as a certified series if not."""
     n = sp.Dummy("n")
-    summand = climb.mass(n) / (n + offset)
-    if summand.free_symbols == {n} and summand.is_rational_function(n) and all(part.is_Rational for part in climb):
-        total = sp.S.Zero
-        for term in sp.Add.make_args(sp.apart(summand, n)):
-            coefficient, denominator = sp.factor(term).as_independent(n)
-            base, power = (1 / denominator).as_base_exp()
-            root, coefficient = base.xreplace({n: 0}) / base.diff(n), coefficient / base.diff(n) ** power
-            total += coefficient * (-sp.digamma(root) if power == 1 else sp.zeta(power, root))
-        return total
-    if climb.slope == 0:
+    summand = jumps.mass(n) / (n + offset)
+    if summand.free_symbols == {n} and summand.is_rational_function(n) and all(part.is_Rational for part in jumps):
+        return [_power_series(term, n) for term in sp.Add.make_args(sp.apart(summand, n))]
+    if jumps.slope == 0:
         raise Unsupported("clustering is derived only where degrees follow a Beta law")
-    return _MEAN_RECIPROCAL(sp.factor(climb.start / climb.slope), sp.factor(1 / climb.slope), offset)
+    c, g = sp.factor(jumps.start / jumps.slope), sp.factor(1 / jumps.slope)
+    return [Series(sp.S.One, _MEAN_RECIPROCAL(c, g, offset), lambda j: jumps.mass(j) / (j + offset))]
+
+
+def _power_series(fraction: sp.Expr, n: sp.Symbol) -> Series:
+    """Sum a partial fraction a/(n + b)^p. That is a ζ(p, b), and for p = 1 its finite part is −a ψ(b)."""
+    top, rest = sp.factor(fraction).as_independent(n)
+    base, power = (1 / rest).as_base_exp()
+    slope = base.diff(n)
+    shift = base.xreplace({n: 0}) / slope
+    total = -sp.digamma(shift) if power == 1 else sp.zeta(power, shift)
+    return Series(top / slope**power, total, lambda j: 1 / (j + shift) ** power, is_harmonic=power == 1)
 
 
 def _enclose_mean_reciprocal(*arguments: sp.Expr) -> arb:
@@ -175,7 +237,4 @@ def _enclose_mean_reciprocal(*arguments: sp.Expr) -> arb:
         return total + reached * factor / (count + e) * arb(0, 1)
 
 
-# The sum exceeds its first term, and every 1/(n + e) after the first is below 1/e.
-_MEAN_RECIPROCAL = computed(
-    "mean_reciprocal", _enclose_mean_reciprocal, r"\operatorname{H}", lambda c, g, e: (g / ((c + g) * e), 1 / e)
-)
+_MEAN_RECIPROCAL = computed("mean_reciprocal", _enclose_mean_reciprocal, r"\operatorname{H}", "mean of a reciprocal")

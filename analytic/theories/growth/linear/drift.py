@@ -1,4 +1,4 @@
-"""How fast an item grows: the eigenvalues of the mean drift of its pulls, in the time τ = log t."""
+"""How fast an item grows: the eigenvalues of the mean drift of its kernels, in the time τ = log t."""
 
 import sympy as sp
 from flint import arb, fmpq, fmpq_poly
@@ -7,26 +7,26 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import Computed, computed
 from analytic.exact.normal_form import is_zero
 from analytic.exact.region import Region
+from analytic.theories.growth.closed_state import ClosedState, is_positive
 from analytic.theories.growth.events import tail_of
-from analytic.theories.growth.state_variables import Life, is_positive
 from analytic.theories.growth.vectors import dot
 from analytic.trusted.prover import holds
 
 Z = sp.Dummy("z")
 
 
-def blocks(life: Life) -> list[sp.Matrix]:
-    """Return the drift of each group of pulls that feed one another, if it is not 0."""
-    drift = life.drift(life.pulls)
-    if any(entry != 0 and not is_positive(entry, life.events.region) for entry in drift):
+def blocks(closed: ClosedState) -> list[sp.Matrix]:
+    """Return the drift of each group of kernels that feed one another, if it is not 0."""
+    drift = closed.drift(closed.kernels)
+    if any(entry != 0 and not is_positive(entry, closed.events.region) for entry in drift):
         raise Unsupported("which picks raise which preferences depends on the parameters; set or restrict them")
-    groups = drift.strongly_connected_components() if life.pulls else []
+    groups = drift.strongly_connected_components() if closed.kernels else []
     return [block for group in groups if any(block := drift.extract(group, group))]
 
 
-def growth_rates(life: Life) -> list[sp.Expr]:
+def growth_rates(closed: ClosedState) -> list[sp.Expr]:
     """Return the largest eigenvalue of each block. An item of age τ has a size like e^(λτ), for the largest λ."""
-    return list(dict.fromkeys(largest_eigenvalue(block, life.events.region) for block in blocks(life)))
+    return list(dict.fromkeys(largest_eigenvalue(block, closed.events.region) for block in blocks(closed)))
 
 
 def largest_eigenvalue(block: sp.Matrix, region: Region) -> sp.Expr:
@@ -67,11 +67,13 @@ def _enclose_largest_root(*coefficients: sp.Rational) -> arb:
 _LARGEST_ROOT = computed("largest_root", _enclose_largest_root, r"\operatorname{root}")
 
 
-def inherited_tails(life: Life) -> list[sp.Expr]:
+def inherited_tails(closed: ClosedState) -> list[sp.Expr]:
     """Return the exponent of each heavy-tailed amount that enters the state, at birth or in a jump."""
-    events = life.events
-    births = [dot(form, birth) for form in life.forms for kind in events.kinds for birth in kind.births]
-    draws = events.drawn(*births, *(dot(form, role.gain) for form in life.forms for _, role in life.roles))
+    events = closed.events
+    births = [dot(form, birth) for form in closed.forms for branch in events.branches for birth in branch.births]
+    draws = events.drawn(
+        *births, *(dot(form, transition.gain) for form in closed.forms for _, transition in closed.transitions)
+    )
     values = [events.draws[draw] for draw in draws] + [events.rounds] * (any(births) and not events.of_edges)
     for draw in events.reinforcements.intersection(draws):
         if tail_of(events.draws[draw]) != sp.oo:
@@ -82,18 +84,18 @@ def inherited_tails(life: Life) -> list[sp.Expr]:
     return tails
 
 
-def hub_ratio(life: Life) -> sp.Expr:
+def hub_ratio(closed: ClosedState) -> sp.Expr:
     """Return the limit of the ratio of the means of the two followed forms, on one vertex as it ages.
 
     The means obey m' = D m, so their Laplace transforms are (z − D)^(−1) m(0), and the pole that lies furthest to
     the right decides.
     """
-    region, size = life.events.region, len(life.forms)
-    rates = growth_rates(life)
+    region, size = closed.events.region, len(closed.forms)
+    rates = growth_rates(closed)
     fastest = _largest(rates, region, ">") if rates else sp.S.Zero
     if fastest.has(Computed):
         raise Unsupported("the ratio of two means is derived only where the growth rate has a closed form")
-    drift = sp.zeros(size, 2).row_join(life.drift(life.forms))
+    drift = sp.zeros(size, 2).row_join(closed.drift(closed.forms))
     start = sp.Matrix([sp.Dummy() for _ in range(size)])
     means = (Z * sp.eye(size) - drift).adjugate(method="berkowitz") * start
     top, bottom = (sp.expand(part.xreplace({Z: fastest})) for part in sp.fraction(sp.cancel(means[0] / means[1])))

@@ -28,17 +28,21 @@ MAX_POLES = 30
 MAX_JUMPS, MAX_ENDLESS_JUMPS = 1_000_000, 1500  # Either takes some tens of seconds.
 
 
-def law_of_chain(model: Model, quantity: str, exponent: sp.Expr, chain: Chain) -> Law:
-    """Return the stationary law of a chain: in closed form if it has one jump, and else by recursion."""
+def law_of_chain(model: Model, quantity: str, exponent: sp.Expr, chain: Chain, region: Region) -> Law:
+    """Return the stationary law of a chain on a region: in closed form if it has one jump, and else by recursion."""
+    law: Law
     if len(chain.jumps) > 1 or chain.series:
-        return RecursiveLaw(model, quantity, exponent, chain)
-    return LadderLaw(model, quantity, exponent, ladders(chain), chain.moment)
+        law = RecursiveLaw(model, quantity, exponent, chain)
+    else:
+        law = LadderLaw(model, quantity, exponent, ladders(chain), chain.moment)
+    law.region = region
+    return law
 
 
 class RecursiveLaw(Law):
     """Exact values where finitely many states have a given x, and certified ones to any precision otherwise.
 
-    The second case arises when a pull can grow while x stays, as for the degree in the one-end model.
+    The second case arises when a kernel can grow while x stays, as for the degree in the one-end model.
     """
 
     def __init__(self, model: Model, quantity: str, exponent: sp.Expr, chain: Chain) -> None:
@@ -47,7 +51,7 @@ class RecursiveLaw(Law):
         states = [x for vector in (*chain.first_states, *chain.jumps, *(s.gain for s in chain.series)) for x in vector]
         chances = [*chain.births.values(), *sum(chain.jumps.values(), ())]
         symbols = any(x.free_symbols for x in chances) or any(
-            s.share.free_symbols or s.rounds.free_symbols for s in chain.series
+            s.number.free_symbols or s.rounds.free_symbols for s in chain.series
         )
         self._numeric = not symbols and all(x.is_Rational for x in states)
         self._rational = self._numeric and not chain.series and all(x.is_Rational for x in chances)
@@ -60,7 +64,7 @@ class RecursiveLaw(Law):
 
     def _table(self, x: sp.Expr, bits: int) -> list[Level] | None:
         """Return the levels up to x, exactly (`bits` 0) or as balls; None if exact ones are too long."""
-        least = arb(2) ** (-bits - 24) if bits and self.chain.is_endless else 0
+        least = arb(2) ** (-bits - 24) if bits and self.chain.has_infinitely_many_states else 0
         convert = enclose if bits else lambda value: fmpq(value.p, value.q)
         # Taken out while it runs, so that an interrupted sweep is not resumed.
         levels, rows = self._tables.pop(bits, (sweep(self.chain, self._scale, convert, lambda _: least), []))
@@ -81,11 +85,11 @@ class RecursiveLaw(Law):
     def _exact(self, x: sp.Expr, region: Region) -> dict[sp.Expr, Any] | None:
         """Return the probabilities of all values up to x, or None where they are left to ball arithmetic."""
         if self._numeric and x.is_number:
-            most = MAX_ENDLESS_JUMPS if self.chain.is_endless else MAX_JUMPS
+            most = MAX_ENDLESS_JUMPS if self.chain.has_infinitely_many_states else MAX_JUMPS
             sizes = [abs(gap) for gap in self.generators()[1:]]
             if sizes and x > self.generators()[0] + most * min(sizes):
                 raise Unsupported(f"this law has no closed form, and is certified only for its first {most:,} values")
-            if self.chain.is_endless:
+            if self.chain.has_infinitely_many_states:
                 return None
             if self._rational:
                 with precision():
@@ -101,7 +105,7 @@ class RecursiveLaw(Law):
         """Return the probability of each state up to x. These must be the same states on the whole region."""
         if not x.free_symbols <= set(self.model.parameters):
             self.families(x)
-        if self.chain.is_endless:
+        if self.chain.has_infinitely_many_states:
             raise Unsupported(
                 f"the {QUANTITIES[self.quantity].words} law is an infinite sum; set the parameters to rational numbers"
             )
@@ -129,13 +133,17 @@ class RecursiveLaw(Law):
     def finite_moment(self, order: int) -> sp.Expr:
         return self.chain.moment(order)
 
+    @property
+    def has_one_amplitude(self) -> bool:
+        return self.chain.has_one_amplitude
+
     def generators(self) -> list[sp.Expr]:
         first, *others = (state[0] for state in self.chain.first_states)
         steps = [*(series.gain[0] for series in self.chain.series), *(jump[0] for jump in self.chain.jumps)]
         return [first, *(gap for gap in dict.fromkeys([*(x - first for x in others), *steps]) if gap != 0)]
 
     def support(self) -> Iterator[sp.Expr]:
-        """Which jumps a state can make depends only on which of its pulls are 0."""
+        """Which jumps a state can make depends only on which of its kernels are 0."""
 
         def outline(state: Vector) -> Vector:
             return (state[0], *(sp.Integer(x != 0) for x in state[1:]))

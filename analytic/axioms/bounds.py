@@ -1,0 +1,51 @@
+"""Bounds on the functions that have no closed form. They are all that the solver is told of them at symbolic arguments.
+
+A function names its entry where it is defined, by `computed(..., bounds=name)`. Each entry holds wherever all arguments
+are above 0.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import sympy as sp
+
+
+class Bound(NamedTuple):
+    """The function stands in the relation `sign` to `value`."""
+
+    sign: str
+    value: sp.Expr
+
+
+def _mean_of_a_reciprocal(c: sp.Expr, g: sp.Expr, e: sp.Expr) -> list[Bound]:
+    """E[1/(n + e)], where n = 0 has the probability g/(c + g).
+
+    It exceeds that term, and every later term is below 1/e.
+    """
+    return [Bound(">", g / ((c + g) * e)), Bound("<", 1 / e)]
+
+
+def _lambert_series(a: sp.Expr, b: sp.Expr, c: sp.Expr) -> list[Bound]:
+    """The sum of 1/(a^j (b^j + c)), defined for a, b > 1: its first term, and that plus a geometric series."""
+    return [Bound(">", 1 / (1 + c)), Bound("<", 1 / (1 + c) + 1 / ((a - 1) * (b + c)))]
+
+
+def _root_of_a_mean_fitness(gain: sp.Expr, top: sp.Expr, mean: sp.Expr, *_: sp.Expr) -> list[Bound]:
+    """The x above the greatest fitness with gain E[η/(x − η)] = 1.
+
+    Since η ≤ top, 1 ≤ gain E[η]/(x − top). Equality holds if all fitnesses coincide, so this bound is not strict.
+    """
+    return [Bound(">", top), Bound("<=", top + gain * mean)]
+
+
+def _probability(*_: sp.Expr) -> list[Bound]:
+    """The probability of one value of a law that has several."""
+    return [Bound(">", sp.S.Zero), Bound("<", sp.S.One)]
+
+
+BOUNDS: dict[str, Callable[..., list[Bound]]] = {
+    "mean of a reciprocal": _mean_of_a_reciprocal,
+    "Lambert series": _lambert_series,
+    "root of a mean fitness": _root_of_a_mean_fitness,
+    "probability": _probability,
+}

@@ -1,0 +1,96 @@
+"""How the value of a word is measured on networks, apart from the algebra. `verify` carries these requests out.
+
+The `arguments` of a probe may hold symbols of the statement. They are set to a point that the statement speaks of
+before anything is measured. Most new words need only `Limit` or `MeanAtSize`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A number, called `words`, that large networks approach.
+
+    `derived(solution, *arguments)` is its limit, and `observed(network, *arguments)` its value on a `Network`.
+    """
+
+    words: str
+    derived: Callable[..., sp.Expr] = field(compare=False)
+    observed: Callable[..., float] = field(compare=False)
+    arguments: tuple[sp.Expr, ...] = ()
+
+
+@dataclass(frozen=True)
+class MeanAtSize:
+    """A number, called `words`, whose exact mean at a `size` is derived.
+
+    `derived(solution, size, *arguments)` is that mean, and `observed(state, *arguments)` its value on a `State` of the
+    literal process. A size with symbols stands for any that can be enumerated.
+    """
+
+    words: str
+    size: sp.Expr
+    derived: Callable[..., sp.Expr] = field(compare=False)
+    observed: Callable[..., Any] = field(compare=False)
+    arguments: tuple[sp.Expr, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The tail of the law of a `quantity`, by its exponent."""
+
+    quantity: str
+
+
+@dataclass(frozen=True)
+class LawValues:
+    """The limiting law of a `quantity`: at one `value`, or with none at all of them."""
+
+    quantity: str
+    value: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The mean counts of a `quantity` at a `size`; with none, at any size, as a master equation gives them."""
+
+    quantity: str
+    size: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """The covariance of the counts of two values of a `quantity` at a `size`; with none, its limit over the size."""
+
+    quantity: str
+    arguments: tuple[sp.Expr, sp.Expr]
+    size: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class NextGeneration:
+    """What one generation makes of a `quantity` on each edge or vertex."""
+
+    quantity: str
+
+
+@dataclass(frozen=True)
+class EveryItem:
+    """The statement itself, on every edge or vertex of a network."""
+
+
+@dataclass(frozen=True)
+class NotMeasured:
+    """Nothing measures what is called `words`, for the reason `why`."""
+
+    words: str
+    why: str
+
+
+Probe: TypeAlias = (
+    Limit | MeanAtSize | Tail | LawValues | Counts | Covariance | NextGeneration | EveryItem | NotMeasured
+)

@@ -1,0 +1,81 @@
+"""From the text of a statement to the questions that it puts to a model."""
+
+import sympy as sp
+
+from analytic.errors import InvalidInput, Unsupported
+from analytic.exact.syntax import COMPARISONS, EQUIVALENT, SIMILAR, Assertion, Node, Relation, Statement, leaf, quotient
+from analytic.language.parser import COUNT, Names
+from analytic.language.quantities import quantities
+from analytic.language.translation import read_statement
+from analytic.models.distributions import Distribution
+from analytic.models.model import Model, origin_of
+from analytic.models.pseudofractal import Pseudofractal
+from analytic.statements.vocabulary import ADDED, NEXT, Question, parameters_of
+from analytic.statements.words import words_of
+
+DECIDED_SIGNS = (*COMPARISONS, "∝", SIMILAR, EQUIVALENT)
+
+
+def names_of(model: Model) -> Names:
+    """Return what a statement about a model may mention."""
+    variables = [*(quantity.symbol for quantity in quantities(model.directed)), "n", "t", ADDED.name]
+    if isinstance(model, Pseudofractal):
+        variables.append("m")
+    words = {name: word.arguments for name, word in words_of(model).items() if word.arguments}
+    return Names(parameters_of(model), tuple(variables), words)
+
+
+def read(statement: object, model: Model) -> Statement:
+    """Read a statement about a model. A parameter hides any other meaning of its name."""
+    return read_statement(statement, names_of(model))
+
+
+def question_of(assertion: Assertion, model: Model) -> Question:
+    """Return an assertion with its model, and the words that it may use."""
+    return Question(assertion, model, words_of(model))
+
+
+def _require_decidable(question: Question) -> None:
+    """Refuse a sign or a word that the language can read, and that nothing decides."""
+    assertion = question.assertion
+    for relation in (assertion.relation, *assertion.premises):
+        if relation.sign not in DECIDED_SIGNS:
+            raise Unsupported(f"the sign {relation.sign} is read, but not decided")
+    for node in assertion.walk():
+        if node.is_word and node.head not in question.words:
+            raise Unsupported(f"{node.head}(...) is read, but not decided")
+
+
+def questions(assertion: Assertion, model: Model) -> list[Question]:
+    """Check what an assertion speaks of. Where a parameter is what grows, ~ and ≅ are written out as limits."""
+    question, relation = question_of(assertion, model), assertion.relation
+    _require_decidable(question)
+    if any(premise.sign not in COMPARISONS for premise in assertion.premises):
+        raise InvalidInput("a premise is an equation or an inequality; ∝, ~ and ≅ can only be claimed")
+    if "w" in question.letters and len(question.letters) > 1:
+        raise InvalidInput("w belongs to an edge, and s and k to a vertex; make separate statements about them")
+    if ADDED.name in question.variables and not question.letters:
+        raise InvalidInput("'added' says which vertices or edges are meant; use it with s, k or w")
+    for count in (node for node in assertion.walk() if node.head == COUNT):
+        question.counted(count)
+    for symbol, value in origin_of(model).values:
+        if isinstance(value, Distribution) and symbol in assertion.symbols:
+            raise Unsupported(f"{symbol} is the distribution {value}, and the statement needs a number for it")
+    named = relation.symbols & set(question.variables.values()) or any(node.head in NEXT for node in relation.walk())
+    if relation.sign == "∝" and question.variables and not named:
+        raise InvalidInput(f"∝ needs its variable in a side, and {min(question.variables)} is only in a premise")
+    if relation.sign in COMPARISONS or question.growing or (question.variables and relation.sign == "∝"):
+        return [question]
+    free = (relation.symbols & set(model.parameters)) or set(model.parameters)
+    if len(free) != 1:
+        raise InvalidInput(f"{relation.sign} needs a variable, such as k or n, or just one free parameter")
+    if relation.sign not in (SIMILAR, EQUIVALENT):
+        return [question]
+    for premise in assertion.premises:
+        low, high = (premise.left, premise.right)[:: 1 if premise.sign[0] == "<" else -1]
+        is_lower_bound = premise.sign[0] in "<>" and high == leaf(*free) and not low.symbols & free
+        if any(node.is_word for node in premise.walk()) or (premise.symbols & free and not is_lower_bound):
+            raise Unsupported(f"{relation.sign} speaks of large {min(free)}, so a premise may only bound it from below")
+    end = Node("limit", (quotient(relation.left, relation.right), leaf(*free), leaf(sp.oo)))
+    wanted = [(end, "==", 1)] if relation.sign == EQUIVALENT else [(end, "!=", 0), (Node("abs", (end,)), "<", sp.oo)]
+    return [question_of(Assertion(Relation(x, sign, leaf(y)), assertion.premises), model) for x, sign, y in wanted]

@@ -1,0 +1,24 @@
+"""The solution of a rule that has a feature which no theory handles."""
+
+from collections.abc import Collection
+from typing import NoReturn
+
+from analytic.errors import Unsupported
+from analytic.models.features import Feature, Scope
+from analytic.models.model import Model
+from analytic.theories.solution import Solution
+
+
+class NoSolution(Solution):
+    """Every part is `Unsupported`, and names the `features` that lie outside the `scope` of the theories."""
+
+    def __init__(self, model: Model, scope: Scope, features: Collection[Feature]) -> None:
+        super().__init__(model)
+        self._scope, self._features = scope, features
+
+    def _refuse(self, *arguments: object, **named: object) -> NoReturn:
+        self._scope.require(self._features)
+        raise Unsupported("no theory handles these features together")
+
+    exponent = law = phase = master_equation = leading_equation = total = expected_counts = _refuse
+    growth_rate = mean_clustering = clustering = transitivity = hub_ratio = covariance = reach = _refuse
