@@ -9,7 +9,7 @@ from dataclasses import replace
 from analytic.errors import EdgeproofError, InvalidInput
 from analytic.language.symbols import UnknownSymbols
 from analytic.models.model import Model, require_model
-from analytic.statements.vocabulary import read
+from analytic.statements.reading import read
 from edgeproof.checking import check
 from edgeproof.files.text import PathLike
 from edgeproof.findings import Finding, Verdict

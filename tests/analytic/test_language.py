@@ -9,7 +9,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analytic.statements.vocabulary import read
+from analytic.statements.reading import read
 from edgeproof import Growth, InvalidInput, MasterEquation, Move, check, derive, model
 
 TWO, ONE, FRACTAL, TWO_AT_1 = model("two-end"), model("one-end"), model("pseudofractal"), model("two-end", Delta=1)

@@ -14,7 +14,7 @@ from analytic.theories.growth.branching import population, reproduction
 from analytic.theories.growth.branching.kernel import Preference
 from analytic.theories.growth.branching.product_law import ProductLaw
 from edgeproof import Growth, Move, Unsupported, check, derive, model
-from edgeproof.claims.claim import Run
+from edgeproof.claims.claim import SharedWork
 from edgeproof.claims.own_model import claim_tasks
 from simulate.comparison.agreement import compare_laws
 
@@ -206,7 +206,7 @@ def test_a_power_close_to_1():
     ],
 )
 def test_published_claims(rule, verdicts):
-    assert [task(Run(0)).verdict for task in claim_tasks(rule)] == verdicts
+    assert [task(SharedWork(0)).verdict for task in claim_tasks(rule)] == verdicts
 
 
 @pytest.mark.parametrize(

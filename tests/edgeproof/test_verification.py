@@ -10,7 +10,7 @@ import edgeproof as ep
 from analytic.axioms.theorems import THEOREMS
 from analytic.models.model import origin_of
 from analytic.statements.printing import written
-from analytic.statements.vocabulary import read
+from analytic.statements.reading import read
 from edgeproof.claims import routes
 from edgeproof.claims.claim import SharedWork
 from edgeproof.claims.own_model import claim_tasks
