@@ -1,6 +1,6 @@
 """Replicas of one model, held side by side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,6 +49,17 @@ class Batch:
             parts = [self._totals(slice(r, r + step), quantity) for r in range(0, len(self), step)]
             values = np.concatenate(parts)
         return np.repeat(np.arange(len(self)), counts), values / self.scale if quantity.weighted else values
+
+    def without(self, edges_gone: np.ndarray, vertices_gone: np.ndarray) -> "Batch":
+        """Return the batch less the marked edges and vertices. Those that stay keep their order, and are renumbered."""
+        edges_stay = ~edges_gone & (np.arange(edges_gone.shape[1]) < self.edge_counts[:, None])
+        vertices_stay = ~vertices_gone & (np.arange(vertices_gone.shape[1]) < self.vertex_counts[:, None])
+        counts, numbers = edges_stay.sum(axis=1), vertices_stay.cumsum(axis=1) - 1
+        filled = np.arange(counts.max()) < counts[:, None]
+        edges, weights = np.zeros((*filled.shape, 2), np.int64), np.zeros(filled.shape)
+        rows, columns = np.nonzero(edges_stay)
+        edges[filled], weights[filled] = numbers[rows[:, None], self.edges[rows, columns]], self.weights[rows, columns]
+        return replace(self, edges=edges, weights=weights, edge_counts=counts, vertex_counts=vertices_stay.sum(axis=1))
 
     def _used(self, array: np.ndarray, rows: slice) -> np.ndarray:
         counts = self.edge_counts[rows]

@@ -481,7 +481,7 @@ def preference_at(model: Growth, weight: sp.Expr, age: int = 1) -> sp.Expr:
     """Return the exact preference at a weight that growth has reached."""
     value = model.preference.xreplace({W: weight, AGE: sp.Integer(age)})
     if value.is_number and not (value.is_positive or (value.is_positive is None and value.evalf(30).is_positive)):
-        raise not_positive(model, f"{weight} and the age {age}" if model.preference.has(AGE) else weight, value)
+        raise not_positive(model, weight, value, age)
     return value
 
 
@@ -527,8 +527,10 @@ def bad_choices(choices: object, time: int) -> InvalidInput:
     return InvalidInput(f"choices = {brief(choices)}: it must be at least 0, and in step {time} is not")
 
 
-def not_positive(model: Growth, weight: object, value: object) -> InvalidInput:
-    """Return the error for a preference that fails at a weight that growth has reached."""
+def not_positive(model: Growth, weight: object, value: object, age: int) -> InvalidInput:
+    """Return the error for a preference that fails at a weight and an age that growth has reached."""
+    if model.preference.has(AGE):
+        weight = f"{weight} and the age {age}"
     return InvalidInput(
         f"preference = {brief(model.preference)}: it is {brief(value)} at the weight w = {weight}, which growth "
         "has reached; give one that is finite and above 0 at every weight"

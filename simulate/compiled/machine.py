@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.language.readings import AGE
 from analytic.models.step import FITNESS, W
 from simulate.compiled.compiling import compiled, inlined
 from simulate.compiled.records import Floats, Record
@@ -30,11 +31,12 @@ class Numbers(Record):
 
 
 class Operation(Record):
-    """A VARIABLE is the value in `column`, over `number`."""
+    """A VARIABLE is the value in `column`, over `number`. The one that `is_age` grows with time."""
 
     code: int
     number: float
     column: Numbers
+    is_age: int
 
 
 @lru_cache(maxsize=64)
@@ -44,12 +46,23 @@ def program_of(preference: sp.Expr) -> tuple[Program, list[sp.Symbol], bool]:
     They do wherever the preference could leave the range of floating point, as exp(w) does at w = 710.
     """
     symbols = sorted(preference.free_symbols, key=str)
-    signed = {x: sp.Dummy(positive=True) if x in (W, FITNESS) else sp.Dummy(nonnegative=True) for x in symbols}
-    f, named = preference.xreplace(signed), {dummy: symbol for symbol, dummy in signed.items()}
-    f = f.replace(sp.beta, lambda a, b=None: sp.beta(a, a if b is None else b).rewrite(sp.gamma))
-    f = f.replace(lambda e: isinstance(e, sp.factorial | sp.binomial), lambda e: e.rewrite(sp.gamma, piecewise=False))
+    signed = {x: sp.Dummy(positive=True) if x in (W, FITNESS, AGE) else sp.Dummy(nonnegative=True) for x in symbols}
+    f, named = _with_gamma(preference.xreplace(signed)), {dummy: symbol for symbol, dummy in signed.items()}
     steep = f.has(sp.exp, sp.gamma) or any(not power.exp.is_number or abs(power.exp) > 8 for power in f.atoms(sp.Pow))
     return [(code, named.get(x, x)) for code, x in (_logarithm(f) if steep else _compile(f))], symbols, bool(steep)
+
+
+@lru_cache(maxsize=256)
+def plain_program(formula: sp.Expr) -> Program:
+    """Return the rows of a formula that may be negative, and so cannot be held as a logarithm."""
+    return _compile(_with_gamma(formula))
+
+
+def _with_gamma(f: sp.Expr) -> sp.Expr:
+    f = f.replace(sp.beta, lambda a, b=None: sp.beta(a, a if b is None else b).rewrite(sp.gamma))
+    return f.replace(
+        lambda e: isinstance(e, sp.factorial | sp.binomial), lambda e: e.rewrite(sp.gamma, piecewise=False)
+    )
 
 
 def _fold(operation: int, parts: list[Program]) -> Program:
@@ -58,7 +71,7 @@ def _fold(operation: int, parts: list[Program]) -> Program:
 
 def _compile(e: sp.Expr) -> Program:
     if e.is_number:
-        return [(CONSTANT, as_float(e, "a number in the preference"))]
+        return [(CONSTANT, as_float(e, "a number in a formula"))]
     if e.is_Symbol:
         return [(VARIABLE, e)]
     if e.is_Pow and e.exp == sp.S.Half:
@@ -74,7 +87,7 @@ def _compile(e: sp.Expr) -> Program:
     if e.func == sp.Piecewise and (test := e.args[0].cond).is_Relational and test.rel_op not in ("==", "!="):
         otherwise = _compile(sp.Piecewise(*e.args[1:])) if e.args[1:] else [(CONSTANT, math.nan)]
         return [*otherwise, *_compile(e.args[0].expr), *_compile(test.gts - test.lts), (BRANCH, "=" in test.rel_op)]
-    raise Unsupported(f"the sampler cannot evaluate {e.func.__name__} in a preference; write it with other functions")
+    raise Unsupported(f"the sampler cannot evaluate {e.func.__name__} in a formula; write it with other functions")
 
 
 def _logarithm(e: sp.Expr) -> Program:
@@ -97,7 +110,7 @@ def _logarithm(e: sp.Expr) -> Program:
 
 @inlined
 def evaluate(program: list[Operation], item: int, stack: Floats) -> float:
-    """Run a program on one edge or vertex. A result that is not real comes out as NaN."""
+    """Simulation a program on one edge or vertex. A result that is not real comes out as NaN."""
     top, depth = 0.0, 0
     for operation in program:
         if operation.code <= VARIABLE:
@@ -110,6 +123,58 @@ def evaluate(program: list[Operation], item: int, stack: Floats) -> float:
         else:
             top = np.sqrt(top) if operation.code == ROOT else _unary(operation.code, top)
     return top
+
+
+@compiled
+def enclose(program: list[Operation], item: int, steps: float, stack: Floats) -> float:
+    """Return an upper bound of a program on one item, while its age rises by up to `steps`; or NaN.
+
+    This is interval arithmetic. The stack holds a lower and an upper end for each value.
+    """
+    low, high, depth = 0.0, 0.0, 0
+    for operation in program:
+        if operation.code <= VARIABLE:
+            stack[depth], stack[depth + 1], depth = low, high, depth + 2
+            low = operation.column.values[item] / operation.number if operation.code else operation.number
+            high = low + steps * operation.is_age
+        elif operation.code < BRANCH:
+            depth -= 2
+            low, high = _enclose_binary(operation.code, stack[depth], stack[depth + 1], low, high)
+        elif operation.code == BRANCH:
+            depth -= 4
+            first, last = depth + 2 * (low > 0), depth + 2 * (not high < 0)  # The cases that may be taken.
+            low, high = np.minimum(stack[first], stack[last]), np.maximum(stack[first + 1], stack[last + 1])
+        else:
+            low, high = _enclose_unary(operation.code, low, high)
+    return high
+
+
+@inlined
+def _enclose_binary(operation: int, a: float, b: float, c: float, d: float) -> tuple[float, float]:
+    """Enclose an operation on [a, b] and [c, d]. It is monotone in each argument, but for a power of a base below 0."""
+    first, last = _binary(operation, a, c), _binary(operation, b, d)
+    low, high = np.minimum(first, last), np.maximum(first, last)
+    if operation == POWER and a < 0 and (c != d or b >= 0):
+        return (np.minimum(low, 0.0), high) if c == d and c > 0 else (-np.inf, np.inf)
+    if a != b and c != d:
+        first, last = _binary(operation, a, d), _binary(operation, b, c)
+        return np.minimum(low, np.minimum(first, last)), np.maximum(high, np.maximum(first, last))
+    return low, high
+
+
+@inlined
+def _enclose_unary(operation: int, a: float, b: float) -> tuple[float, float]:
+    first, last = (np.sqrt(a), np.sqrt(b)) if operation == ROOT else (_unary(operation, a), _unary(operation, b))
+    low, high = np.minimum(first, last), np.maximum(first, last)
+    if a == b:
+        return low, high
+    if operation == SINE:
+        return -1.0, 1.0
+    if operation == ABS and a < 0 < b:
+        return 0.0, high
+    if GAMMA <= operation <= ZETA and a < 1.5:  # Above 1.5 all three are monotone.
+        return -np.inf, np.inf
+    return low, high
 
 
 @inlined

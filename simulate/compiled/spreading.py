@@ -34,6 +34,17 @@ def confirms(graph: Graph, urn: Urn, vertex: int) -> bool:
 
 
 @inlined
+def plan_spread(graph: Graph, count: int, vertex: int, amount: float) -> int:
+    """Add an amount to the `share` of a vertex, after `count` spreaders. Return how many there are now."""
+    whole = strength(graph, vertex)
+    if not (whole > 0 and amount / whole > 0):
+        return count
+    graph.spreaders[count], is_new = vertex, graph.share[vertex] == 0
+    graph.share[vertex] += amount / whole
+    return count + is_new
+
+
+@inlined
 def spread(graph: Graph, count: int, added: int) -> int:
     """Raise the edges at `count` spreaders by their `share`, and store the new edges. Return the edges visited."""
     visited = 0

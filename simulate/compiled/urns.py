@@ -37,7 +37,10 @@ class Dice(Record):
 
 
 class Items(Record):
-    """The edges or the vertices of a network. `touched` lists those that the step has changed."""
+    """The edges, vertices or cliques of a network. `touched` lists those that the step has changed.
+
+    If they are `mortal`, one that is removed keeps its number, is marked as `gone`, and has no mass.
+    """
 
     count: int
     room: int
@@ -46,6 +49,8 @@ class Items(Record):
     taken: Annotated[np.ndarray, np.uint8]
     touched: Ints
     touches: int
+    mortal: int
+    gone: Numbers
     columns: list["Column"]
     urns: list["Urn"]
 
@@ -108,8 +113,23 @@ def uniform(dice: Dice) -> float:
 
 
 @inlined
+def is_gone(items: Items, item: int) -> bool:
+    """Say whether an item has been removed."""
+    return items.mortal != 0 and items.gone.values[item] != 0
+
+
+@inlined
+def no_mass(urn: Urn) -> float:
+    """Return the mass 0, or its logarithm."""
+    return -np.inf if urn.logarithmic else 0.0
+
+
+@inlined
 def draw(urn: Urn) -> int:
-    """Return an item in proportion to its mass. A distinct urn leaves out the items that are taken."""
+    """Return an item in proportion to its mass, or -1 if mortal items have none.
+
+    A distinct urn leaves out the items that are taken.
+    """
     misses = 0
     while urn.form != TREE:
         item = _any_ticket(urn)
@@ -119,7 +139,7 @@ def draw(urn: Urn) -> int:
         misses += 1
         if misses % PATIENCE == 0:
             _give_up(urn)
-    return _descend(urn)
+    return descend(urn)
 
 
 @inlined
@@ -174,8 +194,9 @@ def _holder(urn: Urn, place: int, listed: int) -> int:
 
 
 @compiled
-def _descend(urn: Urn) -> int:
-    tree, leaves, nothing = urn.tree, urn.items.room, -np.inf if urn.logarithmic else 0.0
+def descend(urn: Urn) -> int:
+    """Draw from the tree."""
+    tree, leaves, nothing = urn.tree, urn.items.room, no_mass(urn)
     while nothing < tree[1] < np.inf:
         node = 1
         while node < leaves:
@@ -183,13 +204,16 @@ def _descend(urn: Urn) -> int:
             node = 2 * node + (uniform(urn.dice) >= share)
         if not (urn.distinct and urn.items.taken[node - leaves]):
             return node - leaves
-        _set_leaf(urn, node - leaves, nothing)  # A taken item is touched, so the end of the step puts it back.
+        set_leaf(urn, node - leaves, nothing)  # A taken item is touched, so the end of the step puts it back.
+    if tree[1] == nothing and urn.items.mortal:
+        return -1
     urn.failure = EMPTY if tree[1] == nothing else BAD_TOTAL
     raise ArithmeticError
 
 
 @compiled
-def _set_leaf(urn: Urn, item: int, mass: float) -> None:
+def set_leaf(urn: Urn, item: int, mass: float) -> None:
+    """Put the mass of an item into the tree."""
     node = urn.items.room + item
     urn.tree[node] = mass
     while node > 1:
@@ -208,13 +232,22 @@ def _sum_below(urn: Urn, node: int) -> float:
 @compiled
 def mass_of(urn: Urn, item: int) -> float:
     """Return the mass of an item, or its logarithm."""
-    mass, nothing = evaluate(urn.program, item, urn.stack), -np.inf if urn.logarithmic else 0.0
+    nothing = no_mass(urn)
+    if is_gone(urn.items, item):
+        return nothing
+    mass = evaluate(urn.program, item, urn.stack)
     if not nothing < mass < np.inf:
         allowed = nothing - ROUNDING <= mass <= nothing
         if not allowed or (urn.items.of_edges and urn.items.columns[0].values[item] >= NEGLIGIBLE):
             urn.failure, urn.culprit = BAD_MASS, item
             raise ArithmeticError
         return nothing
+    return with_factors(urn, item, mass)
+
+
+@inlined
+def with_factors(urn: Urn, item: int, mass: float) -> float:
+    """Return the value of the program on an item, times the item's factors."""
     for factor in urn.factors:
         mass = mass + np.log(factor.values[item]) if urn.logarithmic else mass * factor.values[item]
     return mass
@@ -282,7 +315,7 @@ def _weigh(urn: Urn, touches: int) -> None:
         item = urn.items.touched[position] if position < touches else urn.count + position - touches
         mass = mass_of(urn, item)
         if urn.form == TREE:
-            _set_leaf(urn, item, mass)
+            set_leaf(urn, item, mass)
         elif mass > urn.unit * urn.held[item]:
             missing = np.ceil(mass / urn.unit) - urn.held[item]
             _issue(urn, item, missing)
@@ -327,6 +360,6 @@ def _fill(urn: Urn, first: int) -> None:
                 return
     urn.form, urn.count, urn.spent = TREE, count, False
     for item in range(leaves):
-        urn.tree[leaves + item] = mass_of(urn, item) if item < count else -np.inf if urn.logarithmic else 0.0
+        urn.tree[leaves + item] = mass_of(urn, item) if item < count else no_mass(urn)
     for node in range(leaves - 1, 0, -1):
         urn.tree[node] = _sum_below(urn, node)

@@ -8,7 +8,7 @@ import pytest
 
 from analytic import Growth, Move
 from simulate.compiled import passes, replicas
-from simulate.compiled.lines import line_of
+from simulate.compiled.linear_kernel import linear_kernel_of
 from simulate.sampling import grow, sample
 
 sys.path.insert(0, str(Path(__file__).parent))
@@ -41,7 +41,7 @@ LONG = {
     "arcs": Growth(Move("x->i", pick={"i": "k_in + 1/2"}), choices="Geometric(1/2)"),
     "runs out of tickets": Growth(Move("u-x:{1: 1/2, 9: 1/2}", 1)),
 }
-STRAIGHT = {name: case for name, case in FINITE.items() if line_of(case[0], 1)}
+STRAIGHT = {name: case for name, case in FINITE.items() if linear_kernel_of(case[0], 1)}
 
 
 def ends_in_passes(model, size):
@@ -66,14 +66,14 @@ def test_single_networks_are_handed_over_without_bias(model, size):
 
 @pytest.mark.parametrize(("model", "size"), STRAIGHT.values(), ids=STRAIGHT)
 def test_the_same_rules_step_by_step(model, size, monkeypatch):
-    monkeypatch.setattr(replicas, "line_of", lambda *_: None)
+    monkeypatch.setattr(replicas, "linear_kernel_of", lambda *_: None)
     assert p_value(fast(model, size, 10_000), model, size) > LEVEL
 
 
 @pytest.mark.parametrize("model", LONG.values(), ids=LONG)
 def test_both_ways_agree_over_several_passes(model, monkeypatch):
     in_passes = fast(model, passes.SPAN // 2, 600)
-    monkeypatch.setattr(replicas, "line_of", lambda *_: None)
+    monkeypatch.setattr(replicas, "linear_kernel_of", lambda *_: None)
     assert same_law(in_passes, fast(model, passes.SPAN // 2, 600, seed=5))
 
 
@@ -102,4 +102,4 @@ def test_a_second_thread_changes_nothing(model, monkeypatch):
     ids=str,
 )
 def test_other_rules_are_not_taken_in_passes(model):
-    assert line_of(model, 1) is None
+    assert linear_kernel_of(model, 1) is None

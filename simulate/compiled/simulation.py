@@ -3,14 +3,14 @@
 from simulate.compiled.compiling import inlined
 from simulate.compiled.graph import Graph
 from simulate.compiled.records import Floats, Ints, Record, opener, shifted
-from simulate.compiled.urns import Column, Dice, Tickets, Urn
+from simulate.compiled.urns import Column, Dice, Items, Tickets, Urn
 
 EDGE, VERTEX, NEIGHBOR = range(3)
 DONE, PAUSED, FULL, UNFIT = range(4)
 MAX_ROUNDS = 2.0**50  # No memory holds so many, and their cost is still a 64-bit number.
 
 
-class Source(Record):
+class NumberPool(Record):
     """A constant, whose `stride` is 0, or numbers that Python has drawn ahead."""
 
     pool: Floats
@@ -35,7 +35,7 @@ class Pick(Record):
     name: Name
     other: Name
     urn: Urn
-    reinforce: Source
+    reinforce: NumberPool
     turns: int
     forward: int
     distinct: int
@@ -47,7 +47,7 @@ class Effect(Record):
 
     a: Name
     b: Name
-    amount: Source
+    amount: NumberPool
 
 
 class Branch(Record):
@@ -62,11 +62,26 @@ class Branch(Record):
     cost: int
 
 
-class Fitness(Record):
-    """What items draw at birth, and where they keep it."""
+class FirstValue(Record):
+    """What an item takes from a `pool` at birth, such as its fitness, and the `column` in which it keeps it."""
 
-    source: Source
+    pool: NumberPool
     column: Column
+
+
+class Table(Record):
+    """The edges, vertices or cliques of all replicas, which lie one behind the other.
+
+    An item has `width` numbers in `items.ends`, and one in each `stored` column. All else is worked out from those.
+    `counts` has the number of items of each replica, and `needed` the room that the next step may take.
+    """
+
+    items: Items
+    width: int
+    stored: list[Column]
+    at_birth: list[FirstValue]
+    counts: Ints
+    needed: int
 
 
 class Notes(Record):
@@ -85,11 +100,11 @@ class Notes(Record):
     last_ticket: int
 
 
-class Line(Record):
+class LinearKernel(Record):
     """The tickets of `passes`. The first ticket of an item is worth `first` listed ones.
 
     If the items are vertices, an edge adds `at_tail` and `at_head` to their `values`, times its weight if `weighted`.
-    New items fill a table from its `length` down to `news`. The line is `spent` once a ticket is missing.
+    New items fill a table from its `length` down to `stack_pointer`. The kernel is `spent` once a ticket is missing.
     """
 
     of_vertices: int
@@ -98,7 +113,7 @@ class Line(Record):
     at_tail: float
     at_head: float
     base: float
-    per_grain: float
+    per_spacing: float
     first: float
     per_first: float
     values: Floats
@@ -108,30 +123,29 @@ class Line(Record):
     spent: int
     notes: Notes
     length: int
-    news: int
+    stack_pointer: int
     defers: int
 
 
-class Run(Record):
+class Simulation(Record):
     """A rule, and `replicas` networks that are to grow from `start` steps to `size`, one after the other.
 
-    Sources and scratch arrays suffice for a cost of `block`, of which `fuel` is left. `gains` holds what the step adds
+    Pools and scratch arrays suffice for a cost of `block`, of which `budget` is left. `gains` holds what the step adds
     to the edges `raised`.
     """
 
     branches: list[Branch]
-    branch: Source
-    rounds: Source
-    edge_fitness: list[Fitness]
-    vertex_fitness: list[Fitness]
+    branch: NumberPool
+    rounds: NumberPool
+    tables: list[Table]
+    edge_table: Table
+    vertex_table: Table
     rewire: float
     dice: Dice
     graph: Graph
-    line: Line
+    kernel: LinearKernel
     raised: Ints
     gains: Floats
-    edge_counts: Ints
-    vertex_counts: Ints
     replicas: int
     replica: int
     surveyed: int
@@ -139,65 +153,73 @@ class Run(Record):
     age: int
     size: int
     block: int
-    fuel: int
+    budget: int
 
 
-run_at = opener(Run)
+simulation_at = opener(Simulation)
 
 
 @inlined
-def begins(run: Run) -> bool:
+def begins(simulation: Simulation) -> bool:
     """Say whether the present replica is yet to be surveyed, and then take up its counts."""
-    if run.surveyed:
+    if simulation.surveyed:
         return False
-    run.graph.edges.count, run.graph.vertices.count = run.edge_counts[run.replica], run.vertex_counts[run.replica]
-    run.surveyed, run.fuel = True, run.fuel - run.graph.edges.count
+    for table in simulation.tables:
+        table.items.count = table.counts[simulation.replica]
+    simulation.surveyed, simulation.budget = True, simulation.budget - simulation.graph.edges.count
     return True
 
 
 @inlined
-def leave(run: Run, status: int) -> None:
+def leave(simulation: Simulation, status: int) -> None:
     """Note the counts of the present replica, and turn to the next if it is DONE."""
-    edges, vertices = run.graph.edges, run.graph.vertices
-    run.edge_counts[run.replica], run.vertex_counts[run.replica] = edges.count, vertices.count
+    for table in simulation.tables:
+        items = table.items
+        table.counts[simulation.replica] = items.count
+        if status == DONE:
+            items.ends = shifted(items.ends, table.width * items.room)
+            for column in table.stored:
+                column.values = shifted(column.values, items.room)
     if status == DONE:
-        run.replica, run.age, run.surveyed = run.replica + 1, run.start, False
-        edges.ends = shifted(edges.ends, 2 * edges.room)
-        for column in edges.columns:
-            column.values = shifted(column.values, edges.room)
-        for fitness in run.vertex_fitness:
-            fitness.column.values = shifted(fitness.column.values, vertices.room)
+        simulation.replica, simulation.age, simulation.surveyed = simulation.replica + 1, simulation.start, False
 
 
 @inlined
-def upcoming(run: Run) -> tuple[Branch, int]:
+def upcoming(simulation: Simulation) -> tuple[Branch, int]:
     """Return the branch and the rounds of the next step. Rounds that do nothing may be past counting."""
-    branch = run.branches[int(run.branch.pool[run.branch.used])]
-    return branch, int(min(run.rounds.pool[run.rounds.used], MAX_ROUNDS)) if branch.cost else 0
+    branch = simulation.branches[int(simulation.branch.pool[simulation.branch.used])]
+    return branch, int(min(simulation.rounds.pool[simulation.rounds.used], MAX_ROUNDS)) if branch.cost else 0
 
 
 @inlined
 def cost_of(branch: Branch, rounds: int) -> int:
-    """Return the fuel that a step takes."""
+    """Return the budget that a step takes."""
     return rounds * branch.cost + branch.vertices + 1
 
 
 @inlined
-def admit(run: Run, branch: Branch, rounds: int) -> int:
-    """Count the next step as DONE, unless the run is PAUSED for lack of fuel, or its arrays are too FULL."""
-    edges, vertices, cost = run.graph.edges, run.graph.vertices, cost_of(branch, rounds)
+def admit(simulation: Simulation, branch: Branch, rounds: int) -> int:
+    """Count the next step as DONE, unless the simulation is PAUSED for lack of budget, or its arrays are too FULL."""
+    edges, vertices, cost = simulation.graph.edges, simulation.graph.vertices, cost_of(branch, rounds)
     fits = edges.count + rounds * branch.edges <= edges.room and vertices.count + branch.vertices <= vertices.room
-    if not fits or cost > run.fuel:
-        return PAUSED if fits and cost <= run.block else FULL
-    run.fuel, run.age = run.fuel - cost, run.age + 1
-    take(run.branch)
-    take(run.rounds)
+    if not fits or cost > simulation.budget:
+        return PAUSED if fits and cost <= simulation.block else FULL
+    simulation.budget, simulation.age = simulation.budget - cost, simulation.age + 1
+    take(simulation.branch)
+    take(simulation.rounds)
     return DONE
 
 
 @inlined
-def take(source: Source) -> float:
-    """Return the next number of a source."""
+def give_birth(table: Table, item: int) -> None:
+    """Give a new item its first values."""
+    for first in table.at_birth:
+        first.column.values[item] = take(first.pool)
+
+
+@inlined
+def take(source: NumberPool) -> float:
+    """Return the next number of a pool."""
     value = source.pool[source.used]
     source.used += source.stride
     return value
