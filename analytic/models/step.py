@@ -189,7 +189,7 @@ class NeighborSet:
 
     For each end that is not kept, the pick `stand_in`, if there is one, gives a member. An effect that names the set
     is made once for each member. A `forward` set looks only at the arcs that leave `of`. A `distinct` one drops a kept
-    end whose vertex the step has taken already, and draws its stand-ins last.
+    end whose vertex the step has taken already, going from the oldest edge on, and draws its stand-ins last.
     """
 
     name: str

@@ -99,7 +99,7 @@ def _positive_along(
         with suppress(InvalidInput):  # The numbers are too large to be formed.
             if fails(path, ">", {n: count}):
                 where = f"the weight w = {start + count * jump}" if variable == W else f"the age {start + count * jump}"
-                yield Requirement("preference", f, -sp.S.One, ">", f"above 0 at {where}, which an edge can reach")
+                yield Requirement("preference", f, -sp.S.One, ">", f"above 0 at {where}, which growth can reach")
                 return
 
 
@@ -203,5 +203,5 @@ def _followed(step: Step, rise: sp.Expr, after: sp.Expr, start: sp.Expr, wanted:
             return
         preference = step.preference.xreplace({W: weight, AGE: sp.S.One}).evalf(60)
         if preference.is_Float and preference < -1e-30:
-            where = f"above 0 at the weight w = {weight.n(6)}, which an edge can reach"
+            where = f"above 0 at the weight w = {weight.n(6)}, which growth can reach"
             yield Requirement("preference", step.preference, -sp.S.One, ">", where)

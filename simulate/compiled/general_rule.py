@@ -234,6 +234,7 @@ class _BranchTranslation:
                 members = Members(first=cells[pick, "first"], last=cells[pick, "last"])
                 members.vertex, members.edge, self.sets[pick.name] = cells[pick.name], edges[0], members
                 fields = {"members": members, "chance": as_float(pick.chance, f"the chance of {pick.name}")}
+                fields["needed"] = bool(self.branch.removes_edges or self.branch.completes)
                 if pick.stand_in:
                     fields |= {"stands_in": True, **rule.drawing(rule.urn(pick.stand_in))}
                 return Pick(kind=records.SET, **fields, **self._walk(pick))

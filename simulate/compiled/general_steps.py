@@ -70,7 +70,7 @@ class Pick(Record):
     """It draws from an `urn`, which may be `ageing`, or walks from the vertex `origin`.
 
     It binds the `vertices`, the `edges` between them, and the chosen `clique`. A set keeps each end with the `chance`,
-    and draws a stand-in for the others if it `stands_in`. A neighbour whose edge is `needed` must have one.
+    and draws a stand-in for the others if it `stands_in`. The edge of a walk is `needed` if an act uses it.
     """
 
     kind: int
@@ -354,6 +354,10 @@ def _pick_set(rule: GeneralRule, pick: Pick) -> bool:
         other = graph.edges.ends[slot ^ 1]
         if not (pick.distinct and graph.vertices.taken[other]):
             _add_member(rule, pick, other, slot >> 1)
+            continue
+        for member in range(pick.members.first.value, rule.listed if pick.needed else 0):
+            if rule.members[2 * member] == other:  # Of parallel edges, the oldest leads to the member.
+                rule.members[2 * member + 1] = min(rule.members[2 * member + 1], slot >> 1)
     for _ in range(dropped if pick.stands_in else 0):
         other = _draw(pick)
         if other < 0:

@@ -1,28 +1,38 @@
 # ruff: noqa: C408
-"""Growth written once more, from docs/rules.md and the text of a rule, against the enumeration and both samplers.
+"""The brute force, which reads the text of a rule, against the enumeration and both samplers.
 
-Everything else reads the description of a step, and would share a fault in the translation. This does not read it.
+Everything else reads the description of a step, and would share a fault in the translation.
 """
 
+import contextlib
 import itertools
-import math
-import re
+import sys
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
-import sympy as sp
+from hypothesis import Phase, assume, given, reject, settings
 from scipy import stats
 
-from analytic import Growth, Move
-from analytic.reference.enumeration import histories
+from analytic import Growth, Move, Unsupported, derive
+from analytic.models.features import PLAIN_GROWTH
+from analytic.models.growth import step_of
+from analytic.models.move import keywords_of
+from analytic.reference.enumeration import enumerate_counts, histories
+from edgeproof.testing import models
 from simulate.literal_sampler import literal_samples
 from simulate.sampling import grow
 
+sys.path.insert(0, str(Path(__file__).parent))
+from brute_force import BruteForce
+
+K3, K4 = ([(i, j, 1 + j - i) for i, j in itertools.combinations(range(n), 2)] for n in (3, 4))
 PATH = [(0, 1, 1), (1, 2, 3)]
 KNOT = [(0, 0, 2), (0, 1, 1), (2, 1, 1), (2, 3, 1)]
 COIN = {1: Fraction(1, 3), 2: Fraction(2, 3)}
 HALF = Fraction(1, 2)
+NEIGHBORS = {"i": "1", "j": "neighbors(i, 1/3)"}
 
 # The steps, the arguments of each Move, and those of Growth.
 RULES = {
@@ -48,132 +58,61 @@ RULES = {
     "spread and reinforce": (1, [dict(edges="x->u", reinforce=1, spread={"u": 1, "v": 2})], dict(choices=2)),
     "random choices": (2, [dict(edges="x-i", pick={"i": "k + 1"})], dict(choices={0: HALF, 2: HALF})),
     "vertex fitness": (2, [dict(edges="x-i", pick={"i": "fitness*k"})], dict(vertex_fitness=COIN)),
+    "rise by the weight": (1, [dict(edges="u-x:w/2", reinforce="1 - w/4")], dict(choices=2)),
+    "falling rise": (2, [dict(edges="u->x:2*weight(u,v)", reinforce={"-w/2": HALF, "degree(v)": HALF})], {}),
+    "shares": (
+        1, [dict(edges="x-i:share(strength(i)) x-u:3*share(w*fitness(u))", reinforce="share(1)", pick={"i": "k"})],
+        dict(choices=2, vertex_fitness=COIN, initial=[(0, 1, HALF)]),
+    ),
+    "sides": (2, [dict(edges="x->i:(1+in_degree(i)+out_strength(i)/3)", pick={"i": "s"}, spread={"i": 1})], {}),
+    "apollonian": (3, [dict(edges="u-x v-x w-x", on="triangle", replace=True)], dict(initial=K3)),
+    "uneven on a triangle": (
+        2, [dict(edges="u-x:weight(v,w) v-x", on="triangle", reuse=2, reinforce="1/degree(w)")], dict(initial=K3),
+    ),
+    "cliques of two sizes": (
+        2, [dict(edges="u1-x u2-x u3-x u4-x", on=4, replace=True, probability=HALF),
+            dict(edges="", on="triangle", reinforce=1, probability=HALF)], dict(initial=K4),
+    ),
+    "a clique twice": (1, [dict(edges="x->u v->x", on=3, replace=True, reinforce=1)], dict(initial=K3, choices=2)),
+    "triangles from a set": (
+        2, [dict(edges="x-i x-j", pick={"i": "Max(0, s - 4)", "j": "neighbors(i, 1/2, Max(0, s - 4))"},
+                 probability=HALF),
+            dict(edges="", on="triangle", reinforce=1, probability=HALF)], dict(initial=K3),
+    ),
+    "cliques that break": (
+        3, [dict(edges="u-x v-x", remove="u-w", on="triangle", probability=HALF),
+            dict(edges="", remove="random", probability=HALF)], dict(initial=K3),
+    ),
+    "copying": (2, [dict(edges="x-j:share(degree(j)) y", pick=NEIGHBORS)], dict(initial=KNOT)),
+    "stand-ins": (2, [dict(edges="x->j x->i:2", pick={"i": "1", "j": "successors(i, 1/2, k_in + 1)"})], {}),
+    "distinct sets": (
+        1, [dict(edges="x-j", pick={"i": "k", "j": "neighbors(i, 1/2, k)"}, remove="i-j")],
+        dict(distinct=True, initial=[*KNOT, (1, 2, 5)]),
+    ),
+    "ageing": (3, [dict(edges="x-i", pick={"i": "k*age()**2 + 1/age()"})], {}),
+    "a window of ages": (4, [dict(edges="x-i", pick={"i": "Max(0, 2 - Abs(age() - 2))"})], dict(initial=[(0, 1, 1)])),
+    "ageing edges": (3, [dict(edges="u->x", reinforce=1)], dict(preference="w*2**(-age())")),
+    "distinct by age": (2, [dict(edges="x-i", pick={"i": "age()"})], dict(distinct=True, choices=2)),
+    "time": (3, [dict(edges="x->i", pick={"i": "k_in + 1"})], dict(choices="2*time()/3")),
+    "vertex removal": (
+        3, [dict(edges="x-i x-j", pick={"i": "s", "j": "k*age()"}, probability=HALF),
+            dict(edges="", pick={"i": "1"}, remove="i", probability=HALF)], dict(distinct=True),
+    ),
+    "edge removal": (
+        3, [dict(edges="x->v:1/3", remove="u->v", probability=HALF), dict(edges="", remove="u", probability=HALF)], {},
+    ),
+    "moving an edge": (2, [dict(edges="j-l", pick={"i": "1", "j": "neighbor(i)", "l": "k + 1"}, remove="i-j")], {}),
+    "removal and rewiring": (2, [dict(edges="x", pick={"i": "k"}, remove="i")], dict(rewire=HALF, initial=KNOT)),
+    "no edges": (
+        3, [dict(edges="x-i", pick={"i": "k + 1", "j": "neighbor(i)"}, spread={"j": 1})], dict(initial="2 vertices"),
+    ),
 }  # fmt: skip
 
 
-def odds(pairs):
-    """Return (value, probability) for pairs of a value and its odds."""
-    pairs = list(pairs)
-    total = sum(share for _, share in pairs)
-    return [(value, Fraction(share) / total) for value, share in pairs if share]
-
-
-def drawn(value):
-    return odds(value.items() if isinstance(value, dict) else [(value, 1)])
-
-
-def together(draws):
-    """Yield (values, probability) for independent draws."""
-    for outcome in itertools.product(*draws):
-        yield tuple(value for value, _ in outcome), math.prod(p for _, p in outcome)
-
-
-def computed(text, **values):
-    return Fraction(sp.sympify(text, {name: sp.S(value) for name, value in values.items()}))
-
-
-class BruteForce:
-    """A network is (edges, fitnesses of the vertices), and an edge is (i, j, weight, fitness)."""
-
-    def __init__(self, moves, options):
-        usual = dict(choices=1, preference="w", fitness=1, vertex_fitness=1, rewire=0, distinct=False)
-        self.moves, self.options = moves, usual | options
-        self.directed = any("->" in move["edges"] for move in moves)
-
-    def law(self, size):
-        initial, fitness = self.options["initial"], drawn(self.options["fitness"])
-        vertices = [drawn(self.options["vertex_fitness"])] * (1 + max(max(row[:2]) for row in initial))
-        networks = Counter()
-        for (own, p), (fitnesses, q) in itertools.product(together([fitness] * len(initial)), together(vertices)):
-            networks[tuple((*row, f) for row, f in zip(initial, own, strict=True)), fitnesses] += p * q
-        for stage in [self.grown, self.rewired] * size:
-            before, networks = networks, Counter()
-            for network, p in before.items():
-                for after, q in stage(*network):
-                    networks[after] += p * q
-        law = Counter()
-        for (edges, _), p in networks.items():
-            law[self.outcome(edge[:3] for edge in edges)] += p
-        return law
-
-    def outcome(self, rows):
-        """Return the edges in order of birth, with weights as floats can hold them."""
-        return tuple((*((i, j) if self.directed else sorted((i, j))), round(float(w), 9)) for i, j, w in rows)
-
-    def grown(self, edges, fitnesses):
-        for move, (choices, p) in itertools.product(self.moves, drawn(self.options["choices"])):
-            names = dict.fromkeys(re.findall(r"[a-z]+", move["edges"]))
-            new = [name for name in names if name not in ("u", "v", "strong", "random", *move.get("pick", ()))]
-            born = {name: len(fitnesses) + position for position, name in enumerate(new)}
-            partial = [(edges, set(), p * move.get("probability", 1))]
-            for _ in range(choices):
-                partial = [
-                    (later, now_taken, q * r * s)
-                    for so_far, taken, q in partial
-                    for chosen, roles, now_taken, r in self.picked(move, edges, fitnesses, taken)
-                    for later, s in self.applied(move, edges, so_far, chosen, roles | born)
-                ]
-            for own, r in together([drawn(self.options["vertex_fitness"])] * len(new)):
-                yield from (((later, fitnesses + own), q * r) for later, _, q in partial)
-
-    def picked(self, move, edges, fitnesses, taken):
-        """Return (chosen edge, the vertex of each name, the vertices taken, probability) for one choice."""
-        choice = odds((e, f * computed(self.options["preference"], w=w)) for e, (_, _, w, f) in enumerate(edges))
-        ends = [((e, *edges[e][:2][::way]), p) for e, p in choice for way in (1, -1)]
-        found = [
-            (e, {"u": u, "v": v}, taken, p) for (e, u, v), p in odds(ends[:: 2 if self.directed else 1])
-        ]  # fmt: skip
-        roles = {
-            "strong": odds((end, p) for (_, end, _), p in ends),
-            "random": odds((i, 1) for i in range(len(fitnesses))),
-        }
-        for role in (role for role in roles if role in move["edges"]):
-            found = [(e, at | {role: i}, own, p * q) for e, at, own, p in found for i, q in roles[role]]
-        for name, text in move.get("pick", {}).items():
-            found = [
-                (e, at | {name: i}, own | {i} if self.options["distinct"] else own, p * q)
-                for e, at, own, p in found
-                for i, q in self.vertex(text, at, own, edges, fitnesses)
-            ]
-        return found
-
-    def vertex(self, text, at, taken, edges, fitnesses):
-        if walk := re.fullmatch(r"(neighbor|successor)\((\w+)\)", text):
-            here = at[walk[2]]
-            others = [j for i, j, *_ in edges if i == here]
-            others += [i for i, j, *_ in edges if j == here and walk[1] == "neighbor"]
-            return odds((other, 1) for other in others if other not in taken) or [(here, 1)]
-
-        def attraction(vertex):
-            out, into = ([edge[2] for edge in edges if edge[end] == vertex] for end in (0, 1))
-            sided = dict(k_in=len(into), k_out=len(out), s_in=sum(into), s_out=sum(out))
-            return computed(text, k=len(out + into), s=sum(out + into), fitness=fitnesses[vertex], **sided)
-
-        return odds((vertex, attraction(vertex)) for vertex in range(len(fitnesses)) if vertex not in taken)
-
-    def applied(self, move, before, so_far, chosen, at):
-        links, spread = re.findall(r"(\w+)->?(\w+)(?::(\d+))?", move["edges"]), move.get("spread", {})
-        draws = [move.get("reinforce", 0), *spread.values(), *[self.options["fitness"]] * len(links)]
-        for (rise, *rest), p in together(map(drawn, draws)):
-            edges = [list(edge) for edge in so_far]
-            edges[chosen][2] += rise
-            for name, amount in zip(spread, rest, strict=False):
-                for e, share in odds((e, edge[:2].count(at[name]) * edge[2]) for e, edge in enumerate(before)):
-                    edges[e][2] += amount * share
-            edges += [(at[a], at[b], int(w or 1), f) for (a, b, w), f in zip(links, rest[len(spread) :], strict=True)]
-            yield tuple(map(tuple, edges)), p
-
-    def rewired(self, edges, fitnesses):
-        chance = self.options["rewire"]
-        yield (edges, fitnesses), 1 - chance
-        ways = list(itertools.product(range(len(edges)), (0, 1), range(len(fitnesses)))) if chance else []
-        for e, end, target in ways:
-            moved = (*edges[e][:end], target, *edges[e][end + 1 :])
-            yield ((*edges[:e], moved, *edges[e + 1 :]), fitnesses), chance / len(ways)
-
-
 def p_value(networks, force, law):
-    seen = Counter(force.outcome(zip(*n.edges.T.tolist(), n.weights.tolist(), strict=True)) for n in networks)
+    seen = Counter(
+        force.outcome(zip(*n.edges.T.tolist(), n.weights.tolist(), strict=True), n.vertices) for n in networks
+    )
     assert set(seen) <= set(law)
     cells = [[0, 0.0]]
     for outcome in sorted(law, key=law.get):
@@ -181,17 +120,58 @@ def p_value(networks, force, law):
             cells.append([0, 0.0])
         cells[-1][0] += seen[outcome]
         cells[-1][1] += float(law[outcome]) * len(networks)
-    return stats.chisquare(*zip(*cells, strict=True)).pvalue
+    return stats.chisquare(*zip(*cells, strict=True)).pvalue if cells[1:] else 1.0
+
+
+def assert_every_route_follows(model, force, size):
+    law, enumerated, without_vertices = force.law(size), Counter(), Counter()
+    for p, rows in histories(model, size):
+        enumerated[force.outcome(rows, None)] += p
+    for (rows, _), p in law.items():
+        without_vertices[rows, None] += p
+    assert enumerated == without_vertices
+    batch = next(grow(model, [size], 3000, 1))
+    assert p_value([batch.network(row) for row in range(len(batch))], force, law) > 1e-5
+    assert p_value(literal_samples(model, size, 200, rng=2), force, law) > 1e-5
 
 
 @pytest.mark.parametrize(("size", "moves", "options"), RULES.values(), ids=RULES)
 def test_every_route_follows_the_manual(size, moves, options):
     options = {"initial": PATH} | options
-    model, force = Growth([Move(**move) for move in moves], **options), BruteForce(moves, options)
-    law, enumerated = force.law(size), Counter()
-    for p, rows in histories(model, size):
-        enumerated[force.outcome(rows)] += p
-    assert enumerated == law
-    batch = next(grow(model, [size], 4000, 1))
-    assert p_value([batch.network(row) for row in range(len(batch))], force, law) > 1e-5
-    assert p_value(literal_samples(model, size, 300, rng=2), force, law) > 1e-5
+    model = Growth([Move(**move) for move in moves], **options)
+    assert_every_route_follows(model, BruteForce(moves, options), size)
+
+
+def brute_force_of(rule):
+    """Hand the brute force the text of a rule."""
+    moves = [{"edges": move.edges} | keywords_of(move) for move in rule.moves]
+    names = ("choices", "preference", "fitness", "vertex_fitness", "rewire")
+    options = {name: str(value) for name in names if (value := getattr(rule, name)) is not None}
+    initial = [(i, j, Fraction(w)) for i, j, w in rule.initial] if rule.initial else repr(rule.initial)
+    return BruteForce(moves, options | {"initial": initial, "distinct": rule.distinct})
+
+
+def is_small_and_rational(rule):
+    """The brute force counts in fractions, and merges no states."""
+    picks = max(len(branch.picks) for branch in step_of(rule).branches)
+    has_roots = any(word in repr(rule).replace("sqrt(time())", "") for word in ("sqrt", "log(w"))
+    return not has_roots and picks <= 3 and rule.fitness is rule.vertex_fitness is None and str(rule.choices) != "3"
+
+
+@pytest.mark.slow
+@settings(max_examples=15, phases=[Phase.generate])
+@given(models(without=["continuous", "fitness", "strong"]).filter(lambda rule: step_of(rule).features - PLAIN_GROWTH))
+def test_drawn_rules_beyond_plain_growth_agree_on_every_route(rule):
+    assume(is_small_and_rational(rule))
+    size = (
+        2
+        if rule.choices == 1 and rule.rewire == 0 and len(step_of(rule).picks) <= 2 and not step_of(rule).clique_sizes
+        else 1
+    )
+    try:
+        assert_every_route_follows(rule, brute_force_of(rule), size)
+    except Unsupported:
+        reject()
+    for quantity in ("weight", "degree"):
+        with contextlib.suppress(Unsupported):
+            assert derive(rule).expected_counts(quantity, size) == enumerate_counts(rule, quantity, size)

@@ -236,6 +236,7 @@ def test_samplers_read_the_rule_and_nothing_derived_from_it():
         "analytic.language.",
         "analytic.tables.",
         "analytic.reference.",
+        "analytic.measures.",
         "analytic.errors",
     )
     while waiting:
