@@ -18,11 +18,13 @@ from analytic.language.numbers import whole
 from analytic.language.quantities import Quantity, quantity_named
 from analytic.laws.law import Law
 from analytic.models.configuration import Configuration
+from analytic.models.features import PLAIN_GROWTH, Feature
 from analytic.models.growth import Growth, step_of
-from analytic.models.model import Model, initial_vertices, require_numeric, require_rule
+from analytic.models.model import Model, require_numeric, require_rule, vertex_count
+from simulate.additions import likely_additions
 from simulate.comparison.binning import Bins, Floats, bins_of
-from simulate.comparison.settling import given_exponent, is_fast, obstacle, start_in_steps
-from simulate.comparison.tail_estimates import ageing, ageing_doubt, ages_as_one_power, hill
+from simulate.comparison.settling import SCOPE, given_exponent, is_fast, obstacle, start_in_steps
+from simulate.comparison.tail_estimates import ageing, ageing_doubt, ages_as_one_power, hill, old_items_tell
 from simulate.draws import typical
 from simulate.sampling import grow
 
@@ -80,10 +82,10 @@ def compare_laws(
     bins = {quantity_named(name, model.directed): bins_of(law, 2 / size) for name, law in laws.items()}
     counts: dict[Quantity, list[Floats]] = {quantity: [] for quantity in bins}
     for snapshot in _snapshots(model, list(bins), _sizes(size, 3), replicas, rng):
-        for quantity, own in bins.items():
+        for quantity, binned in bins.items():
             # The initial items are no part of the limit, and may lie off its lattice.
-            rows = [own.index(values[_initial_items(model, quantity) :]) for values in snapshot[quantity]]
-            counts[quantity].append(np.array([np.bincount(row, minlength=len(own.mass) + 1) for row in rows], float))
+            rows = [binned.index(values[_initial_items(model, quantity) :]) for values in snapshot[quantity]]
+            counts[quantity].append(np.array([np.bincount(row, minlength=len(binned.mass) + 1) for row in rows], float))
     return {q.name: _law_comparison(model, q, size, bins[q], np.array(counts[q]), level) for q in bins}
 
 
@@ -171,8 +173,8 @@ def compare_exponents(
     sizes = _sizes(size, 4) if isinstance(model, Growth) else [size]
     snapshots = list(_snapshots(model, list(measured.values()), sizes, replicas, rng))
     return {
-        name: _exponent_comparison(model, own, float(gammas[name]), size, snapshots, level)
-        for name, own in measured.items()
+        name: _exponent_comparison(model, quantity, float(gammas[name]), size, snapshots, level)
+        for name, quantity in measured.items()
     }
 
 
@@ -181,7 +183,7 @@ def _exponent_comparison(
 ) -> Comparison:
     quantity, replicas = measured.name, len(snapshots[-1][measured])
     basis, wanted = _basis(model, size, replicas), 1 / (gamma - 1)
-    if isinstance(model, Growth):
+    if isinstance(model, Growth) and old_items_tell(model, measured):
         first = _initial_items(model, measured)  # They are no part of the limit, even if they take every pick.
         estimates = ageing(([values[first:] for values in snapshot[measured]] for snapshot in snapshots), RATIO)
         doubt = ageing_doubt(model, measured) or obstacle(model, size // RATIO**3)
@@ -226,6 +228,8 @@ def _checked(model: Model, size: int | None, replicas: int, snapshots: int) -> t
     require_numeric(model := require_rule(model, "sampling"), "sampling")
     if not isinstance(model, Growth | Configuration):
         raise Unsupported("a pseudofractal is deterministic; compare its counts exactly")
+    if isinstance(model, Growth):
+        SCOPE.require(step_of(model).features)
     replicas = whole(replicas, "replicas", 8)
     least = RATIO ** (snapshots - 1)
     size = max(least, _default_size(model, replicas)) if size is None else whole(size, "size", least)
@@ -237,7 +241,10 @@ def _default_size(model: Growth | Configuration, replicas: int) -> int:
     if isinstance(model, Growth):
         step = step_of(model)
         cost = float(sum(branch.probability * max(len(branch.links), 2) for branch in step.branches))
-        size = EDGES / replicas / cost / max(typical(step.rounds), 1) / (1 if is_fast(model) else 2)
+        rounds = 1 if Feature.GROWING_CHOICES in step.features else max(typical(step.rounds), 1)
+        size = EDGES / replicas / cost / rounds / (1 if is_fast(model) else 2)
+        while not step.features <= PLAIN_GROWTH and size > 1 and likely_additions(model, size).edges > EDGES / replicas:
+            size /= 2
     else:
         degree, heavy = model.degree, given_exponent(model) < math.inf
         usual = 8 if heavy else float(degree.moment(1) if isinstance(degree, Law) else typical(degree))
@@ -265,7 +272,7 @@ def _items(quantity: Quantity) -> str:
 def _initial_items(model: Model, quantity: Quantity) -> int:
     if not isinstance(model, Growth):
         return 0
-    return len(model.initial if quantity.of_edges else initial_vertices(model.initial))
+    return len(model.initial) if quantity.of_edges else vertex_count(model.initial)
 
 
 def _basis(model: Model, size: int, replicas: int) -> str:

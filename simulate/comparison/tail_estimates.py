@@ -9,13 +9,33 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from analytic.language.quantities import Quantity
+from analytic.language.quantities import HEAD, TAIL, Quantity
 from analytic.models.distributions import Distribution
 from analytic.models.effects import effects_of
+from analytic.models.features import PLAIN_GROWTH, Feature
 from analytic.models.growth import Growth, step_of
-from analytic.models.step import FITNESS, EdgePick
+from analytic.models.step import FITNESS, MEASURES, EdgePick
 from simulate.comparison.binning import Floats
 from simulate.comparison.settling import attractions, chooses_edges_linearly, is_fast, picks_vertices_linearly
+
+# Under these, the old items keep their numbers, and their mean grows as the largest of them do.
+_LIKE_THEIR_MEAN = PLAIN_GROWTH | {Feature.CLIQUE_PICK, Feature.SUCCESSOR_SET, Feature.STAND_IN, Feature.EDGELESS_START}
+_SLOW = {Feature.VERTEX_AGEING, Feature.EDGE_AGEING, Feature.GROWING_CHOICES}
+_FORMULAS = {Feature.WEIGHT_DEPENDENT_RISE, Feature.INHERITED_WEIGHT, Feature.AMOUNT_FROM_PICKS, Feature.SHARED_AMOUNT}
+
+
+def old_items_tell(model: Growth, quantity: Quantity) -> bool:
+    """Say whether the growth of old items gives the tail of a quantity.
+
+    It does not where items are removed, or where chance multiplies a value, as copied edges and formulas in a weight
+    do: then the tail comes from items that are far above the mean of their age.
+    """
+    step = step_of(model)
+    features = step.features - _LIKE_THEIR_MEAN - _SLOW
+    by_weight = any(MEASURES[x].weighted for f in attractions(step) for x in f.free_symbols & set(MEASURES))
+    if not (quantity.weighted or by_weight or Feature.EDGE_PICK in step.features):
+        features -= _FORMULAS | {Feature.RANDOM_FORMULA}
+    return not features and not (Feature.SUCCESSOR_SET in step.features and quantity.ends == (TAIL,))
 
 
 def ageing(snapshots: Iterable[list[Floats]], ratio: int) -> Floats:
@@ -38,15 +58,19 @@ def ages_as_one_power(model: Growth, quantity: Quantity) -> bool:
     A uniform choice of vertex adds a term in log t, and a preference in another quantity adds a second power.
     """
     step = step_of(model)
-    own = all({symbol.name for symbol in f.free_symbols} == {quantity.symbol} for f in attractions(step))
+    alone = all({symbol.name for symbol in f.free_symbols} == {quantity.symbol} for f in attractions(step))
     mixed = bool(attractions(step) or step.directed) and any(isinstance(pick, EdgePick) for pick in step.picks)
-    return is_fast(model) and (quantity.of_edges or (own and not mixed and step.rewire == 0))
+    return is_fast(model) and (quantity.of_edges or (alone and not mixed and step.rewire == 0))
 
 
 def ageing_doubt(model: Growth, quantity: Quantity) -> str:
     """Return why the growth of old items may differ from the tail for a very long time, or nothing."""
     step = step_of(model)
     by_vertices = not quantity.of_edges or any(branch.spreads for branch in step.branches)
+    if step.features & _SLOW:
+        return "a rule that reads the time approaches its exponent slowly"
+    if Feature.SUCCESSOR_SET in step.features and quantity.ends != (HEAD,):
+        return "copying also sets the number of arcs with which a vertex is born"
     if isinstance(step.edge_fitness, Distribution):
         return "the tail comes from the fittest edges, which have not yet taken over"
     if by_vertices and any(f.has(FITNESS) for f in attractions(step)):

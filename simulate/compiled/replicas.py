@@ -20,6 +20,7 @@ from analytic.reference.literal import (
     not_positive,
     nothing_to_pick,
 )
+from simulate.additions import likely_additions
 from simulate.batch import Batch
 from simulate.compiled.general_rule import GeneralTranslation
 from simulate.compiled.general_steps import BAD_CHOICES, NO_CLIQUE
@@ -31,7 +32,6 @@ from simulate.compiled.simulation import DONE, FULL, PAUSED, UNFIT, LinearKernel
 from simulate.compiled.urns import BAD_MASS, EMPTY, TREE, Column, Urn
 from simulate.draws import as_float, is_vast, typical
 from simulate.limits import amount, require_memory
-from simulate.workload import likely_additions
 
 BLOCK = 2**17  # Picks and effects between two returns to Python, which sees an interrupt only then.
 POOLS = 2**22  # Random values drawn ahead, for all distributions together.
