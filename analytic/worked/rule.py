@@ -1,18 +1,32 @@
 """A model in words."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, assert_never
 
 import sympy as sp
 
 from analytic.language.quantities import QUANTITIES
+from analytic.language.readings import AGE
 from analytic.laws.law import Law
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import Model, region_of
 from analytic.models.pseudofractal import Pseudofractal
-from analytic.models.step import FITNESS, MEASURES, Branch, EdgePick, Link, Pick, Step, VertexPick, W
+from analytic.models.step import (
+    FITNESS,
+    MEASURES,
+    Branch,
+    CliquePick,
+    EdgePick,
+    Link,
+    NeighborPick,
+    NeighborSet,
+    Pick,
+    Step,
+    VertexPick,
+    W,
+)
 from analytic.trusted.prover import holds
 from analytic.worked.passages import Passage, listed, say
 
@@ -117,22 +131,63 @@ def _branch(branch: Branch, step: Step) -> Passage:
     added = [_new(branch.new)] if branch.new else []
     added += [_links(branch.links, step.directed)] if branch.links else []
     acts += [say("add {}", listed(added))] if added else []
+    acts += [say("remove the edge {}", "-".join(ends)) for ends in branch.removes_edges]
+    acts += [say("remove {} with its edges", name) for name in branch.removes_vertices]
     return listed(acts or [say("do nothing")], "; ", "; then ")
 
 
 def _pick(pick: Pick, step: Step) -> Passage:
-    if isinstance(pick, EdgePick):
-        odds = step.preference * (1 if step.edge_fitness == 1 else FITNESS)
-        text = say("choose an edge {}", _odds(odds, {W: "weight"}))
-        roles = ("tail", "head") if pick.oriented else ("end", "other end") if all(pick.ends) else ("random end",) * 2
-        ends = [say(f"its {role} {{}}", name) for role, name in zip(roles, pick.ends, strict=True) if name]
-        text += say(", call {}", listed(ends)) if ends else say("")
-        return text + say(", and raise its weight by {}", _amount(pick.reinforce)) if pick.reinforce != 0 else text
-    if isinstance(pick, VertexPick):
-        meanings = {symbol: quantity.words for symbol, quantity in MEASURES.items()}
-        return say("pick an old vertex {} {}", pick.name, _odds(pick.preference, meanings))
+    match pick:
+        case EdgePick():
+            return _edge_pick(pick, step)
+        case CliquePick():
+            return _clique_pick(pick)
+        case VertexPick():
+            return say("pick an old vertex {} {}", pick.name, _vertex_odds(pick))
+        case NeighborPick():
+            way = "arc out of" if pick.forward else "edge at"
+            return say(f"follow a random {way} {{}} to a vertex {{}}", pick.of, pick.name)
+        case NeighborSet():
+            return _neighbor_set(pick)
+        case _:
+            assert_never(pick)
+
+
+def _edge_pick(pick: EdgePick, step: Step) -> Passage:
+    odds = step.preference * (1 if step.edge_fitness == 1 else FITNESS)
+    text = say("choose an edge {}", _odds(odds, {W: "weight", AGE: "age"}))
+    roles = ("tail", "head") if pick.oriented else ("end", "other end") if all(pick.ends) else ("random end",) * 2
+    ends = [say(f"its {role} {{}}", name) for role, name in zip(roles, pick.ends, strict=True) if name]
+    text += say(", call {}", listed(ends)) if ends else say("")
+    return text + say(", and raise its weight by {}", _amount(pick.reinforce)) if pick.reinforce != 0 else text
+
+
+def _clique_pick(pick: CliquePick) -> Passage:
+    kind = "triangle" if len(pick.corners) == 3 else "clique"
+    text = say(f"choose a {kind} with the corners {{}}", listed(say("{}", name) for name in pick.corners))
+    if pick.replace:
+        text += say(" uniformly among those never chosen before")
+    elif pick.reuse == 0:
+        text += say(" uniformly")
+    else:
+        text += say(" in proportion to its attraction, which starts at 1 and rises by {} with each choice", pick.reuse)
+    if pick.reinforce != 0:
+        text += say(", and raise the weight of each of its edges by {}", _amount(pick.reinforce))
+    return text
+
+
+def _neighbor_set(pick: NeighborSet) -> Passage:
     way = "arc out of" if pick.forward else "edge at"
-    return say(f"follow a random {way} {{}} to a vertex {{}}", pick.of, pick.name)
+    text = say(f"let {{}} stand for the other end of each {way} {{}}", pick.name, pick.of)
+    if pick.chance != 1:
+        text += say(", kept with probability {}", pick.chance)
+    if pick.stand_in:
+        text += say(", and else replaced by an old vertex picked {}", _vertex_odds(pick.stand_in))
+    return text
+
+
+def _vertex_odds(pick: VertexPick) -> Passage:
+    return _odds(pick.preference, {symbol: quantity.words for symbol, quantity in MEASURES.items()} | {AGE: "age"})
 
 
 def _odds(preference: sp.Expr, meanings: dict[sp.Symbol, str]) -> Passage:
