@@ -15,31 +15,35 @@ TWO_END = ep.model("two-end", Delta=1)
 R = sp.Rational
 
 
+def means(model, name, size):
+    return {degrees: mean.value for degrees, mean in exact_means(model, name, size).items()}
+
+
 def test_exact_means_equal_an_independent_enumeration():
-    k_nn = exact_means(TWO_END, "k_nn", 3)
+    k_nn = means(TWO_END, "k_nn", 3)
     assert (k_nn[2,], k_nn[3,]) == (R(163, 38), R(179, 51))
-    assert exact_means(TWO_END, "k_nn_w", 3)[3,] == R(65, 17)
-    assert exact_means(TWO_END, "distance", 3) == {(): R(571, 405)}
+    assert means(TWO_END, "k_nn_w", 3)[3,] == R(65, 17)
+    assert means(TWO_END, "distance", 3) == {(): R(571, 405)}
     tree = ep.model("barabasi-albert")
-    assert [exact_means(tree, "distance", t)[()] for t in range(5)] == [sp.harmonic(t + 2) - R(1, 2) for t in range(5)]
+    assert [means(tree, "distance", t)[()] for t in range(5)] == [sp.harmonic(t + 2) - R(1, 2) for t in range(5)]
     flat = ep.model("pseudofractal", Delta=0)
-    assert [exact_means(flat, "distance", n)[()] for n in range(3)] == [1, R(7, 5), R(68, 35)]
+    assert [means(flat, "distance", n)[()] for n in range(3)] == [1, R(7, 5), R(68, 35)]
 
 
 def test_a_mean_with_a_free_parameter_has_the_value_of_the_model_with_it_set():
     (delta,) = (free := ep.model("two-end")).parameters
     for name in MEASURES:
-        at_one = {degrees: value.subs(delta, 1) for degrees, value in exact_means(free, name, 2).items()}
-        assert at_one == exact_means(TWO_END, name, 2), name
+        at_one = {degrees: value.subs(delta, 1) for degrees, value in means(free, name, 2).items()}
+        assert at_one == means(TWO_END, name, 2), name
 
 
-def test_an_ensemble_agrees_with_the_exact_means():
+def test_an_ensemble_agrees_with_the_means():
     model = ep.Growth([ep.Move("u-x v-x", reinforce=1, probability="1/2"), ep.Move("u-x x-y", probability="1/2")])
     result = ep.ensemble(model, 2, 600, measures=list(MEASURES), rng=1, executor=1)
     for name, measure in MEASURES.items():
         estimates = result.measures[name] if measure.letters else {(): result.measures[name]}
         estimates = {key if isinstance(key, tuple) else (key,): value for key, value in estimates.items()}
-        exact = exact_means(model, name, 2)
+        exact = means(model, name, 2)
         assert estimates.keys() == exact.keys(), name
         for degrees, (mean, error) in estimates.items():
             assert abs(mean - exact[degrees]) <= 5 * error + 1e-12, (name, degrees)
