@@ -16,6 +16,7 @@ from analytic.models.model import Model
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.reference.enumeration import final_states
 from analytic.reference.generations import generation
+from analytic.reference.literal import State
 
 
 class Mean(NamedTuple):
@@ -45,12 +46,7 @@ def exact_means(model: Model, name: str, size: int) -> dict[Degrees, Mean]:
         If the histories are too many, or the generation is too large.
     """
     measure = MEASURES[name]
-    if isinstance(model, Pseudofractal):
-        states = {generation(model, size): 1}
-    elif isinstance(model, Growth):
-        states = final_states(model, size, keep_numbers=measure.of is Of.EDGES)
-    else:
-        raise Unsupported("the measures at a given size are known only for a Growth or a Pseudofractal")
+    states = networks_at(model, size, keep_numbers=measure.of is Of.EDGES)
     chances: dict[Degrees, dict[Any, list[Any]]] = defaultdict(lambda: defaultdict(list))
     counts = defaultdict(list)
     for state, probability in states.items():
@@ -64,6 +60,15 @@ def exact_means(model: Model, name: str, size: int) -> dict[Degrees, Mean]:
         )
         for degrees in sorted(chances)
     }
+
+
+def networks_at(model: Model, size: int, *, keep_numbers: bool) -> dict[State, Any]:
+    """Return the probability of each network of a size. Isomorphic ones are merged, unless `keep_numbers`."""
+    if isinstance(model, Pseudofractal):
+        return {generation(model, size): 1}
+    if isinstance(model, Growth):
+        return final_states(model, size, keep_numbers=keep_numbers)
+    raise Unsupported("the measures at a given size are known only for a Growth or a Pseudofractal")
 
 
 def exact_sum(numbers: Iterable[Any]) -> sp.Expr:
