@@ -21,6 +21,10 @@ class NoStationaryState(Unsupported):
     """The quantity asked for does not exist, because the rule never settles."""
 
 
+class OnlyAtGivenSizes(Unsupported):
+    """A value has no formula in the size, but is known at each small one. `check` then tries those in turn."""
+
+
 class Threshold(Unsupported):
     """The answer changes where an `expression` in the parameters changes its sign. `check` divides the range there."""
 

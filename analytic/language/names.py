@@ -70,6 +70,8 @@ class Names:
         if is_called and name in ("delta", "KroneckerDelta") and len(symbol.arguments) > 1:
             return Resolved(self._word("delta", symbol.arguments, reader), takes_bracket=True)
         if known := self.node(name):
+            if is_called and name in LETTERS and key(name) not in self.parameters and name in self.words:
+                return self._letter_or_word(known, symbol, reader)
             if not (is_called and any(self.counts(name))):
                 return self._factor(known, symbol, reader)
             if not known.is_word:
@@ -85,6 +87,13 @@ class Names:
         if stem == "H" and not self.open and not symbol.primes and (is_called != bool(symbol.subscript)):
             return Resolved(self._word("harmonic", symbol.indices or symbol.arguments, reader), is_called)
         return self._indexed(symbol, reader) if symbol.subscript and not symbol.primes else None
+
+    def _letter_or_word(self, letter: Node, symbol: Written, reader: Reader) -> Resolved:
+        """s(k), s(3) and s(k, t) are the strength by degree. Any other bracket after the letter is read as a factor."""
+        first, *others = symbol.arguments
+        if others or first == ("k",) or (len(first) == 1 and first[0].isdigit()):
+            return Resolved(self._word(symbol.flat, symbol.arguments, reader), takes_bracket=True)
+        return self._factor(letter, symbol, reader)
 
     def _of_an_item(self, symbol: Written, reader: Reader) -> Resolved | None:
         """s_i and w_ij are s and w. With a time in a bracket they are words of their own, if the theory has those."""
@@ -105,7 +114,7 @@ class Names:
             return Resolved(self._word("delta", indices, reader)) if len(indices) > 1 else None
         if f"{stem}_" in self.words:
             return self._factor(self._word(f"{stem}_", indices, reader), symbol, reader)
-        if not (stem in ("N", COUNT) or 1 in self.counts(stem)):
+        if stem in LETTERS or not (stem in ("N", COUNT) or 1 in self.counts(stem)):
             return None
         if self._is_label(symbol.subscript, reader) and not self.open:
             return None

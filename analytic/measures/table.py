@@ -6,6 +6,7 @@ from enum import Enum
 from typing import Any, NamedTuple, assert_never
 
 import numpy as np
+import sympy as sp
 
 from analytic.errors import InvalidInput, brief, suggestion
 from analytic.measures import definitions
@@ -13,6 +14,7 @@ from analytic.measures.graph import Graph, sum_by
 from analytic.measures.spanning_trees import spanning_trees
 
 Degrees = tuple[int, ...]
+ANY_DEGREES = (sp.Dummy("k"), sp.Dummy("l"))  # The symbols in which a formula for a measure is derived.
 
 
 class Of(Enum):

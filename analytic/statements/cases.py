@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from analytic.errors import InvalidInput, NoStationaryState, Unsupported
+from analytic.errors import InvalidInput, NoStationaryState, OnlyAtGivenSizes, Unsupported
 from analytic.exact.guarded import is_rational, is_singular, substitute
 from analytic.exact.obligation import Comparison, Obligation, covering
 from analytic.exact.syntax import COMPARISONS, PROPORTIONAL, SIMILAR, Relation
 from analytic.statements import cells, rate_equations
 from analytic.statements.cells import Cell, Inadmissible
+from analytic.statements.degrees import with_degrees
 from analytic.statements.lookup import Log, Lookup
 from analytic.statements.printing import text_of
 from analytic.statements.probes import EveryItem
@@ -38,6 +39,7 @@ class Case:
     log: Log = field(default_factory=Log)
     obstacle: str = ""
     is_left_out: bool = False
+    needs_a_size: bool = False  # Whether the obstacle is that a word is known only at given sizes.
     constant: sp.Expr | None = None  # The ratio that ∝ or ~ is held to.
     reference: Cell | None = None  # The point from which that ratio was taken.
     history: str = ""  # For a counterexample, the words that say how the literal process reaches it.
@@ -79,7 +81,7 @@ def cases_of(question: Question, first: Cell | None = None) -> Iterator[Case | O
         faces.append(face)
         ratio = _Ratio() if question.variables else ratio
         try:
-            families = _varying(question, cells.with_items(question, face, premises))
+            families = _varying(question, with_degrees(question, face, premises))
         except Unsupported as reason:
             yield _obstructed(face, reason, is_boundary=bool(faces[1:]))
             continue
@@ -107,7 +109,12 @@ def _varying(question: Question, families: list[Cell]) -> list[Cell]:
 
 def _obstructed(cell: Cell, reason: Unsupported, is_boundary: bool) -> Case:
     absent = isinstance(reason, NoStationaryState | Inadmissible | _Constant)
-    return Case(cell, obstacle=str(reason), is_left_out=absent and is_boundary)
+    return Case(
+        cell,
+        obstacle=str(reason),
+        is_left_out=absent and is_boundary,
+        needs_a_size=isinstance(reason, OnlyAtGivenSizes),
+    )
 
 
 def plain_premises(question: Question, whole: Cell) -> list[Comparison]:

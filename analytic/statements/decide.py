@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from analytic.budget import budget
-from analytic.errors import Unsupported
+from analytic.errors import OnlyAtGivenSizes, Unsupported
 from analytic.exact.obligation import Obligation
 from analytic.exact.region import Region
 from analytic.exact.syntax import Assertion
@@ -15,6 +15,7 @@ from analytic.statements.counterexamples import Trial, constant_factor, trials
 from analytic.statements.decision import Decision, undecided, worst
 from analytic.statements.printing import at, text_of, typeset, written
 from analytic.statements.reading import questions, read
+from analytic.statements.small_sizes import at_small_sizes
 from analytic.statements.vocabulary import Question, given_to, unambiguous
 from analytic.trusted.prover import is_proved
 
@@ -91,6 +92,8 @@ def _decide_question(question: Question) -> Decision:
                 if isinstance(found, Obligation):
                     covers.append(found)
                     continue
+                if found.needs_a_size:
+                    raise OnlyAtGivenSizes(found.obstacle)
                 cases.append(found)
                 if obstacle := _obstacle(found):
                     unproved[len(cases) - 1] = obstacle
@@ -100,6 +103,8 @@ def _decide_question(question: Question) -> Decision:
                         return decision
             if not unproved:
                 return proofs.proof_of(question, cases, covers)
+    except OnlyAtGivenSizes as reason:
+        return at_small_sizes(question, str(reason), _decide_question)
     except Unsupported as reason:
         return undecided(reason, proofs.probes_of(cases))
     tried: list[Trial] = []

@@ -40,6 +40,15 @@ class MeanAtSize:
 
 
 @dataclass(frozen=True)
+class SampledMean:
+    """The mean of a measure at some `degrees` and a `size`. It is from the literal process, so a sampler tests it."""
+
+    name: str
+    degrees: tuple[sp.Expr, ...]
+    size: int
+
+
+@dataclass(frozen=True)
 class Tail:
     """The tail of the law of a `quantity`, by its exponent."""
 
@@ -92,5 +101,5 @@ class NotMeasured:
 
 
 Probe: TypeAlias = (
-    Limit | MeanAtSize | Tail | LawValues | Counts | Covariance | NextGeneration | EveryItem | NotMeasured
+    Limit | MeanAtSize | SampledMean | Tail | LawValues | Counts | Covariance | NextGeneration | EveryItem | NotMeasured
 )

@@ -10,7 +10,7 @@ from analytic.language.translation import read_statement
 from analytic.models.distributions import Distribution
 from analytic.models.model import Model, origin_of
 from analytic.models.pseudofractal import Pseudofractal
-from analytic.statements.vocabulary import ADDED, NEXT, Question, parameters_of
+from analytic.statements.vocabulary import ADDED, NEXT, OLDER, Question, parameters_of
 from analytic.statements.words import words_of
 
 DECIDED_SIGNS = (*COMPARISONS, "∝", SIMILAR, EQUIVALENT)
@@ -18,7 +18,7 @@ DECIDED_SIGNS = (*COMPARISONS, "∝", SIMILAR, EQUIVALENT)
 
 def names_of(model: Model) -> Names:
     """Return what a statement about a model may mention."""
-    variables = [*(quantity.symbol for quantity in quantities(model.directed)), "n", "t", ADDED.name]
+    variables = [*(quantity.symbol for quantity in quantities(model.directed)), "n", "t", OLDER.name, ADDED.name]
     if isinstance(model, Pseudofractal):
         variables.append("m")
     words = {name: word.arguments for name, word in words_of(model).items() if word.arguments}
@@ -56,6 +56,10 @@ def questions(assertion: Assertion, model: Model) -> list[Question]:
         raise InvalidInput("w belongs to an edge, and s and k to a vertex; make separate statements about them")
     if ADDED.name in question.variables and not question.letters:
         raise InvalidInput("'added' says which vertices or edges are meant; use it with s, k or w")
+    if OLDER in question.variables.values() and not any(
+        node.head == "pairs" and OLDER in node.symbols for node in assertion.walk()
+    ):
+        raise InvalidInput("unknown name 'l'. It is a degree only beside pairs(k, l), and no parameter of the model")
     for count in (node for node in assertion.walk() if node.head == COUNT):
         question.counted(count)
     for symbol, value in origin_of(model).values:

@@ -25,6 +25,7 @@ MEANS = {f"{letter}bar": LETTERS[letter] for letter in "sk"}
 LEAST = {"n": 0, "t": 0, "m": 1}  # Sizes, and the age of a pseudofractal's items.
 INDEX = sp.Dummy("j")  # The position of a value in a support.
 ADDED = sp.Symbol("added")
+OLDER = sp.Symbol("l")  # The degree of the older end of an edge, in pairs(k, l).
 
 
 def parameters_of(model: Model) -> dict[str, sp.Symbol]:

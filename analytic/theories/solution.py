@@ -19,9 +19,11 @@ from analytic.exact.balls import constant, presentable
 from analytic.exact.region import Region
 from analytic.language.quantities import QUANTITIES, quantities
 from analytic.laws.law import SECONDS, Law, interior, variable
+from analytic.measures.table import MEASURES
 from analytic.models.model import Model
 from analytic.models.rate_equation import RateEquation
 from analytic.results import ClosedForm, Reach
+from analytic.theories.measures import mean_at_size
 from analytic.trusted.derived import Derived, Formula
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -124,6 +126,23 @@ class Solution(ABC):
         """Return the limiting density of triangles."""
         raise Unsupported("the transitivity is not derived for this model")
 
+    def measure(self, name: str, degrees: tuple[sp.Expr, ...]) -> Derived[sp.Expr]:
+        """Return the limit of a measure. The degrees are all numbers, or `ANY_DEGREES`."""
+        if name == "C":
+            return self.clustering(*degrees)
+        if name in ("mean_clustering", "transitivity"):
+            return self.mean_clustering() if name == "mean_clustering" else self.transitivity()
+        if name not in ("s", "Y", "C_w", "pairs"):
+            example = ", ".join([*MEASURES[name].letters, "t"])
+            raise Unsupported(f"no limit of {name} is derived, and often it has none; give the size: {name}({example})")
+        if not all(degree.is_Symbol or (degree.is_Integer and degree >= 0) for degree in degrees):
+            raise Unsupported(f"{name} has a value only at whole degrees")
+        return self.limit_by_degree(name, degrees)
+
+    def limit_by_degree(self, name: str, degrees: tuple[sp.Expr, ...]) -> Derived[sp.Expr]:
+        """Return the limit of "s", "Y", "C_w" or "pairs"."""
+        raise Unsupported(f"the limit of {name} is derived only for a Growth whose preferences are straight lines")
+
     def hub_ratio(self, a: str, b: str) -> Derived[sp.Expr]:
         """Return the limit of the mean of one quantity over that of another, on one vertex as it ages."""
         raise Unsupported("the means of one vertex are followed only under linear growth")
@@ -182,6 +201,11 @@ class Solution(ABC):
     @abstractmethod
     def expected_counts(self, quantity: str, size: int) -> Derived[dict[sp.Expr, sp.Expr]]:
         """Return {value: exact mean count} at a size."""
+
+    @once
+    def measure_at_size(self, name: str, degrees: tuple[sp.Expr, ...], size: int) -> Derived[sp.Expr]:
+        """Return the exact mean of an entry of the table of measures, at degrees that are numbers."""
+        return mean_at_size(self.model, self.region, self.total, name, degrees, size)
 
     def covariance(self, quantity: str, x: sp.Expr, y: sp.Expr, size: sp.Expr | None) -> Derived[sp.Expr]:
         """Return the covariance of two counts at a size; without one, its limit over the number of steps."""

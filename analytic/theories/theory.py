@@ -7,16 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.balls import constant, presentable
 from analytic.exact.region import Condition, Region
 from analytic.language.numbers import number, whole
 from analytic.language.quantities import quantity_named
 from analytic.language.spelling import key
-from analytic.laws.law import Law, variable
+from analytic.laws.law import SECONDS, Law, variable
+from analytic.measures.table import ANY_DEGREES, measure_named
 from analytic.models.configuration import Configuration
 from analytic.models.model import Model, origin_of, require_model
 from analytic.models.typeset import display, latex
+from analytic.reference.means import exact_means
 from analytic.results import Line, Lines
 from analytic.theories.choice import solution_of
 from analytic.worked.derivation import derivation_of
@@ -154,6 +157,51 @@ class Theory:
     def transitivity(self) -> sp.Expr:
         """The limiting density of triangles: three times their number, over that of the paths of two edges."""
         return self._solution.transitivity().value
+
+    def measure(self, name: str, *arguments: object) -> sp.Expr:
+        """Return the mean of a measure that `Network.measure` takes: its limit, or with a last argument at that size.
+
+        A degree may be a symbol; the formula then holds at the degrees that occur. "pairs" is for each step in the
+        limit, and a mean number of edges at a size. Sizes must be small enough to enumerate or to build.
+
+        Examples
+        --------
+        >>> from analytic import Growth, Move, derive
+        >>> theory = derive(Growth(Move("u-x v-x", reinforce=1)))
+        >>> theory.measure("Y", "k"), theory.measure("pairs", 2, 3), theory.measure("k_nn", 2, 3)
+        (harmonic(k - 1)/(2*(k - 1)), 3/20, 163/38)
+        """
+        letters = measure_named(name).letters
+        if len(arguments) - len(letters) not in (0, 1):
+            wanted = ", ".join([repr(name), *letters])
+            raise InvalidInput(f"write measure({wanted}) for the limit, or measure({wanted}, size)")
+        degrees = tuple(self._value(x, letter) for x, letter in zip(arguments, letters, strict=False))
+        for degree, letter in zip(degrees, letters, strict=True):
+            if degree.is_number:
+                whole(degree, letter)
+        if len(arguments) > len(letters):
+            return self._measure_at_size(name, degrees, _size(arguments[-1], "size"))
+        if all(degree.is_number for degree in degrees):
+            return presentable(self._solution.measure(name, degrees).value)
+        formula = self._solution.measure(name, ANY_DEGREES[: len(degrees)]).value
+        if any(degree.is_number and self.degree.pmf(degree) == 0 for degree in degrees):
+            return sp.S.Zero  # Only "pairs" has a number beside a symbol.
+        return formula.xreplace(dict(zip(ANY_DEGREES, degrees, strict=False)))
+
+    def _measure_at_size(self, name: str, degrees: tuple[sp.Expr, ...], size: sp.Expr) -> sp.Expr:
+        if not size.is_number:
+            raise Unsupported(
+                f"{name} has no formula in the size; give a number, or hold a formula against it by check"
+            )
+
+        def mean(at: tuple[Any, ...]) -> sp.Expr:
+            return self._solution.measure_at_size(name, at, int(size)).value
+
+        if all(degree.is_number for degree in degrees):
+            return mean(degrees)
+        with budget(SECONDS, f"the exact means at size {size}"):
+            cases = [(mean(at), sp.And(*map(sp.Eq, degrees, at))) for at in exact_means(self.model, name, int(size))]
+        return sp.Piecewise(*cases, (0, True)) if name == "pairs" else sp.Piecewise(*cases)
 
     def hub_ratio(self, a: str, b: str) -> sp.Expr:
         """Return the limit of the mean of the quantity `a` over that of `b`, on one vertex as it ages (Eq. 16)."""

@@ -21,6 +21,7 @@ from analytic.trusted.examples import some_point
 from edgeproof.claims import constructions, histories, routes
 from edgeproof.claims.claim import Route, SharedWork
 from edgeproof.claims.items import sampled_items
+from edgeproof.claims.measured import sampled_mean
 from edgeproof.findings import Evidence
 
 
@@ -82,6 +83,8 @@ def routes_for(case: Any, probe: probes.Probe, point: Point) -> Iterator[Route]:
                 yield histories.mean(case, replace(probe, arguments=numbers(*probe.arguments)), size_of(size))
             else:
                 yield _not_measured(probe.words, "the networks of this model cannot be enumerated")
+        case probes.SampledMean():
+            yield sampled_mean(case, replace(probe, degrees=numbers(*probe.degrees)))
         case probes.Limit():
             yield (constructions.built_limit if is_built else routes.sampled_limit)(
                 case, replace(probe, arguments=numbers(*probe.arguments))

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from analytic.errors import InvalidInput, Unsupported
+from analytic.errors import InvalidInput, OnlyAtGivenSizes, Unsupported
 from analytic.exact.region import Condition
 from analytic.exact.syntax import BINDERS, Node
 from analytic.language.parser import COUNT
@@ -117,7 +117,7 @@ def _count(call: Call) -> sp.Expr:
         counts = call.ask(lambda solution: solution.expected_counts(name, int(size)))
         return sp.Add(*(count * sp.KroneckerDelta(x, value) for value, count in counts.items()))
     if not call.grows(size, x):
-        raise Unsupported(
+        raise OnlyAtGivenSizes(
             "a mean count has no closed form in t: state its master equation, its value at a given t, or how it "
             "grows, with ≅ or limit"
         )

@@ -1,6 +1,5 @@
-"""The words about a large network: exponents, laws, phases and clustering."""
+"""The words about a large network: exponents, laws and phases."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -8,13 +7,10 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.balls import unwrapped
-from analytic.exact.guarded import substitute
-from analytic.exact.obligation import Comparison
 from analytic.exact.region import Condition
 from analytic.language.quantities import DEGREE, QUANTITIES, Quantity, quantities
 from analytic.models.model import Model
 from analytic.statements.lookup import AMPLITUDE, Call, Word
-from analytic.statements.printing import written
 from analytic.statements.probes import LawValues, Limit, NotMeasured, Probe, Tail
 from analytic.statements.vocabulary import INDEX, MEANS
 from analytic.trusted.asymptotics import Like
@@ -94,36 +90,6 @@ def _phase(name: str) -> Word:
     return Word(name, (0,), evaluate, lambda call: [NotMeasured("the phase", why)], example=name)
 
 
-def _network_measure(name: str) -> Word:
-    """A limit that is both a method of `Solution` and a measure of a network, under one name."""
-
-    def derived(solution: Any) -> sp.Expr:
-        return getattr(solution, name)().value
-
-    probe = Limit(f"the {name.replace('_', ' ')}", derived, lambda network: network.measure(name))
-    return Word(name, (0,), lambda call: call.ask(lambda s: getattr(s, name)()), lambda call: [probe], example=name)
-
-
-def _clustering(call: Call) -> sp.Expr:
-    (k,) = call.arguments
-    if not call.context.shows(Comparison(probability(call, DEGREE, k), ">")):
-        raise Unsupported(f"{written(call.node)} was not shown to be at a degree that occurs")
-    degree = k if k.is_number else _ANY_DEGREE
-    return substitute(call.ask(lambda solution: solution.clustering(degree)), {degree: k})
-
-
-_ANY_DEGREE = sp.Dummy("k")
-
-
-def _measure_clustering(call: Call) -> Iterator[Probe]:
-    yield Limit(
-        "C({})",
-        derived=lambda solution, k: solution.clustering(k).value,
-        observed=lambda network, k: network.measure("C").get(int(k), float("nan")),
-        arguments=tuple(call.arguments),
-    )
-
-
 def _mean_of_a_vertex(call: Call) -> sp.Expr:
     """The mean strength or degree of one vertex as it ages, in units of its mean degree."""
     head = call.node.head
@@ -158,8 +124,5 @@ WORDS = [
         measure=lambda call: [NotMeasured("the growth rate", "a sampled network has no continuous time")],
         example="growth_rate",
     ),
-    _network_measure("mean_clustering"),
-    _network_measure("transitivity"),
-    Word("C", (1,), _clustering, _measure_clustering, example="C(2)", is_over_support=True),
     *(Word(name, (0,), _mean_of_a_vertex, lambda call: [_HUB_RATIO], example=f"{name} ~ kbar") for name in MEANS),
 ]

@@ -21,6 +21,7 @@ from analytic.models.rate_equation import RateEquation
 from analytic.models.step import VertexPick, W
 from analytic.results import ClosedForm
 from analytic.theories.growth import forecasts
+from analytic.theories.growth.by_degree.limits import limit_by_degree
 from analytic.theories.growth.closed_state import ClosedState, closed_state, idle_kernels, kernel_of, late_closed_state
 from analytic.theories.growth.events import tail_of
 from analytic.theories.growth.finite_size import any_size, tagged_items
@@ -81,6 +82,10 @@ class LinearSolution(GrowthSolution):
         subject = f"the births and the jumps of the {QUANTITIES[quantities[0]].words} in one step"
         predictions = partial(linear_forecasts.of_state, late, self.finite_state(*quantities))
         return [self.read_off(jumps.statement, jumps.reason, subject, predictions), *totals]
+
+    def convergence(self, *quantities: str) -> Inference:
+        """Return the step from those jumps to the stationary recurrence."""
+        return argument.convergence(self.state(*quantities))
 
     def caveat(self, quantity: str) -> str:
         try:
@@ -343,6 +348,10 @@ class LinearSolution(GrowthSolution):
             yield from argument.ratio_of_means(state, value)
 
         return Derived(drift.hub_ratio(state), argue, self.caveat(a) or self.caveat(b))
+
+    @once
+    def limit_by_degree(self, name: str, degrees: tuple[sp.Expr, ...]) -> Derived[sp.Expr]:
+        return limit_by_degree(self, name, degrees)
 
     # Triangles.
 
