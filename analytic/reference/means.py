@@ -65,6 +65,8 @@ def exact_means(model: Model, name: str, size: int) -> dict[Degrees, Mean]:
 def networks_at(model: Model, size: int, *, keep_numbers: bool) -> dict[State, Any]:
     """Return the probability of each network of a size. Isomorphic ones are merged, unless `keep_numbers`."""
     if isinstance(model, Pseudofractal):
+        if model.parameters:
+            raise Unsupported("a generation is built only at numbers; set the parameters")
         return {generation(model, size): 1}
     if isinstance(model, Growth):
         return final_states(model, size, keep_numbers=keep_numbers)

@@ -30,9 +30,8 @@ _YOUNGER = sp.Symbol(DEGREE.symbol)
 
 def with_degrees(question: Question, face: Cell, premises: Sequence[Comparison]) -> list[Cell]:
     """Return a cell for each family of what the letters of an assertion stand for, with or without a measure."""
-    letters = [x for x in (_YOUNGER, OLDER) if x in question.variables.values()]
-    words = [node for node in question.assertion.walk() if node.head in MEASURES and node.symbols & set(letters)]
-    if not words or set(question.letters) - {_YOUNGER.name} or question.is_rate_equation:
+    letters, words = _letters_in_measures(question)
+    if not words:
         return cells.with_items(question, face, premises)
     at_sizes = [word for word in words if _size_of(word, question, face) is not None]
     if at_sizes:
@@ -44,6 +43,23 @@ def with_degrees(question: Question, face: Cell, premises: Sequence[Comparison])
     if question.growing == INDEX or _have_formulas(words, face):
         return families
     return _first_values(families, TRIED_IN_PAIRS if OLDER in letters else TRIED_DEGREES)
+
+
+def degrees_spoken_of(question: Question) -> str:
+    """Return the range of the letters in words, unless it is just the support of the degree law."""
+    letters, words = _letters_in_measures(question)
+    named = " and ".join(letter.name for letter in letters)
+    if question.growing is None and any(len(word.args) > len(MEASURES[word.head].letters) for word in words):
+        return f"every {named} that can occur at that size"
+    return f"every {named} of the support" if OLDER in letters and question.growing is None else ""
+
+
+def _letters_in_measures(question: Question) -> tuple[list[sp.Symbol], list[Node]]:
+    """Return the letters k and l of an assertion and the measures that hold them; none beside another letter."""
+    letters = [x for x in (_YOUNGER, OLDER) if x in question.variables.values()]
+    if set(question.letters) - {_YOUNGER.name} or question.is_rate_equation:
+        return [], []
+    return letters, [node for node in question.assertion.walk() if node.head in MEASURES and node.symbols & {*letters}]
 
 
 def _size_of(word: Node, question: Question, face: Cell) -> int | None:

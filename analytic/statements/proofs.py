@@ -13,6 +13,7 @@ from analytic.exact.syntax import PROPORTIONAL, SIMILAR
 from analytic.statements.cases import Case
 from analytic.statements.cells import free_symbols, whole_range
 from analytic.statements.decision import Decision, Draft, Observation, undecided
+from analytic.statements.degrees import degrees_spoken_of
 from analytic.statements.lookup import AMPLITUDE
 from analytic.statements.printing import at, text_of, written
 from analytic.statements.probes import Probe
@@ -156,7 +157,9 @@ def _where(case: Case) -> str:
 
 def _scope(question: Question) -> str:
     ranges = [text] if (text := text_of(whole_range(question).region)) else []
-    if question.letters and not question.is_rate_equation:
+    if degrees := degrees_spoken_of(question):
+        ranges.append(degrees)
+    elif question.letters and not question.is_rate_equation:
         every = f"every {'edge' if question.letters == ['w'] else 'vertex'} at every time"
         if question.speaks_of_laws:
             every = (

@@ -57,13 +57,7 @@ def at_small_sizes(question: Question, obstacle: str, decide: Callable[[Question
             f"at {size} = {value}, {decision.reason}" for value, _, decision in tried if decision.verdict == "undecided"
         ]
         return Decision("undecided", "; ".join([f"{obstacle}, and too few of them could be tried", *reasons[-1:]]))
-    by_point = defaultdict(list)
-    for value, point, _ in held:
-        by_point[at(point)].append(str(value))
-    places = (
-        f"{size} = {', '.join(values)}" + (f" with {point}" if point else "") for point, values in by_point.items()
-    )
-    reason = f"it holds at {', and at '.join(places)}, but {obstacle}"
+    reason = f"it holds {_places(size, [(value, point) for value, point, _ in held])}, but {obstacle}"
     notes = tuple(
         f"at {at({size: sp.Integer(value), **point})} it was not decided: {decision.reason}"
         for value, point, decision in tried
@@ -72,6 +66,19 @@ def at_small_sizes(question: Question, obstacle: str, decide: Callable[[Question
     _, _, sample = held[min(FEWEST_SIZES, len(held) - 1)]
     return Decision(
         "supported", reason, point=sample.point, notes=notes, probes=sample.probes, evidence=sample.evidence
+    )
+
+
+def _places(size: sp.Symbol, held: list[tuple[int, Point]]) -> str:
+    """Name the sizes, with the points that were tried at the same sizes together."""
+    sizes_at, points_with = defaultdict(list), defaultdict(list)
+    for value, point in held:
+        sizes_at[at(point)].append(str(value))
+    for point, values in sizes_at.items():
+        points_with[", ".join(values)].append(point)
+    return ", and ".join(
+        f"at {size} = {values}" + (f" with {' or '.join(points)}" if any(points) else "")
+        for values, points in points_with.items()
     )
 
 

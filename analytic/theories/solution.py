@@ -134,7 +134,7 @@ class Solution(ABC):
             return self.mean_clustering() if name == "mean_clustering" else self.transitivity()
         if name not in ("s", "Y", "C_w", "pairs"):
             example = ", ".join([*MEASURES[name].letters, "t"])
-            raise Unsupported(f"no limit of {name} is derived, and often it has none; give the size: {name}({example})")
+            raise Unsupported(f"{name}({example}) is known only at given sizes t, and often has no limit")
         if not all(degree.is_Symbol or (degree.is_Integer and degree >= 0) for degree in degrees):
             raise Unsupported(f"{name} has a value only at whole degrees")
         return self.limit_by_degree(name, degrees)

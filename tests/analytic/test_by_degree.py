@@ -69,7 +69,7 @@ def test_the_formula_for_pairs_equals_the_recurrence(model):
     ("model", "asked", "reason"),
     [
         (ep.model("two-end", Delta=1), ("Y", 1), "no share of the vertices has the degree 1"),
-        (ep.model("two-end", Delta=1), ("k_nn", 2), "give the size"),
+        (ep.model("two-end", Delta=1), ("k_nn", 2), "only at given sizes"),
         (ep.model("two-end", Delta=1), ("pairs", "k", "l"), "can jump at once"),
         (ep.model("one-end"), ("Y", 2), "set the parameters"),
         (ep.model("one-end", Delta=1), ("Y", "k"), "ask at a number"),

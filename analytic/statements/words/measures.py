@@ -79,8 +79,8 @@ def _observed(measure: Measure, network: Any, *degrees: sp.Expr) -> float:
 
 
 def _is_free(name: str, model: Model) -> bool:
-    """A parameter hides the word, so that Y(1 + a) stays a product in a model with the parameter Y."""
-    return name not in parameters_of(model)
+    """Y(1 + a) is a product in a model with the parameter Y. Beside a parameter C, C(k) is refused as ambiguous."""
+    return name == "C" or name not in parameters_of(model)
 
 
 def _word(measure: Measure) -> Word:

@@ -34,7 +34,7 @@ _NO_FORMULA = "so there is no formula in the degree; ask at a number"
 
 
 @dataclass(frozen=True)
-class Climb:
+class Cohort:
     """Vertices that are born in the state `start` with the mean `sums`, and add `step` to it in each jump.
 
     They jump at the rate `first_rate` + `slope` n, and `transfer` is the matrix B.
@@ -47,10 +47,10 @@ class Climb:
     sums: sp.ImmutableMatrix
     transfer: sp.ImmutableMatrix
 
-    def at(self, point: Point) -> "Climb":
+    def at(self, point: Point) -> "Cohort":
         """Substitute values for parameters."""
         parts = (sp.Tuple(*self.start), sp.Tuple(*self.step), self.first_rate, self.slope, self.sums, self.transfer)
-        return Climb(*(part.subs(point) for part in parts))
+        return Cohort(*(part.subs(point) for part in parts))
 
     def rate(self, n: sp.Expr) -> sp.Expr:
         """Return the rate after n jumps."""
@@ -121,11 +121,11 @@ def _partial_fractions(fraction: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, sp
         yield pole, sp.factor(simple.xreplace({_Z: pole})), sp.factor(double.xreplace({_Z: pole}))
 
 
-def climbs_of(chain: CarryingChain, region: Region) -> list[Climb]:
-    """Return a climb for each state at birth."""
+def cohorts_of(chain: CarryingChain, region: Region) -> list[Cohort]:
+    """Return a cohort for each state at birth."""
     if len(chain.jumps) > 1 or chain.has_infinite_levels:
         raise Unsupported(f"vertices of one degree have come there by jumps of different sizes, {_NO_FORMULA}")
-    climbs = []
+    cohorts = []
     for start, carried in chain.births.items():
         sums, transfer = sp.ImmutableMatrix([sp.factor(x / carried[0]) for x in carried]), sp.zeros(len(carried))
         step, rate = (0 * start[0],) * len(start), (0,) * len(start)
@@ -135,21 +135,21 @@ def climbs_of(chain: CarryingChain, region: Region) -> list[Climb]:
         first_rate, slope = sp.factor(dot(rate, start)), sp.factor(dot(rate, step))
         if chain.jumps and not (holds(first_rate, ">", region) and (slope == 0 or holds(slope, ">", region))):
             raise Unsupported(f"some new vertices were not shown to be picked at a rate above 0, {_NO_FORMULA}")
-        climbs.append(Climb(start, step, first_rate, slope, sums, sp.ImmutableMatrix(transfer)))
-    return climbs
+        cohorts.append(Cohort(start, step, first_rate, slope, sums, sp.ImmutableMatrix(transfer)))
+    return cohorts
 
 
 class Regime(NamedTuple):
-    """A `climb` with the parameters pinned to a `point` at which eigenvalues meet, or with none pinned."""
+    """A `cohort` with the parameters pinned to a `point` at which eigenvalues meet, or with none pinned."""
 
     point: Point
     region: Region
-    climb: Climb
+    cohort: Cohort
 
 
-def regimes(climb: Climb, region: Region, point: Point | None = None) -> list[Regime]:
+def regimes(cohort: Cohort, region: Region, point: Point | None = None) -> list[Regime]:
     """Cut the region where a coefficient of the formulas has a pole. The special cases come first."""
-    coefficients = (x for modes in climb.modes for _, *both in modes for x in both)
+    coefficients = (x for modes in cohort.modes for _, *both in modes for x in both)
     factors = {factor for x in coefficients for factor, _ in sp.factor_list(sp.denom(x))[1] if factor.free_symbols}
     poles = [factor for factor in sorted(factors, key=sp.default_sort_key) if not holds(factor, "!=", region)]
     found = []
@@ -157,8 +157,8 @@ def regimes(climb: Climb, region: Region, point: Point | None = None) -> list[Re
         for symbol, value in _solutions(pole, region):
             if not is_empty(pinned := region.at({symbol: value})):
                 earlier = {x: y.xreplace({symbol: value}) for x, y in (point or {}).items()}
-                found += regimes(climb.at({symbol: value}), pinned, {**earlier, symbol: value})
-    return [*found, Regime(point or {}, region.where(*(Condition(pole, "!=") for pole in poles)), climb)]
+                found += regimes(cohort.at({symbol: value}), pinned, {**earlier, symbol: value})
+    return [*found, Regime(point or {}, region.where(*(Condition(pole, "!=") for pole in poles)), cohort)]
 
 
 def _solutions(pole: sp.Expr, region: Region) -> list[tuple[sp.Symbol, sp.Expr]]:
@@ -172,20 +172,20 @@ def _solutions(pole: sp.Expr, region: Region) -> list[tuple[sp.Symbol, sp.Expr]]
 def vertex_formula(vertex: VertexChain, ratio: Ratio, k: sp.Expr, label: str) -> Derived[sp.Expr]:
     """Return the mean of a ratio over the vertices of degree k, as a formula that holds at the degrees that occur."""
     region = vertex.rounds.events.region
-    climbs = climbs_of(vertex.chain(sp.oo), region)
-    places, cases = vertex.places(ratio.power), [regimes(climb, region) for climb in climbs]
+    cohorts = cohorts_of(vertex.chain(sp.oo), region)
+    places, cases = vertex.places(ratio.power), [regimes(cohort, region) for cohort in cohorts]
 
-    def divisor(climb: Climb, n: sp.Expr) -> sp.Expr:
-        _, degree, strength, *_ = *climb.state(n), None
+    def divisor(cohort: Cohort, n: sp.Expr) -> sp.Expr:
+        _, degree, strength, *_ = *cohort.state(n), None
         return sp.S(ratio.denominator(degree, strength))
 
     def formula(regime: Regime) -> sp.Expr:
-        climb, n = regime.climb, regime.climb.jumps_to(k.subs(regime.point))
-        if divisor(climb, n) == 0:
+        cohort, n = regime.cohort, regime.cohort.jumps_to(k.subs(regime.point))
+        if divisor(cohort, n) == 0:
             return sp.S.Zero
-        general = sp.Add(*(climb.mean(place, n, divisor(climb, n)) for place in places))
+        general = sp.Add(*(cohort.mean(place, n, divisor(cohort, n)) for place in places))
         empty = [
-            degree for degree in (0, 1) if _is_empty_at(divisor(climb, climb.jumps_to(sp.S(degree))), climb, degree)
+            degree for degree in (0, 1) if _is_empty_at(divisor(cohort, cohort.jumps_to(sp.S(degree))), cohort, degree)
         ]
         return sp.Piecewise((general, k > max(empty)), (0, True)) if empty else general
 
@@ -196,47 +196,47 @@ def vertex_formula(vertex: VertexChain, ratio: Ratio, k: sp.Expr, label: str) ->
     if len(formulas) > 1:
         raise Unsupported(f"vertices of one degree were born in different states, {_NO_FORMULA}")
     if k.is_number and not any(
-        (n := climb.jumps_to(k)).is_Integer and n >= 0 and climb.state(n)[1] == k for climb in climbs
+        (n := cohort.jumps_to(k)).is_Integer and n >= 0 and cohort.state(n)[1] == k for cohort in cohorts
     ):
         raise Unsupported(f"no share of the vertices was shown to have the degree {k}")
 
     def argue(value: sp.Expr) -> Iterator[Inference]:
-        for point, part, climb in (regime for each in cases for regime in each):
+        for point, part, cohort in (regime for each in cases for regime in each):
             where = "".join(f" This is at {symbol} = {pinned}." for symbol, pinned in point.items())
             steps = part.where(Condition(_JUMPS, ">="), integers=[_JUMPS])
-            yield from _recurrences(climb, vertex, steps, where)
-            n = climb.jumps_to(k) if k.is_number else _JUMPS
-            claimed = value.subs(point) if k.is_number else value.subs(point).subs(k, climb.state(n)[1])
-            if (bottom := divisor(climb, n)) == 0:
+            yield from _recurrences(cohort, vertex, steps, where)
+            n = cohort.jumps_to(k) if k.is_number else _JUMPS
+            claimed = value.subs(point) if k.is_number else value.subs(point).subs(k, cohort.state(n)[1])
+            if (bottom := divisor(cohort, n)) == 0:
                 yield checked(claimed, "==", total(0, 0), steps, f"{label} is 0 where its denominator is.{where}")
                 continue
             steps = steps if holds(bottom, ">", steps) else steps.where(Condition(bottom, ">"))
-            sums = total(*(climb.mean(place, n) for place in places), 0)
+            sums = total(*(cohort.mean(place, n) for place in places), 0)
             reason = f"{label} is the mean of {ratio.written}, where k and s follow from the number of jumps.{where}"
             yield checked(product(choose_branches(claimed, steps), bottom), "==", sums, steps, reason)
 
     return Derived(formulas.pop(), argue)
 
 
-def _is_empty_at(divisor: sp.Expr, climb: Climb, degree: int) -> bool:
+def _is_empty_at(divisor: sp.Expr, cohort: Cohort, degree: int) -> bool:
     """Say whether a denominator vanishes at a degree that a vertex may have."""
-    return (divisor == 0 or degree == 0) and bool((climb.start[1] <= degree) == sp.true)
+    return (divisor == 0 or degree == 0) and bool((cohort.start[1] <= degree) == sp.true)
 
 
-def _recurrences(climb: Climb, vertex: VertexChain, steps: Region, where: str) -> Iterator[Inference]:
+def _recurrences(cohort: Cohort, vertex: VertexChain, steps: Region, where: str) -> Iterator[Inference]:
     """Put the formula of each sum into its recurrence, and into its value at birth."""
-    n, places = _JUMPS, range(climb.sums.rows)
+    n, places = _JUMPS, range(cohort.sums.rows)
     for place, ((a, b), _) in enumerate(vertex.sums, 1):
         name = sp.Symbol("w") ** a * sp.Symbol("T") ** b
-        rise = total(climb.mean(place, n + 1), -climb.mean(place, n))
+        rise = total(cohort.mean(place, n + 1), -cohort.mean(place, n))
         drift = total(
-            *(product(climb.transfer[place, j], climb.mean(j, n)) for j in places if climb.transfer[place, j]), 0
+            *(product(cohort.transfer[place, j], cohort.mean(j, n)) for j in places if cohort.transfer[place, j]), 0
         )
         reason = (
             f"The mean of the sum of {name} over the edges of a vertex, after n jumps, obeys its recurrence.{where}"
         )
-        yield checked(product(climb.rate(n), rise), "==", drift, steps, reason)
-        yield checked(climb.mean(place, sp.S.Zero), "==", climb.sums[place], steps, "It starts as a new vertex does.")
+        yield checked(product(cohort.rate(n), rise), "==", drift, steps, reason)
+        yield checked(cohort.mean(place, sp.S.Zero), "==", cohort.sums[place], steps, "It starts as a new vertex does.")
 
 
 def pairs_formula(edge: EdgeChain, k: sp.Expr, l: sp.Expr) -> Derived[sp.Expr]:  # noqa: E741  The literature's letter.
@@ -250,17 +250,17 @@ def pairs_formula(edge: EdgeChain, k: sp.Expr, l: sp.Expr) -> Derived[sp.Expr]: 
     r-th difference at j = 1 spreads as the binomial coefficient C(i + j, i + r + 1).
     """
     vertex, region = edge.vertex, edge.vertex.rounds.events.region
-    climb, *others = climbs_of(vertex.chain(sp.oo), region)
+    cohort, *others = cohorts_of(vertex.chain(sp.oo), region)
     births = edge.births(sp.oo)
     if others or any(visit.old_edge for visit in vertex.rounds.visits):
         raise Unsupported(f"the ends of an edge can jump at once, or are born in several states, {_NO_FORMULA}")
     if not all(isinstance(birth.rate, tuple) for birth in births):
         raise Unsupported(f"the rule joins new vertices to one another, {_NO_FORMULA}")
-    if climb.slope == 0 or not (climb.offset.is_Integer and climb.offset <= MAX_TERMS):
+    if cohort.slope == 0 or not (cohort.offset.is_Integer and cohort.offset <= MAX_TERMS):
         raise Unsupported(f"the rate after n jumps is not proportional to n + c with a small whole c, {_NO_FORMULA}")
-    c, g = climb.offset, sp.factor(1 / climb.slope)
+    c, g = cohort.offset, sp.factor(1 / cohort.slope)
     birth_rate = [sp.Add(*parts) for parts in zip(*(birth.rate for birth in births), strict=True)]
-    visits = sp.cancel(dot(tuple(birth_rate), climb.state(_JUMPS)) / climb.rate(_JUMPS))
+    visits = sp.cancel(dot(tuple(birth_rate), cohort.state(_JUMPS)) / cohort.rate(_JUMPS))
     if visits.has(_JUMPS):
         raise Unsupported(f"the births of edges are not in proportion to the jumps of a vertex, {_NO_FORMULA}")
 
@@ -282,19 +282,19 @@ def pairs_formula(edge: EdgeChain, k: sp.Expr, l: sp.Expr) -> Derived[sp.Expr]: 
         steps = region.where(Condition(i, ">="), Condition(j, ">="), integers=[i, j])
 
         def at(younger: sp.Expr, older: sp.Expr) -> sp.Expr:
-            return value.xreplace({k: climb.state(younger)[1], l: climb.state(older)[1]})
+            return value.xreplace({k: cohort.state(younger)[1], l: cohort.state(older)[1]})
 
         def leaving(younger: sp.Expr, older: sp.Expr) -> sp.Expr:
-            return product(at(younger, older), 1 + climb.rate(younger) + climb.rate(older))
+            return product(at(younger, older), 1 + cohort.rate(younger) + cohort.rate(older))
 
-        arriving = total(product(climb.rate(i), at(i, j + 1)), product(climb.rate(j), at(i + 1, j)))
+        arriving = total(product(cohort.rate(i), at(i, j + 1)), product(cohort.rate(j), at(i + 1, j)))
         reason = "The recurrence of an edge whose ends have made i + 1 and j + 1 jumps, with the formula put into it."
         yield checked(leaving(i + 1, j + 1), "==", arriving, steps, reason)
         born = visits * sp.gamma(c + j + 1) * sp.gamma(c + g) / (sp.gamma(c) * sp.gamma(c + g + j + 1))
         reason = (
             "An edge is born with each jump of its older end, and so in proportion to the share that has made j + 1."
         )
-        yield checked(leaving(zero, j + 1), "==", total(product(climb.rate(j), at(zero, j)), born), steps, reason)
+        yield checked(leaving(zero, j + 1), "==", total(product(cohort.rate(j), at(zero, j)), born), steps, reason)
         yield checked(at(i, zero), "==", total(0, 0), steps, "An older end has made at least one jump.")
 
-    return Derived(count(climb.jumps_to(k), climb.jumps_to(l)), argue)
+    return Derived(count(cohort.jumps_to(k), cohort.jumps_to(l)), argue)
