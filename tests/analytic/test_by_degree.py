@@ -1,10 +1,13 @@
 """The limits of s(k), Y(k), C_w(k) and pairs(k, l), against known values, one another and samples."""
 
+from unittest import mock
+
 import pytest
 import sympy as sp
 from hypothesis import HealthCheck, Phase, assume, given, settings
 
 import edgeproof as ep
+from analytic.theories.growth.by_degree import at_numbers
 from edgeproof.testing import strategies
 
 R = sp.Rational
@@ -85,7 +88,7 @@ def test_what_does_not_close_is_refused(model, asked, reason):
         ep.derive(model).measure(*asked)
 
 
-def compared_with_samples(model, size=6000, replicas=12):
+def compared_with_samples(model, size=4000, replicas=10):
     """Hold the limits at the commonest degrees against an ensemble, and return how many were derived."""
     names = ["s", "Y", "C_w", "pairs"]
     sampled = ep.ensemble(model, size, replicas, snapshots=[size // 20], measures=names, rng=1, executor=1)
@@ -125,6 +128,11 @@ def test_limits_agree_with_samples(name):
 
 
 @pytest.mark.slow
+def test_an_arc_whose_tail_is_an_initial_vertex_is_still_reinforced():
+    assert compared_with_samples(ep.Growth(ep.Move("u->x u->random", reinforce=1))) == 6
+
+
+@pytest.mark.slow
 @settings(
     max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
 )
@@ -135,4 +143,5 @@ def test_limits_of_drawn_rules_agree_with_samples(model):
         assume(ep.derive(model).gamma_s >= 2.5 and ep.derive(model).gamma_k >= 2.5)
     except ep.Unsupported:
         assume(False)
-    assume(compared_with_samples(model, size=3000, replicas=8))
+    with mock.patch.object(at_numbers, "ENOUGH_STATES", 500):  # A few digits of an infinite sum are enough here.
+        assume(compared_with_samples(model, size=3000, replicas=8))

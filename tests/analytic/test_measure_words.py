@@ -120,8 +120,8 @@ def test_measures_at_a_size_through_the_theory():
 
 
 def test_a_misread_triangle_is_caught_by_the_literal_process(monkeypatch):
-    read = rounds._Reader.old_edge
-    monkeypatch.setattr(rounds._Reader, "old_edge", lambda self, second, rate, _: read(self, second, rate, 2))
+    read = rounds._Reader.old_edges
+    monkeypatch.setattr(rounds._Reader, "old_edges", lambda self, group, rate, _: read(self, group, rate, 2))
     model = ep.model("two-end", Delta="5/7")
     finding = ep.check(f"C_w(3) == {ep.derive(model).measure('C_w', 3)}", model)
     assert finding.verdict == "undecided"
@@ -136,16 +136,15 @@ def test_a_wrong_closed_form_is_not_proved(monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("model", "claims", "route"),
+    ("kind", "delta", "claims", "route"),
     [
-        (AT_ONE, ["Y(4) == 11/36", "pairs(2, 3) == 3/20", "k_nn(3, 3) == 179/51", "distance(t) >= 1"], "sampling"),
-        (FLAT, ["distance(2) == 68/35"], "construction"),
+        ("growth", 1, ["Y(4) == 11/36", "pairs(2, 3) == 3/20", "k_nn(3, 3) == 179/51", "distance(t) >= 1"], "sampling"),
+        ("pseudofractal", 0, ["distance(2) == 68/35"], "construction"),
     ],
 )
-def test_claims_of_a_model_file_are_measured(model, claims, route, tmp_path):
+def test_claims_of_a_model_file_are_measured(kind, delta, claims, route, tmp_path):
     path = tmp_path / "model.toml"
-    ep.save_model(model, path)
-    path.write_text(f"claims = {claims}\n" + path.read_text())
+    path.write_text(f'format = 1\nclaims = {claims}\nkind = "{kind}"\n[[move]]\nedges = "u-x v-x"\nreinforce = {delta}')
     findings = [finding for finding in ep.verify(path, rng=1) if finding.statement in claims]
     assert len(findings) == len(claims)
     for finding in findings:

@@ -26,7 +26,7 @@ from analytic.theories.growth.vectors import Vector, plus
 from analytic.trusted.derived import Derived
 
 FIRST_BITS = 20
-ENOUGH_STATES = 12_000  # An infinite sum that has taken so many states is not refined further.
+ENOUGH_STATES = 8_000  # An infinite sum that has taken so many states is not refined further.
 SHOWN_TERMS = 12
 _RUN = "The stationary recurrence is triangular, and is run upwards from the births"
 

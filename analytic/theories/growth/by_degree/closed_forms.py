@@ -252,7 +252,7 @@ def pairs_formula(edge: EdgeChain, k: sp.Expr, l: sp.Expr) -> Derived[sp.Expr]: 
     vertex, region = edge.vertex, edge.vertex.rounds.events.region
     cohort, *others = cohorts_of(vertex.chain(sp.oo), region)
     births = edge.births(sp.oo)
-    if others or any(visit.old_edge for visit in vertex.rounds.visits):
+    if others or vertex.rounds.shared_edges:
         raise Unsupported(f"the ends of an edge can jump at once, or are born in several states, {_NO_FORMULA}")
     if not all(isinstance(birth.rate, tuple) for birth in births):
         raise Unsupported(f"the rule joins new vertices to one another, {_NO_FORMULA}")

@@ -58,11 +58,11 @@ class EdgeChain:
     @cached_property
     def follows_weight(self) -> bool:
         """Whether the weight of the edge bears on how often both ends jump at once."""
-        return any(visit.old_edge and visit.old_edge.slope != 0 for visit in self.vertex.rounds.visits)
+        return any(edge.slope != 0 for edge in self.vertex.rounds.shared_edges)
 
     def side_of(self, end: NewEnd) -> int:
         """Return the side of an edge end; always `TAIL` if no round tells the tail of an old edge from its head."""
-        oriented = any(visit.old_edge and len(visit.old_edge.sides) == 1 for visit in self.vertex.rounds.visits)
+        oriented = any(len(edge.sides) == 1 for edge in self.vertex.rounds.shared_edges)
         return end.side if oriented else TAIL
 
     def jumps(self, side: int) -> tuple[Jump, ...]:

@@ -33,7 +33,7 @@ class NewEnd(NamedTuple):
 
 
 class OldEdge(NamedTuple):
-    """The edge along which a round finds two vertices, as one of them sees it.
+    """The edge along which a round finds a vertex, as that vertex sees it.
 
     Each edge that meets the vertex on one of the `sides` is taken at the rate `slope` w + `intercept`, in the time
     log t. Its weight then gains `rise`, and it lies in so many more `triangles`.
@@ -76,6 +76,12 @@ class Rounds:
     def visits(self) -> list[Visit]:
         """The visits of all branches."""
         return [visit for branch in self.branches for group in branch.visits for visit in group]
+
+    @property
+    def shared_edges(self) -> list[OldEdge]:
+        """The old edges of which a round changes both ends."""
+        pairs = (group for branch in self.branches for group in branch.visits if len(group) == 2)
+        return [first.old_edge for first, _ in pairs if first.old_edge]
 
     def cases(self, *amounts: sp.Expr) -> Iterator[tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]]:
         """Yield (probability, values) for each way in which the draws in some amounts can fall."""
@@ -156,10 +162,9 @@ class _Reader:
             )
 
         def visits(group: list[tuple[PickedVertex, sp.Expr, Vector]]) -> Iterator[Visit]:
-            old_edges: tuple[OldEdge | None, ...] = (None,)
-            if len(group) == 2:
-                (first, _, _), (second, rate, _) = group
-                old_edges = self.old_edge(second, rate, triangles(first.name, second.name))
+            (first, _, _), (last, last_rate, _) = group[0], group[-1]
+            closed_on_it = triangles(first.name, last.name) if len(group) == 2 else 0
+            old_edges = self.old_edges([vertex for vertex, _, _ in group], last_rate, closed_on_it)
             for (vertex, rate, kernel), old_edge in zip(group, old_edges, strict=True):
                 ends = new_ends(vertex.name, vertex.new_ends)
                 gain = gain_of(self.closed.events, ends)
@@ -172,21 +177,30 @@ class _Reader:
         newborn = {name: new_ends(name, ends) for name, ends in effects.new_vertices.items()}
         return Round(branch.probability, newborn, tuple(tuple(visits(group)) for group in groups.values()))
 
-    def old_edge(self, second: PickedVertex, rate: sp.Expr, triangles: int) -> tuple[OldEdge, OldEdge]:
-        """Return the edge between two vertices that are found together, as each sees it. `rate` is the second's."""
-        match second.pick:
+    def old_edges(self, group: list[PickedVertex], rate: sp.Expr, triangles: int) -> list[OldEdge | None]:
+        """Return the edge along which one or two vertices are found, as each sees it. `rate` is that of the last.
+
+        One end of a chosen arc is alone if only initial vertices are ever its other end.
+        """
+        first, last = group[0], group[-1]
+        match last.pick:
             case EdgePick():
                 slope, intercept = linear_preference(self.model) or (0, 1)
-                assert second.raised
-                rise, oriented = self.amount(second.raised.weight), second.pick.oriented
-            case NeighborPick():  # The state closes only if the walk takes a uniformly random edge.
-                slope, intercept, rise, oriented = 0, 1, sp.S.Zero, second.pick.forward
-            case VertexPick() | CliquePick() | NeighborSet():
-                raise Unsupported(f"{SCOPE.name} does not follow the edge that leads to {second.name}")
+                assert last.raised
+                rise, is_oriented = self.amount(last.raised.weight), last.pick.oriented
+                sides = [vertex.raised.side for vertex in group if vertex.raised]
+            case NeighborPick() if len(group) == 2:  # The state closes only if the walk takes a uniformly random edge.
+                if first.raised and first.raised.weight.value != 0:
+                    raise Unsupported(f"a round uses two old edges of {first.name}, and they may be the same")
+                slope, intercept, rise, is_oriented, sides = 0, 1, sp.S.Zero, last.pick.forward, [TAIL, HEAD]
+            case NeighborPick() | VertexPick():
+                return [None]
+            case CliquePick() | NeighborSet():
+                raise Unsupported(f"{SCOPE.name} does not follow the edges that lead to {last.name}")
             case _:
-                assert_never(second.pick)
+                assert_never(last.pick)
         edge = OldEdge((TAIL, HEAD), rate * slope, rate * intercept, rise, triangles)
-        return (edge._replace(sides=(TAIL,)), edge._replace(sides=(HEAD,))) if oriented else (edge, edge)
+        return [edge._replace(sides=(side,)) if is_oriented else edge for side in sides]
 
 
 def _other_end(branch: Branch, effects: Effects, end: EdgeEnd) -> str:

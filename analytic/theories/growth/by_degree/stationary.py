@@ -24,7 +24,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import enclose
 from analytic.theories.growth.vectors import Vector
 
-MAX_STATES = 200_000
+MAX_STATES = 100_000
 MAX_SYMBOLIC_STATES = 200
 
 
