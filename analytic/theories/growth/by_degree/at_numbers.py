@@ -1,5 +1,6 @@
 """The measures at given degrees: a finite sum in exact arithmetic, or an infinite one with a certified remainder."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, NamedTuple
@@ -43,6 +44,8 @@ def vertex_mean(vertex: VertexChain, ratio: Ratio, k: int, label: str) -> Derive
     chain, region = vertex.chain(sp.Integer(k)), vertex.rounds.events.region
     _require_whole_degrees([state[1] for state in chain.births])
     absent = Unsupported(f"in the limit no share of the vertices has the degree {k}")
+    if not _may_have_degree(chain, k):
+        raise absent
 
     def terms(found: Stationary, arithmetic: Arithmetic) -> Iterator[tuple[Any, Any]]:
         """Yield the share of each state of that degree, and its part of the sum."""
@@ -141,6 +144,13 @@ def _born(
 def _require_whole_degrees(degrees: list[sp.Expr]) -> None:
     if not all(degree.is_Integer for degree in degrees):
         raise Unsupported("the degree of a new vertex depends on the parameters; set them, or ask for a formula in k")
+
+
+def _may_have_degree(chain: CarryingChain, k: int) -> bool:
+    """Say whether k is a degree at birth plus a multiple of what the jumps have in common."""
+    spacing = math.gcd(*(int(jump.step[1]) for jump in chain.jumps))
+    gaps = (k - int(state[1]) for state in chain.births)
+    return any(gap == 0 or (gap > 0 and spacing > 0 and gap % spacing == 0) for gap in gaps)
 
 
 def _gathered(terms: list[Any]) -> list[sp.Expr]:

@@ -20,12 +20,13 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import arb, fmpq
 
+from analytic.budget import budget
 from analytic.errors import Unsupported
 from analytic.exact.balls import enclose
 from analytic.theories.growth.vectors import Vector
 
 MAX_STATES = 100_000
-MAX_SYMBOLIC_STATES = 200
+SYMBOLIC_SECONDS = 3
 
 
 class TooManyStates(Unsupported):
@@ -75,7 +76,7 @@ class Arithmetic:
     number: Callable[[sp.Expr], Any]
     scale: int
     tidy: Callable[[Any], Any] = lambda value: value
-    max_states: int = MAX_STATES
+    seconds: float | None = None  # Formulas can grow too long in a few states.
     negligible: arb | None = None
 
     def state(self, vector: Vector) -> Vector:
@@ -96,7 +97,7 @@ def exact_arithmetic(coordinates: list[sp.Expr], coefficients: list[sp.Expr]) ->
     """Return fractions if all numbers are rational, and sympy's rational functions otherwise."""
     if all(x.is_Rational for x in (*coordinates, *coefficients)):
         return Arithmetic(lambda x: fmpq(x.p, x.q), _scale(coordinates))
-    return Arithmetic(sp.S, _scale(coordinates), sp.factor, MAX_SYMBOLIC_STATES)
+    return Arithmetic(sp.S, _scale(coordinates), sp.factor, SYMBOLIC_SECONDS)
 
 
 def ball_arithmetic(coordinates: list[sp.Expr], coefficients: list[sp.Expr], bits: int) -> Arithmetic:
@@ -125,10 +126,23 @@ class Stationary(NamedTuple):
 def solve(
     jumps: Iterable[Jump], births: Iterable[tuple[Vector, list[Any]]], degrees: tuple[int, ...], arithmetic: Arithmetic
 ) -> Stationary:
-    """Run the recurrence over the states whose degrees are at most `degrees`.
+    """Return the stationary state at the states whose degrees are at most `degrees`."""
+    if arithmetic.seconds is None:
+        return _run_upwards(jumps, births, degrees, arithmetic)
+    try:
+        with budget(arithmetic.seconds, "the recurrence"):
+            return _run_upwards(jumps, births, degrees, arithmetic)
+    except Unsupported:
+        raise TooManyStates("with free parameters the sum is too long; set them, or ask for a lower degree") from None
 
-    States are taken in the order of the dictionary, so that each has its whole inflow first. Symbolic coordinates are
-    ordered by a guess. That costs only time if it is wrong: the equation is linear, so a state may be listed twice.
+
+def _run_upwards(
+    jumps: Iterable[Jump], births: Iterable[tuple[Vector, list[Any]]], degrees: tuple[int, ...], arithmetic: Arithmetic
+) -> Stationary:
+    """Take the states in the order of the dictionary, so that each has its whole inflow first.
+
+    Symbolic coordinates are ordered by a guess. That costs only time if it is wrong: the equation is linear, so a
+    state may be listed twice.
     """
     number, tidy, limits = arithmetic.number, arithmetic.tidy, [arithmetic.scale * degree for degree in degrees]
     moves = [
@@ -153,9 +167,9 @@ def solve(
         if arithmetic.negligible is not None and inflow[0] < arithmetic.negligible:
             solution.dropped.append(inflow)
             continue
-        if len(solution.states) >= arithmetic.max_states:
+        if len(solution.states) >= MAX_STATES:
             raise TooManyStates(
-                f"more than {arithmetic.max_states:,} states lie below that degree; set the parameters, or ask for less"
+                f"more than {MAX_STATES:,} states lie below that degree; ask for a lower one"
             )
         rates = [tidy(rate(state)) for _, rate, _ in moves]
         leaving = tidy(1 + sum(rates))
