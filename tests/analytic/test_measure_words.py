@@ -1,6 +1,5 @@
 """Statements about the measures of a network: limits by degree, means at a size, and formulas in the size."""
 
-
 import pytest
 import sympy as sp
 

@@ -168,9 +168,7 @@ def _run_upwards(
             solution.dropped.append(inflow)
             continue
         if len(solution.states) >= MAX_STATES:
-            raise TooManyStates(
-                f"more than {MAX_STATES:,} states lie below that degree; ask for a lower one"
-            )
+            raise TooManyStates(f"more than {MAX_STATES:,} states lie below that degree; ask for a lower one")
         rates = [tidy(rate(state)) for _, rate, _ in moves]
         leaving = tidy(1 + sum(rates))
         carried = [tidy(part / leaving) for part in inflow]
