@@ -18,7 +18,7 @@ from simulate.draws import typical
 def likely_edges(model: Model, size: float) -> float:
     """Return about the edges of one network. A step or a vertex that adds none still takes time and room."""
     if isinstance(model, Pseudofractal):
-        return pseudofractal.totals(model, int(size))[0]
+        return pseudofractal.edges_in(model, int(size))
     size = min(size, 1e100)
     if isinstance(model, Growth):
         step = step_of(model)

@@ -26,6 +26,11 @@ class Reading(sp.Symbol):
         """The names of the vertices at which it is read."""
         return tuple(name for name in self.name.partition("(")[2][:-1].split(", ") if name)
 
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        """Let sympy print it after the parameters of a product."""
+        return 2, 1, cls.__name__
+
     def _latex(self, printer: Any) -> str:
         arguments = ", ".join(printer._print(sp.Symbol(name)) for name in self.vertices)
         return rf"\mathrm{{{self.word.replace('_', '{-}')}}}" + (f"({arguments})" if arguments else "")

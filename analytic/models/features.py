@@ -58,6 +58,26 @@ PLAIN_GROWTH = frozenset(
     }
 )
 
+# Formulas, cliques, copying, ageing and removal, which the parts that only carry a rule out handle as well.
+# No new feature joins this set either.
+GENERAL_GROWTH = PLAIN_GROWTH | {
+    Feature.WEIGHT_DEPENDENT_RISE,
+    Feature.INHERITED_WEIGHT,
+    Feature.AMOUNT_FROM_PICKS,
+    Feature.SHARED_AMOUNT,
+    Feature.RANDOM_FORMULA,
+    Feature.CLIQUE_PICK,
+    Feature.NEIGHBOR_SET,
+    Feature.SUCCESSOR_SET,
+    Feature.STAND_IN,
+    Feature.VERTEX_AGEING,
+    Feature.EDGE_AGEING,
+    Feature.GROWING_CHOICES,
+    Feature.VERTEX_REMOVAL,
+    Feature.EDGE_REMOVAL,
+    Feature.EDGELESS_START,
+}
+
 
 @dataclass(frozen=True)
 class Scope:

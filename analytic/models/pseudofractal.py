@@ -9,13 +9,15 @@ from typing import Any
 import sympy as sp
 
 from analytic.errors import InvalidInput, brief, suggestion
+from analytic.exact.guarded import substitute
 from analytic.exact.region import Point
+from analytic.language.readings import Reading, reading, share
 from analytic.models.cliques import MAX_INITIAL_CLIQUES, Clique, Pairs, cliques_in
 from analytic.models.distributions import Distribution
 from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, graph_at, initial_graph
-from analytic.models.move import Move, move_at, new_vertices, requirements_of, values_of
+from analytic.models.move import Move, move_at, move_with, new_vertices, requirements_of, symbols_of, values_of
 from analytic.models.requirements import Requirement, at_least_zero, whole_values
-from analytic.models.step import depends_on_network
+from analytic.models.step import W, depends_on_network, readings_in
 from analytic.models.typeset import display, move_row
 
 CORNERS = {"vertex": ("u",), "edge": ("u", "v"), "triangle": ("u", "v", "w")}
@@ -29,7 +31,8 @@ class Pseudofractal(Model):
     Parameters
     ----------
     move : Move
-        Edges among the corners of the cluster and new vertices, symmetric in the corners.
+        Edges among the corners of the cluster and new vertices, symmetric in the corners. A new weight may use
+        ``weight(u, v)``, that of an edge of the cluster before the generation.
     initial : "triangle", "edge" or a list of (i, j, weight)
         Generation 0.
     on : "edge", "vertex" or "triangle"
@@ -62,7 +65,7 @@ class Pseudofractal(Model):
         self._finish(move=move, initial=initial_graph(initial), on=on, replace=replace)
 
     def _symbols(self) -> set[sp.Symbol]:
-        return {symbol for part in numbers_of(self) for symbol in part.free_symbols}
+        return symbols_of(self.move).union(*(weight.free_symbols for _, _, weight in self.initial))
 
     def _fields_at(self, point: Point) -> dict[str, Any]:
         initial = graph_at(self.initial, point)
@@ -77,14 +80,25 @@ class Pseudofractal(Model):
             raise InvalidInput(f"move = {self.move}: {fault}")
         if self.on == "triangle" and not self._initial_triangles:
             raise InvalidInput("initial has no triangle, so on='triangle' would change nothing; give it one")
-        weights = dict.fromkeys([*values_of(self.move)[1:], *(weight for _, _, weight in self.initial)])
-        found = requirements_of(self.move)
-        if self.on == "edge":
-            found += whole_values("reinforce", self.move.reinforce, _WHY_WHOLE)
-        for weight in weights:
+        weights, found = [weight for _, _, weight in self.initial], requirements_of(self.move)
+        # A formula is judged in the first generation. The builder checks the later ones.
+        for sides in self._initial_sides() if reads_weights(self) else [{}]:
+            weights += [substitute(link.weight, sides) for link in self.move.links]
+            if self.on == "edge":
+                rise = substitute(self.move.reinforce, sides)
+                found += at_least_zero("reinforce", rise, strict=False) + whole_values("reinforce", rise, _WHY_WHOLE)
+        for weight in dict.fromkeys(weights):
             found += at_least_zero("a weight", weight, strict=True)
             found += whole_values("a weight", weight, _WHY_WHOLE) if self.on == "edge" else []
         return found
+
+    def _initial_sides(self) -> list[dict[Reading, sp.Expr]]:
+        """Return the weights of the edges of the first few different clusters of generation 0."""
+        clusters = (
+            [t.sides for t in self._initial_triangles] if self.on == "triangle" else zip(range(len(self.initial)))
+        )
+        different = dict.fromkeys(tuple(self.initial[side][2] for side in sides) for sides in clusters)
+        return [dict(zip(side_weights(self), weights, strict=True)) for weights in itertools.islice(different, 32)]
 
     @cached_property
     def _initial_triangles(self) -> list[Clique]:
@@ -111,6 +125,25 @@ def born(model: Pseudofractal) -> list[str]:
 def numbers_of(model: Pseudofractal) -> set[Any]:
     """Return the reinforcement and all weights at birth."""
     return {*values_of(model.move), *(weight for _, _, weight in model.initial)}
+
+
+def side_weights(model: Pseudofractal) -> list[Reading]:
+    """Return what a formula calls the weights of the edges of a cluster, in the order of a `Clique`'s sides."""
+    return [reading("weight", *pair) for pair in itertools.combinations(CORNERS[model.on], 2)]
+
+
+def reads_weights(model: Pseudofractal) -> bool:
+    """Say whether a new weight, or the reinforcement, depends on the weights of the cluster."""
+    return any(map(depends_on_network, values_of(model.move)))
+
+
+def bad_weight(model: Pseudofractal, generation: int, amount: object) -> InvalidInput:
+    """Return the error for a formula that has given a weight or a rise which the rule cannot have."""
+    wanted = f"a whole number, since {_WHY_WHOLE}" if model.on == "edge" else "finite"
+    return InvalidInput(
+        f"move = {brief(model.move)}: in generation {generation} a formula gives {brief(amount)}; a weight must be "
+        f"above 0 and {wanted}"
+    )
 
 
 def replaces_edges(model: Pseudofractal) -> bool:
@@ -158,8 +191,12 @@ def _faults(model: Pseudofractal) -> Iterator[str]:
         yield "give on= and replace= to the Pseudofractal, not to its move"
     if move.removals:
         yield "a pseudofractal removes an edge only by replace=True; drop remove, or use Growth"
-    if any(map(depends_on_network, values_of(move))):
-        yield "its weights must be constants"
+    for value in filter(depends_on_network, values_of(move)):
+        if set(readings_in(value)) - set(side_weights(model)) or W in value.free_symbols or value.has(share):
+            readable = " or ".join(map(str, side_weights(model))) or "nothing"
+            yield f"of the network, a pseudofractal on each {model.on} can read {readable}, so not {value}"
+    if model.on == "triangle" and depends_on_network(move.reinforce):
+        yield "several triangles raise one edge at once, so reinforce must be a constant"
     if move.directed:
         yield "a pseudofractal is undirected; write its edges with '-', or use Growth"
     foreign = {"v", "strong", "random"} - set(corners)
@@ -171,16 +208,42 @@ def _faults(model: Pseudofractal) -> Iterator[str]:
     if model.on == "triangle" and not copies_are_simple(model):
         yield "it adds a loop or a parallel edge, so the triangles that it makes are not defined; remove that edge"
     # One exchange and one rotation generate all permutations of the corners.
+    if reads_weights(model) and _stays_equilateral(model):
+        move = _with_equal_sides(model)
     if not all(_is_same(move, corners, order) for order in (corners[::-1], (*corners[1:], corners[0]))):
         first = "an edge has no first end" if model.on == "edge" else "a triangle has no first corner"
         yield f"{first}, so make the move symmetric in {named}"
 
 
+def _with_equal_sides(model: Pseudofractal) -> Move:
+    """Return the move as it acts on a cluster whose edges all have one weight, W."""
+    equal = dict.fromkeys(side_weights(model), W)
+    links = tuple(link._replace(weight=link.weight.xreplace(equal)) for link in model.move.links)
+    return move_with(model.move, links=links)
+
+
+def _stays_equilateral(model: Pseudofractal) -> bool:
+    """Say whether the three edges of every active triangle have one weight, in every generation."""
+    if model.on != "triangle" or model.move.reinforce != 0:
+        return False
+    first = ({model.initial[side][2] for side in triangle.sides} for triangle in initial_triangles(model))
+    in_motif = [W, W, W, *(link.weight for link in _with_equal_sides(model).links)]
+    later = ({in_motif[side] for side in triangle.sides} for triangle in next_triangles(model))
+    return all(len(weights) == 1 for weights in itertools.chain(first, later))
+
+
 def _is_same(move: Move, corners: Sequence[str], order: Sequence[str]) -> bool:
     """Say whether putting the corners in another order gives the same move, up to the names of the new vertices."""
     places = [{name: place for place, name in enumerate(names, 1)} for names in (corners, order)]
+
+    def label(weight: sp.Expr, at: dict[str, int]) -> str:
+        return str(
+            weight.xreplace({x: reading(x.word, *(str(at[n]) for n in x.vertices)) for x in readings_in(weight)})
+        )
+
     plain = [
-        sorted((sorted(str(at.get(n, n)) for n in link[:2]), str(link.weight)) for link in move.links) for at in places
+        sorted((sorted(str(at.get(n, n)) for n in link[:2]), label(link.weight, at)) for link in move.links)
+        for at in places
     ]
     if plain[0] == plain[1]:
         return True
@@ -192,7 +255,7 @@ def _is_same(move: Move, corners: Sequence[str], order: Sequence[str]) -> bool:
         graph.add_nodes_from((name, {"label": 0}) for link in move.links for name in link[:2])
         graph.add_nodes_from((name, {"label": role}) for name, role in roles.items())
         for index, link in enumerate(move.links):  # A vertex for each edge carries its weight, and keeps parallel ones.
-            graph.add_node(index, label=str(link.weight))
+            graph.add_node(index, label=label(link.weight, roles))
             graph.add_edges_from([(index, link.a), (index, link.b)])
         graphs.append(graph)
     return bool(nx.vf2pp_is_isomorphic(*graphs, node_label="label"))

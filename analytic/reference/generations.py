@@ -8,9 +8,13 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import sympy as sp
+
 from analytic.errors import Unsupported
+from analytic.exact.guarded import substitute
 from analytic.models.model import initial_vertices, require_numeric
-from analytic.models.pseudofractal import CORNERS, Pseudofractal
+from analytic.models.move import values_of
+from analytic.models.pseudofractal import CORNERS, Pseudofractal, bad_weight, side_weights
 from analytic.reference.literal import Edge, State, exact
 
 MAX_EDGES = 20_000
@@ -47,22 +51,35 @@ def _generation(model: Pseudofractal, n: int) -> tuple[State, tuple[Cluster, ...
 
     before, triangles = _generation(model, n - 1)
     edges = [] if model.replace and model.on == "edge" else list(before.edges)
-    vertices, rise, later_triangles = before.vertices, exact(model.move.reinforce), list[Cluster]()
+    vertices, later_triangles = before.vertices, list[Cluster]()
     for cluster in _clusters(model, before, triangles):
-        for side in cluster.sides:
+        old_weights = tuple(before.edges[side].weight for side in cluster.sides)
+        rise, *weights = _amounts(model, old_weights, n)
+        for side in () if model.replace and model.on == "edge" else cluster.sides:
             edges[side] = edges[side]._replace(weight=edges[side].weight + rise)
         vertex, first_new_edge = dict(zip(CORNERS[model.on], cluster.corners, strict=True)), len(edges)
-        for link in model.move.links:
+        for link, weight in zip(model.move.links, weights, strict=True):
             for name in (link.a, link.b):
                 if name not in vertex:
                     vertex[name], vertices = vertices, vertices + 1
-            edges.append(Edge(vertex[link.a], vertex[link.b], exact(link.weight), 1))
+            edges.append(Edge(vertex[link.a], vertex[link.b], weight, 1))
         if len(edges) > MAX_EDGES:
             raise Unsupported(f"generation {n} has more than {MAX_EDGES:,} edges, too many to build exactly")
         if model.on == "triangle":
             in_the_copy = _triangles(edges, [*cluster.sides, *range(first_new_edge, len(edges))])
             later_triangles += [found for found in in_the_copy if not (model.replace and found == cluster)]
     return State(tuple(edges), (1,) * vertices), tuple(later_triangles)
+
+
+@lru_cache(maxsize=1024)
+def _amounts(model: Pseudofractal, old_weights: tuple[Any, ...], n: int) -> list[Any]:
+    """Return the rise, and then the new weights, of one copy on a cluster whose edges have some weights."""
+    sides = dict(zip(side_weights(model), map(sp.sympify, old_weights), strict=True))
+    rise, *weights = (substitute(value, sides) for value in values_of(model.move))
+    for amount in (rise + 1, *weights):
+        if not amount.evalf(30).is_positive or (model.on == "edge" and not amount.is_Integer):
+            raise bad_weight(model, n, amount if amount in weights else rise)
+    return [exact(amount) for amount in (rise, *weights)]
 
 
 def _clusters(model: Pseudofractal, before: State, triangles: Sequence[Cluster]) -> Iterator[Cluster]:
@@ -73,7 +90,7 @@ def _clusters(model: Pseudofractal, before: State, triangles: Sequence[Cluster])
         yield from triangles
     else:
         for position, edge in enumerate(before.edges):
-            cluster = Cluster((edge.i, edge.j), () if model.replace else (position,))
+            cluster = Cluster((edge.i, edge.j), (position,))
             yield from itertools.repeat(cluster, edge.weight)
 
 

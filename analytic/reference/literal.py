@@ -21,7 +21,7 @@ from analytic.language.quantities import HEAD, QUANTITIES, TAIL, Quantity
 from analytic.language.readings import AGE, TIME, Reading, share
 from analytic.models.cliques import clique_noun, cliques_in
 from analytic.models.distributions import Distribution, Value
-from analytic.models.features import PLAIN_GROWTH, Feature, Scope
+from analytic.models.features import GENERAL_GROWTH, Feature, Scope
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import vertex_count
 from analytic.models.step import (
@@ -39,14 +39,7 @@ from analytic.models.step import (
     readings_in,
 )
 
-SCOPE = Scope(
-    "the literal process",
-    PLAIN_GROWTH
-    | {Feature.WEIGHT_DEPENDENT_RISE, Feature.INHERITED_WEIGHT, Feature.AMOUNT_FROM_PICKS, Feature.SHARED_AMOUNT}
-    | {Feature.RANDOM_FORMULA, Feature.CLIQUE_PICK, Feature.NEIGHBOR_SET, Feature.SUCCESSOR_SET, Feature.STAND_IN}
-    | {Feature.VERTEX_AGEING, Feature.EDGE_AGEING, Feature.GROWING_CHOICES, Feature.EDGELESS_START}
-    | {Feature.VERTEX_REMOVAL, Feature.EDGE_REMOVAL},
-)
+SCOPE = Scope("the literal process", GENERAL_GROWTH)
 Readings = tuple[tuple[sp.Expr, Any], ...]
 
 

@@ -6,12 +6,15 @@ from typing import Any, assert_never
 import sympy as sp
 
 from analytic.language.quantities import QUANTITIES
-from analytic.language.readings import AGE
+from analytic.language.readings import AGE, TIME, share
 from analytic.laws.law import Law
+from analytic.models.cliques import clique_noun
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value
+from analytic.models.features import GENERAL_GROWTH, Feature, Scope
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import Model, region_of
+from analytic.models.move import values_of
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.models.step import (
     FITNESS,
@@ -26,10 +29,14 @@ from analytic.models.step import (
     Step,
     VertexPick,
     W,
+    formulas_in,
+    readings_in,
 )
 from analytic.trusted.prover import holds
 from analytic.worked.passages import Passage, listed, say
 
+SCOPE = Scope("the rule in words", GENERAL_GROWTH)
+_OF_A_VERTEX = {symbol: quantity.words for symbol, quantity in MEASURES.items()} | {AGE: "age"}
 _CLUSTERS = {
     "vertex": "every vertex u gets one copy",
     "edge": "every edge u-v of weight w gets w copies",
@@ -43,6 +50,7 @@ def in_words(model: Model) -> Iterator[Passage]:
         yield from _growth(step_of(model))
     elif isinstance(model, Pseudofractal):
         yield _pseudofractal(model)
+        yield from _symbols_in_amounts(values_of(model.move))
     elif isinstance(model, Configuration):
         degree, weight = (_given(part) for part in (model.degree, model.weight))
         yield say("Each vertex has the degree {}, and the edge ends are paired at random. ", degree) + say(
@@ -73,7 +81,9 @@ def _range(model: Model) -> Passage:
     text = say("The parameters are {}" if many else "The parameter is {}", names)
     text += say(", with {}.", listed(limits)) if limits else say(".")
     closed = any(condition.sign == ">=" for condition in region.conditions)
-    return text + say(" On the boundary of this range a formula may hold only as a limit, or not at all." * closed)
+    if closed:
+        text += say(" On the boundary of this range a formula may hold only as a limit, or not at all.")
+    return text
 
 
 def _given(part: Any) -> Passage:
@@ -90,7 +100,7 @@ def _links(links: tuple[Link, ...], directed: bool) -> Passage:
     kind, join = ("arc", " → ") if directed else ("edge", "-")
     names = [say("{}", f"{link.a}{join}{link.b}") for link in links]
     if len({link.weight for link in links}) == 1:
-        return say(f"the {kind}{'s' * (len(links) > 1)} {{}} of weight {{}}", listed(names), _given(links[0].weight))
+        return say(f"the {kind}{'s' if links[1:] else ''} {{}} of weight {{}}", listed(names), _given(links[0].weight))
     weighted = (name + say(" of weight {}", _given(link.weight)) for name, link in zip(names, links, strict=True))
     return say(f"the {kind}s {{}}", listed(weighted))
 
@@ -100,21 +110,33 @@ def _new(names: tuple[str, ...]) -> Passage:
 
 
 def _growth(step: Step) -> Iterator[Passage]:
+    SCOPE.require(step.features)
     if len(step.branches) == 1:
         yield say("In each step, {}.", _branch(step.branches[0], step))
     else:
         yield say("Each step is of one of these kinds.")
         for branch in step.branches:
             yield say("With probability {}, {}.", branch.probability, _branch(branch, step))
+    rises = [pick.reinforce for pick in step.picks if isinstance(pick, EdgePick | CliquePick)]
+    yield from _symbols_in_amounts([*rises, *(link.weight for branch in step.branches for link in branch.links)])
     if step.rounds != 1:
         count = say(
             "a number of times drawn from {}" if isinstance(step.rounds, Distribution) else "{} times", step.rounds
         )
+        if Feature.GROWING_CHOICES in step.features:
+            count += say(" (rounded down, where {} = 1, 2, ... numbers the steps)", TIME)
         yield say(
             "The picks, and the edges that follow from them, are made {} in a step, with the same new vertices.", count
         )
-    if any(not isinstance(pick, EdgePick) and pick.distinct for pick in step.picks):
+    if Feature.DISTINCT in step.features:
         yield say("A step picks no vertex twice.")
+    for size in step.clique_sizes:
+        start = ", and start with the attraction 1" if _reuses(step) else ""
+        yield say(f"The {clique_noun(size)}s are those of the initial graph and those that a move completes{start}.")
+    if step.features & {Feature.VERTEX_AGEING, Feature.EDGE_AGEING}:
+        yield say("What the last step added has the age 1, and so has the initial graph in the first step.")
+    if step.removes:
+        yield say("A step that finds nothing to draw does nothing.")
     for item, fitness in (("edge", step.edge_fitness), ("vertex", step.vertex_fitness)):
         if fitness != 1:
             yield say(f"Each {item} gets at birth a fitness {{}}.", _given(fitness))
@@ -131,7 +153,7 @@ def _branch(branch: Branch, step: Step) -> Passage:
     added = [_new(branch.new)] if branch.new else []
     added += [_links(branch.links, step.directed)] if branch.links else []
     acts += [say("add {}", listed(added))] if added else []
-    acts += [say("remove the edge {}", "-".join(ends)) for ends in branch.removes_edges]
+    acts += [say("remove the edge {}", "-".join(pair)) for pair in branch.removes_edges]
     acts += [say("remove {} with its edges", name) for name in branch.removes_vertices]
     return listed(acts or [say("do nothing")], "; ", "; then ")
 
@@ -139,21 +161,29 @@ def _branch(branch: Branch, step: Step) -> Passage:
 def _pick(pick: Pick, step: Step) -> Passage:
     match pick:
         case EdgePick():
-            return _edge_pick(pick, step)
+            return _edge(pick, step)
         case CliquePick():
-            return _clique_pick(pick)
+            return _clique(pick, step)
         case VertexPick():
-            return say("pick an old vertex {} {}", pick.name, _vertex_odds(pick))
+            return say("pick an old vertex {} {}", pick.name, _odds(pick.preference, _OF_A_VERTEX))
         case NeighborPick():
-            way = "arc out of" if pick.forward else "edge at"
-            return say(f"follow a random {way} {{}} to a vertex {{}}", pick.of, pick.name)
+            return say(f"follow a random {_way(pick)} {{}} to a vertex {{}}", pick.of, pick.name)
         case NeighborSet():
-            return _neighbor_set(pick)
+            text = say(f"follow each {_way(pick)} {{}}", pick.of)
+            if pick.chance != 1:
+                text += say(" with probability {}", pick.chance)
+            if pick.stand_in:
+                text += say(", or else pick an old vertex {}", _odds(pick.stand_in.preference, _OF_A_VERTEX))
+            return text + say(", and let {} stand for each vertex so found", pick.name)
         case _:
             assert_never(pick)
 
 
-def _edge_pick(pick: EdgePick, step: Step) -> Passage:
+def _way(pick: NeighborPick | NeighborSet) -> str:
+    return "arc out of" if pick.forward else "edge at"
+
+
+def _edge(pick: EdgePick, step: Step) -> Passage:
     odds = step.preference * (1 if step.edge_fitness == 1 else FITNESS)
     text = say("choose an edge {}", _odds(odds, {W: "weight", AGE: "age"}))
     roles = ("tail", "head") if pick.oriented else ("end", "other end") if all(pick.ends) else ("random end",) * 2
@@ -162,32 +192,34 @@ def _edge_pick(pick: EdgePick, step: Step) -> Passage:
     return text + say(", and raise its weight by {}", _amount(pick.reinforce)) if pick.reinforce != 0 else text
 
 
-def _clique_pick(pick: CliquePick) -> Passage:
-    kind = "triangle" if len(pick.corners) == 3 else "clique"
-    text = say(f"choose a {kind} with the corners {{}}", listed(say("{}", name) for name in pick.corners))
-    if pick.replace:
-        text += say(" uniformly among those never chosen before")
-    elif pick.reuse == 0:
-        text += say(" uniformly")
-    else:
-        text += say(" in proportion to its attraction, which starts at 1 and rises by {} with each choice", pick.reuse)
+def _clique(pick: CliquePick, step: Step) -> Passage:
+    odds = "in proportion to its attraction" if _reuses(step) else "uniformly"
+    corners = listed(say("{}", name) for name in pick.corners)
+    parts = [say(f"choose a {clique_noun(len(pick.corners))} {odds}"), say("call its corners {}", corners)]
     if pick.reinforce != 0:
-        text += say(", and raise the weight of each of its edges by {}", _amount(pick.reinforce))
-    return text
+        parts.append(say("raise the weight of each of its edges by {}", _amount(pick.reinforce)))
+    if pick.reuse != 0:
+        parts.append(say("raise its attraction by {}", pick.reuse))
+    if pick.replace:
+        parts.append(say("never choose it again"))
+    return listed(parts, ", ", ", and ")
 
 
-def _neighbor_set(pick: NeighborSet) -> Passage:
-    way = "arc out of" if pick.forward else "edge at"
-    text = say(f"let {{}} stand for the other end of each {way} {{}}", pick.name, pick.of)
-    if pick.chance != 1:
-        text += say(", kept with probability {}", pick.chance)
-    if pick.stand_in:
-        text += say(", and else replaced by an old vertex picked {}", _vertex_odds(pick.stand_in))
-    return text
+def _reuses(step: Step) -> bool:
+    return any(isinstance(pick, CliquePick) and pick.reuse != 0 for pick in step.picks)
 
 
-def _vertex_odds(pick: VertexPick) -> Passage:
-    return _odds(pick.preference, {symbol: quantity.words for symbol, quantity in MEASURES.items()} | {AGE: "age"})
+def _symbols_in_amounts(amounts: list[Value]) -> Iterator[Passage]:
+    """Yield a sentence that says what the amounts read off the network, if they read anything."""
+    formulas = [formula for amount in amounts for formula in formulas_in(amount)]
+    meanings = [say("{} is the weight of the chosen edge", W)] if any(f.has(W) for f in formulas) else []
+    for found in dict.fromkeys(found for formula in formulas for found in readings_in(formula)):
+        of = "the edge {}" if found.word == "weight" else "{}"
+        meanings.append(say(f"{{}} is the {found.word.replace('_', '-')} of {of}", found, "-".join(found.vertices)))
+    if meanings:
+        yield say("Here {}, before anything is changed.", listed(meanings))
+    if any(formula.has(share) for formula in formulas):
+        yield say("A share is its argument over the sum of that argument over the choices of the step.")
 
 
 def _odds(preference: sp.Expr, meanings: dict[sp.Symbol, str]) -> Passage:

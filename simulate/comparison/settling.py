@@ -12,7 +12,7 @@ from analytic.models.cliques import cliques_in
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value, X, atoms
 from analytic.models.effects import effects_of
-from analytic.models.features import PLAIN_GROWTH, Feature, Scope
+from analytic.models.features import GENERAL_GROWTH, PLAIN_GROWTH, Feature, Scope
 from analytic.models.growth import Growth, linear_preference, step_of
 from analytic.models.model import Model, vertex_count
 from analytic.models.step import FITNESS, MEASURES, EdgePick, Step, W, depends_on_network, readings_in
@@ -25,14 +25,7 @@ STEADY = 1.05  # The factor by which the edges per step may yet rise in a thousa
 # What is left out depends on who is next to whom, or on the share of the largest vertex, and settles like a lower
 # power; or it makes a step depend on the network, and its pace is not known.
 FAST = Scope("a bias like 1/t", PLAIN_GROWTH - {Feature.NEIGHBOR_PICK, Feature.DISTINCT, Feature.SPREAD})
-SCOPE = Scope(
-    "the comparison with samples",
-    PLAIN_GROWTH
-    | {Feature.WEIGHT_DEPENDENT_RISE, Feature.INHERITED_WEIGHT, Feature.AMOUNT_FROM_PICKS, Feature.SHARED_AMOUNT}
-    | {Feature.RANDOM_FORMULA, Feature.CLIQUE_PICK, Feature.NEIGHBOR_SET, Feature.SUCCESSOR_SET, Feature.STAND_IN}
-    | {Feature.VERTEX_AGEING, Feature.EDGE_AGEING, Feature.GROWING_CHOICES, Feature.EDGELESS_START}
-    | {Feature.VERTEX_REMOVAL, Feature.EDGE_REMOVAL},
-)
+SCOPE = Scope("the comparison with samples", GENERAL_GROWTH)
 
 
 def is_fast(model: Growth) -> bool:

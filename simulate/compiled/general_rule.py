@@ -13,7 +13,7 @@ from analytic.language.readings import AGE, TIME, share
 from analytic.models import step as described
 from analytic.models.cliques import MAX_CLIQUE, cliques_in
 from analytic.models.distributions import Value, atoms
-from analytic.models.features import PLAIN_GROWTH, Feature, Scope
+from analytic.models.features import GENERAL_GROWTH, Feature, Scope
 from analytic.models.step import FITNESS, CliquePick, EdgePick, NeighborPick, NeighborSet, VertexPick, W
 from simulate.compiled import general_steps as records
 from simulate.compiled.ageing import Ageing
@@ -25,14 +25,7 @@ from simulate.compiled.simulation import NumberPool, Table
 from simulate.compiled.urns import TREE, Column, Items, Urn
 from simulate.draws import as_float
 
-SCOPE = Scope(
-    "the compiled sampler",
-    PLAIN_GROWTH
-    | {Feature.WEIGHT_DEPENDENT_RISE, Feature.INHERITED_WEIGHT, Feature.AMOUNT_FROM_PICKS, Feature.SHARED_AMOUNT}
-    | {Feature.RANDOM_FORMULA, Feature.CLIQUE_PICK, Feature.NEIGHBOR_SET, Feature.SUCCESSOR_SET, Feature.STAND_IN}
-    | {Feature.VERTEX_AGEING, Feature.EDGE_AGEING, Feature.GROWING_CHOICES, Feature.EDGELESS_START}
-    | {Feature.VERTEX_REMOVAL, Feature.EDGE_REMOVAL},
-)
+SCOPE = Scope("the compiled sampler", GENERAL_GROWTH)
 _ATTRACTION = sp.Symbol("attraction")
 
 

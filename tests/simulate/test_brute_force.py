@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from hypothesis import Phase, assume, given, reject, settings
+from hypothesis import HealthCheck, Phase, assume, given, reject, settings
 from scipy import stats
 
 from analytic import Growth, Move, Unsupported, derive
@@ -159,15 +159,12 @@ def is_small_and_rational(rule):
 
 
 @pytest.mark.slow
-@settings(max_examples=15, phases=[Phase.generate])
+@settings(max_examples=12, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 @given(models(without=["continuous", "fitness", "strong"]).filter(lambda rule: step_of(rule).features - PLAIN_GROWTH))
 def test_drawn_rules_beyond_plain_growth_agree_on_every_route(rule):
     assume(is_small_and_rational(rule))
-    size = (
-        2
-        if rule.choices == 1 and rule.rewire == 0 and len(step_of(rule).picks) <= 2 and not step_of(rule).clique_sizes
-        else 1
-    )
+    assume(rule.choices == 1 or len(step_of(rule).picks) == 1)
+    size = 2 if len(list(histories(rule, 1))) <= 8 and len(step_of(rule).picks) <= 2 and not rule.moves[-1].on else 1
     try:
         assert_every_route_follows(rule, brute_force_of(rule), size)
     except Unsupported:

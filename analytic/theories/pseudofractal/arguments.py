@@ -54,13 +54,25 @@ class Argument:
         )
         yield from self.induction(f"copies({n})", course, course.value, n)
 
+    def perimeters(self, course: Course) -> Steps:
+        """The sum S, over the active triangles, of the weights of their edges."""
+        n, S, ratio = self.n, sp.Function("S"), course.recurrence.ratio
+        yield Inference(
+            sp.Eq(S(n + 1), ratio * S(n), evaluate=False),
+            "Read off the rule: S adds up the weights of the edges of each active triangle. New weights are linear in "
+            f"those and the move is symmetric, so a generation multiplies S by {ratio}. It starts at {course.first}.",
+        )
+        yield from self.induction(f"S({n})", course, course.value, n)
+
     def total(self, name: str, closed: Formula) -> Steps:
         """The number of vertices or of edges, or the total weight."""
         course, n, letter = self.reading.total(name), self.n, sp.Function(LETTERS[name])
-        yield from self.copies()
+        is_by_perimeter = self.reading.is_loaded_by_perimeter(name)
+        load, adder = ("S", "each unit of S") if is_by_perimeter else ("copies", "each copy")
+        yield from self.perimeters(course.loads) if is_by_perimeter else self.copies()
         yield Inference(
-            sp.Eq(letter(n + 1), course.recurrence.step((letter(n), sp.Function("copies")(n)))[0], evaluate=False),
-            f"Read off the rule: each copy adds {course.recurrence.gain} to {letter}"
+            sp.Eq(letter(n + 1), course.recurrence.step((letter(n), sp.Function(load)(n)))[0], evaluate=False),
+            f"Read off the rule: {adder} adds {course.recurrence.gain} to {letter}"
             + ("." if course.recurrence.kept else ", and the old edges go."),
         )
         yield from self.induction(f"{letter(n)}", course, closed, n)

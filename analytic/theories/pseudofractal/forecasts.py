@@ -28,7 +28,8 @@ def of_totals(reading: Reading, trial: Trial) -> Iterator[Forecast]:
     n, graph = _built(trial)
     found = {"vertices": graph.vertices, "edges": len(graph.edges), "total_weight": sum(values(WEIGHT, graph))}
     for name, total in found.items():
-        yield Forecast(f"the {name.replace('_', ' ')} of generation {n}", reading.total(name).value(n), total)
+        if reading.follows(name):
+            yield Forecast(f"the {name.replace('_', ' ')} of generation {n}", reading.total(name).value(n), total)
 
 
 def of_counts(spectrum: Spectrum, trial: Trial) -> Iterator[Forecast]:

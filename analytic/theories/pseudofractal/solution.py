@@ -13,7 +13,7 @@ from analytic.exact.region import Condition, Region
 from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import SECONDS, Law, variable
 from analytic.models.model import region_of
-from analytic.models.pseudofractal import Pseudofractal
+from analytic.models.pseudofractal import Pseudofractal, reads_weights
 from analytic.results import Reach
 from analytic.theories.consultation import consulting
 from analytic.theories.pseudofractal import clustering, equations, forecasts
@@ -223,9 +223,7 @@ class PseudofractalSolution(Solution):
         region, found = Region().where(Condition(age, ">="), integers=[age]), []
         for tally, added in ((reading.copy, True), (reading.initial, False)):
             for states in dict.fromkeys(zip(*(tally.states[q] for q in names.values()), strict=True)):
-                courses = {
-                    x: Course(reading.recurrences[q], s) for (x, q), s in zip(names.items(), states, strict=True)
-                }
+                courses = {x: Course(reading.recurrence(q), s) for (x, q), s in zip(names.items(), states, strict=True)}
                 lasts = reading.kept or not of_edges
                 lag = max(course.lag for course in courses.values()) if lasts else 1
                 found += [Reach({x: c.value(j) for x, c in courses.items()}, Region(), added) for j in range(lag)]
@@ -237,15 +235,19 @@ class PseudofractalSolution(Solution):
         """Return the recurrences of the totals, and of one edge and one vertex at age j."""
         reading, (n, j) = self._reading(), (variable(name, self.model) for name in "nj")
         copies = {"edge": "W", "vertex": "N", "triangle": "T"}[self.model.on]
-        rows = [(letter, copies, name, n) for name, letter in LETTERS.items()]
-        for spectrum in filter(lambda spectrum: spectrum.lasts, map(self._of, TOTAL_OF)):
+        rows = [
+            (letter, "S" if reading.is_loaded_by_perimeter(name) else copies, name, n)
+            for name, letter in LETTERS.items()
+            if reading.follows(name)
+        ]
+        for spectrum in filter(lambda spectrum: spectrum.lasts, map(self._of, filter(reading.follows, TOTAL_OF))):
             load = equations.load_symbol(spectrum).name + (
                 "_e" if self.model.on != "edge" and spectrum.items == "edges" else ""
             )
             rows.append((equations.symbol_of(spectrum).name, load, spectrum.quantity, j))
         lines: dict[sp.Expr, sp.Expr] = {}
         for value, load, name, time in rows:
-            functions, rule = (sp.Function(value), sp.Function(load)), reading.recurrences[name]
+            functions, rule = (sp.Function(value), sp.Function(load)), reading.recurrence(name)
             later = rule.step((functions[0](time), functions[1](time)))
             lines |= {f(time + 1): e for f, e in zip(functions[: 1 + (rule.gain != 0)], later, strict=False)}
         return [sp.Eq(left, right, evaluate=False) for left, right in lines.items()]
@@ -264,6 +266,8 @@ class PseudofractalSolution(Solution):
         n, k = variable("n", self.model), variable("k", self.model)
         if self.model.on != "edge":
             active = "; T is the number of active triangles" if self.model.on == "triangle" else ""
+            if reads_weights(self.model):
+                active += ", and S the sum of the weights of their edges"
             yield "symbols", lambda: f"a vertex takes part in c copies of the move, and an edge in c_e{active}"
         yield "recurrence", self._steps
         for quantity in TOTAL_OF:

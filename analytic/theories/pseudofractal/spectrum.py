@@ -28,7 +28,7 @@ class Spectrum:
 
     def __init__(self, reading: Reading, quantity: str, region: Region) -> None:
         self.reading, self.quantity, self.region = reading, quantity, region
-        self.recurrence, self.growth = reading.recurrences[quantity], reading.growth
+        self.recurrence, self.growth = reading.recurrence(quantity), reading.growth
         self.items = TOTAL_OF[quantity]
         self.lasts = reading.kept or quantity != "weight"  # An edge that is replaced has the age 0 only.
         self.births = self._courses(reading.copy.states[quantity])
