@@ -167,6 +167,8 @@ def enclose(e: sp.Expr, values: Mapping[sp.Expr, arb] | None = None) -> arb:
         return enclose(e.rewrite(sp.gamma), values)
     if e.func is sp.zeta:
         return x[0].zeta(*x[1:])
+    if e.func is sp.harmonic and e.args[1:] in ((), (1,)):
+        return (x[0] + 1).digamma() + arb.const_euler()
     if e.func is sp.polygamma and e.args[0] == 0:
         return x[1].digamma()
     if e.func in (sp.factorial, sp.binomial):

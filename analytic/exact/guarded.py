@@ -10,6 +10,7 @@ from analytic.exact.balls import computed, enclose, precision, sign
 
 MAX_BITS = 200_000
 MAX_DEGREE = 10_000
+MAX_HARMONIC = 2000  # Past it, a harmonic number is certified digits, and no fraction.
 _FACTORIALS = (sp.gamma, sp.factorial, sp.binomial, sp.beta, sp.zeta)
 
 
@@ -20,6 +21,7 @@ def _enclose_beta(x: sp.Expr, y: sp.Expr) -> arb:
 
 # For positive numbers at which sympy would work for ever, or lose y beside x.
 FAR_BETA = computed("beta", _enclose_beta, r"\operatorname{B}")
+_FAR_HARMONIC = computed("harmonic", lambda x: enclose(sp.harmonic(x, evaluate=False)), "H")
 _FINE_POWER = computed("power", lambda base, exponent: enclose(base) ** enclose(exponent), r"\operatorname{power}")
 
 
@@ -48,6 +50,10 @@ def build(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
         return FAR_BETA(*arguments)
     elif function is sp.beta and all(x.is_Rational and x > 0 for x in arguments) and arguments[1] == arguments[0] + 1:
         return build(function, arguments[0], arguments[0]) / 2  # sympy would write it with a Catalan number.
+    elif function is sp.harmonic and arguments[0].is_Integer and arguments[0] > MAX_HARMONIC:
+        return _FAR_HARMONIC(*arguments)
+    elif function is sp.harmonic and arguments[0].is_Integer and arguments[0] < 0:
+        return sp.zoo
     elif function in (*_FACTORIALS, sp.exp):
         largest = max(map(_magnitude, arguments))
         if largest > (1000 if function is sp.zeta else MAX_DEGREE):

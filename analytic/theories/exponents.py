@@ -1,11 +1,34 @@
 """The exponent of a law from the rate at which one item grows, written as the paper writes it."""
 
+from collections.abc import Iterator
+
 import sympy as sp
+
+from analytic.axioms.inference import Inference, checked, hence, product, unchecked
+from analytic.exact.region import Region
+from analytic.trusted.derived import Derived
 
 
 def exponent_at(rate: sp.Expr) -> sp.Expr:
     """Return γ = 1 + 1/rate, the exponent of sizes e^(rate τ), where the age τ is exponential with mean 1."""
     return tidy(1 + 1 / rate) if rate.is_rational_function() or rate.has(sp.zeta) else 1 + 1 / rate
+
+
+def argue_growth_exponent(
+    exponent: Derived[sp.Expr], is_its_tail: bool, region: Region, beta: sp.Expr
+) -> Iterator[Inference]:
+    """Show the growth exponent β of one item from the `exponent` γ, whose argument has that growth in it.
+
+    This needs that growth, and no amount that an item is born with, makes the tail: that it `is_its_tail`.
+    """
+    yield from exponent.steps()
+    if not is_its_tail or exponent.caveat:
+        yield unchecked(f"β = {beta}", "The largest eigenvalue of the mean drift of one item.")
+    elif exponent.value == sp.oo:
+        yield hence(beta, 0, "β = 0", "An item grows more slowly than any power of t.")
+    else:
+        reason = "In that argument an item grows like t^β, and γ = 1 + 1/β."
+        yield checked(product(beta, exponent.value - 1), "==", sp.S.One, region, reason)
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:

@@ -20,10 +20,13 @@ from analytic.exact.region import Region
 from analytic.language.quantities import QUANTITIES, quantities
 from analytic.laws.law import SECONDS, Law, interior, variable
 from analytic.measures.table import MEASURES
+from analytic.models.growth import Growth
 from analytic.models.model import Model
 from analytic.models.rate_equation import RateEquation
 from analytic.results import ClosedForm, Reach
+from analytic.theories import power_sums
 from analytic.theories.measures import mean_at_size
+from analytic.theories.trajectory import Trajectory
 from analytic.trusted.derived import Derived, Formula
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -214,6 +217,47 @@ class Solution(ABC):
     def reach(self, of_edges: bool) -> Derived[list[Reach]]:
         """Return families of values that cover every edge, or every vertex, at every time."""
         raise Unsupported("statements about every vertex or edge need a model that grows")
+
+    # The history of one edge or vertex, and sums over all of them.
+
+    @once
+    def mean_at(self, quantity: str, born: sp.Expr, size: sp.Expr) -> Derived[Formula]:
+        """Return the mean on an item that the step `born` added, as a formula that holds at least at `size`."""
+        if not isinstance(self.model, Growth):
+            raise Unsupported("only in a network that grows has an edge or a vertex a history")
+        if not (born.is_Integer and size.is_Integer):
+            raise Unsupported("no formula for the mean of one edge or vertex is derived; give numbers")
+        return power_sums.enumerated_mean(self.model, quantity, int(born), int(size), self.region)
+
+    def growth_exponent(self, quantity: str) -> Derived[sp.Expr]:
+        """Return the β with which that mean grows like (t/born)^β; 0 if it grows more slowly than any power."""
+        raise Unsupported("the growth of one edge or vertex is not derived for this model")
+
+    @once
+    def moment(self, quantity: str, order: int, size: sp.Expr) -> Derived[Formula]:
+        """Return the mean sum of x^order over all items, as a formula that holds at least at `size`."""
+        measure = QUANTITIES[quantity]
+        if order == 0:
+            return self.total("edges" if measure.of_edges else "vertices")
+        if order == 1 and self.model.makes_networks:
+            summed = self.total("total_weight" if measure.weighted else "edges")
+            return power_sums.multiple_of(summed, max(1, len(measure.ends)))
+        return self._higher_moment(quantity, order, size)
+
+    def _higher_moment(self, quantity: str, order: int, size: sp.Expr) -> Derived[Formula]:
+        if not size.is_Integer:
+            raise Unsupported("higher moments of the counts are derived at a given size")
+        try:
+            counts = self.expected_counts(quantity, int(size))
+        except Unsupported:
+            if not isinstance(self.model, Growth):
+                raise
+            counts = power_sums.enumerated_counts(self.model, quantity, int(size))
+        return power_sums.from_counts(counts, order, size, self.region)
+
+    def trajectory(self, quantity: str) -> Trajectory:
+        """Return the path of one item in the continuum theory. What rests on it is at most supported."""
+        raise Unsupported("the continuum theory needs a rule of growth whose mean drift closes")
 
     # Generations.
 

@@ -13,15 +13,16 @@ from analytic.exact.balls import constant, presentable
 from analytic.exact.region import Condition, Region
 from analytic.language.numbers import number, whole
 from analytic.language.quantities import quantity_named
-from analytic.language.spelling import key
-from analytic.laws.law import SECONDS, Law, variable
+from analytic.laws.law import MAX_ORDER, SECONDS, Law, variable
 from analytic.measures.table import ANY_DEGREES, measure_named
 from analytic.models.configuration import Configuration
-from analytic.models.model import Model, origin_of, require_model
+from analytic.models.model import Model, require_model
 from analytic.models.typeset import display, latex
 from analytic.reference.means import exact_means
 from analytic.results import Line, Lines
 from analytic.theories.choice import solution_of
+from analytic.theories.continuum import Continuum
+from analytic.theories.inputs import value_in
 from analytic.worked.derivation import derivation_of
 from analytic.worked.passages import Derivation
 
@@ -209,6 +210,41 @@ class Theory:
             raise InvalidInput(f"a, b = {a!r}, {b!r}: give two quantities of a vertex, as 'strength' and 'degree'")
         return self._solution.hub_ratio(a, b).value
 
+    def mean_at(self, quantity: str, born: object, size: object) -> sp.Expr:
+        """Return the exact mean of a quantity after `size` steps, on an edge or vertex that the step `born` added.
+
+        Both may be symbols. If a step adds several, this is the mean over them.
+
+        Examples
+        --------
+        >>> from analytic import Growth, Move, derive
+        >>> derive(Growth(Move("u-x v-x", reinforce=1))).mean_at("degree", 1, 3)
+        71/27
+        """
+        first, last = _size(born, "born", least=1), _size(size, "size")
+        if (last - first).is_negative:
+            raise InvalidInput(f"size = {last}: it is before born = {first}")
+        return self._solution.mean_at(self._named(quantity), first, last).value.at(last)
+
+    def growth_exponent(self, quantity: str) -> sp.Expr:
+        """Return the β with which that mean grows like (t/born)^β; 0 if it grows more slowly than any power.
+
+        With fitness, it is that of the fittest. In a pseudofractal, t stands for the number of edges or vertices.
+        """
+        return presentable(self._solution.growth_exponent(self._named(quantity)).value)
+
+    def moment(self, quantity: str, order: int, size: object) -> sp.Expr:
+        """Return the exact mean of the sum of x^order over all edges or vertices. `size` may be a symbol."""
+        if (power := whole(order, "order")) > MAX_ORDER:
+            raise InvalidInput(f"order = {power}: the limit is {MAX_ORDER}")
+        n = _size(size, "size")
+        return self._solution.moment(self._named(quantity), power, n).value.at(n)
+
+    @property
+    def continuum(self) -> Continuum:
+        """The continuum theory, which is the textbook approximation, with `mean_at`, `density` and `cutoff`."""
+        return Continuum(self._solution)
+
     def covariance(self, quantity: str, x: object, y: object, size: object = None) -> sp.Expr:
         """Return the covariance of the numbers of edges or vertices with the values `x` and `y`, after `size` steps.
 
@@ -328,13 +364,7 @@ class Theory:
         return quantity_named(quantity, self.model.directed).name
 
     def _value(self, x: object, name: str) -> sp.Expr:
-        """Read a value. In text, the name of a parameter stands for that parameter."""
-        value = number(x, name)
-        if isinstance(x, str):
-            named = {key(s.name): given for s, given in origin_of(self.model).values if isinstance(given, sp.Expr)}
-            named |= {key(symbol.name): symbol for symbol in self.model.parameters}
-            value = value.xreplace({symbol: named.get(key(symbol.name), symbol) for symbol in value.free_symbols})
-        return sp.expand(value)
+        return value_in(self.model, x, name)
 
     def _headlines(self) -> list[Line]:
         return [line for line in self.steps() if line.title.endswith(("phase", "law", "exponent", "caveat"))]

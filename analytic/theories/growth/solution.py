@@ -16,7 +16,7 @@ from analytic.laws.law import variable
 from analytic.models.growth import Growth, step_of
 from analytic.results import Reach
 from analytic.theories.consultation import Forecasts, consulting
-from analytic.theories.exponents import exponent_at
+from analytic.theories.exponents import argue_growth_exponent, exponent_at
 from analytic.theories.growth import forecasts
 from analytic.theories.growth.closed_state import is_positive
 from analytic.theories.growth.events import Events, combination
@@ -135,7 +135,7 @@ class GrowthSolution(Solution):
         self._require_growth(quantity)
         growth = self._growth(quantity)
         if self._is_rewired(quantity):  # Each edge end is lost at a steady rate.
-            loss = self.step.rewire / (2 * self.rate("edges"))
+            loss = self._loss_by_rewiring(quantity)
             growth = choose_branches(sp.Max(growth - loss, self._carried(quantity), evaluate=False), self.region)
         if growth == 0 or holds(growth, "==", self.region):
             return sp.oo
@@ -144,6 +144,21 @@ class GrowthSolution(Solution):
         if all(is_positive(part, self.region) for part in growth.args):
             return sp.Min(*map(exponent_at, growth.args), evaluate=False)
         return sp.Piecewise((1 + 1 / growth, sp.Or(*(part > 0 for part in growth.args))), (sp.oo, True))
+
+    def _loss_by_rewiring(self, quantity: str) -> sp.Expr:
+        """Return the rate, in the time log t, at which each edge end leaves its vertex."""
+        return self.step.rewire / (2 * self.rate("edges")) if self._is_rewired(quantity) else sp.S.Zero
+
+    @once
+    def growth_exponent(self, quantity: str) -> Derived[sp.Expr]:
+        self._require_growth(quantity)
+        beta, exponent = self._growth(quantity), self.exponent(quantity)
+        if self._is_rewired(quantity):
+            net = sp.Max(sp.factor(beta - self._loss_by_rewiring(quantity)), 0, evaluate=False)
+            beta = choose_branches(net, self.region)
+        beta = sp.factor(beta) if beta.is_rational_function() else beta
+        is_its_tail = exponent.value == self._exponent_by_growth(quantity)
+        return Derived(beta, partial(argue_growth_exponent, exponent, is_its_tail, self.region), exponent.caveat)
 
     def _is_rewired(self, quantity: str) -> bool:
         """Say whether rewiring changes a quantity. It leaves the weights as they are."""

@@ -16,9 +16,11 @@ from analytic.models.model import region_of
 from analytic.models.pseudofractal import Pseudofractal, reads_weights
 from analytic.results import Reach
 from analytic.theories.consultation import consulting
+from analytic.theories.exponents import argue_growth_exponent
 from analytic.theories.pseudofractal import clustering, equations, forecasts
 from analytic.theories.pseudofractal.arguments import LETTERS, Argument
 from analytic.theories.pseudofractal.counting import count_of
+from analytic.theories.pseudofractal.power_sums import PowerSums
 from analytic.theories.pseudofractal.reading import TOTAL_OF, Reading
 from analytic.theories.pseudofractal.recurrences import Course
 from analytic.theories.pseudofractal.spectrum import Spectrum
@@ -86,6 +88,31 @@ class PseudofractalSolution(Solution):
                 yield from argument.ages(spectrum, formula.at)
 
         return self._derived(Formula(spectrum.by_age), quantity, steps)
+
+    @once
+    def mean_at(self, quantity: str, born: sp.Expr, size: sp.Expr) -> Derived[Formula]:
+        by_age = self.by_age(quantity)
+        by_age.value.at(sp.expand(size - born))  # Items of one age may differ.
+        if self._of(quantity).growth == 0:
+            raise Unsupported("only the first generation adds anything")
+
+        def argue(formula: Formula) -> Iterable[Inference]:
+            assert by_age.argue
+            return by_age.argue(Formula(lambda age: formula.at(born + age)))
+
+        return Derived(Formula(lambda n: by_age.value.at(sp.expand(n - born))), argue)
+
+    @once
+    def growth_exponent(self, quantity: str) -> Derived[sp.Expr]:
+        """A generation multiplies the network, so here t stands for the number of edges or vertices."""
+        if self._of(quantity).growth == 1:
+            raise Unsupported("the network grows by the same amount in each generation; ask for the values by age")
+        exponent = self.exponent(quantity)
+        return Derived(1 / (exponent.value - 1), partial(argue_growth_exponent, exponent, True, self.region))
+
+    def _higher_moment(self, quantity: str, order: int, size: sp.Expr) -> Derived[Formula]:
+        sums = PowerSums(self._of(quantity), order)
+        return self._derived(Formula(lambda n: sums.at(n)[0]), quantity, sums.steps)
 
     @once
     def next_generation(self, quantity: str) -> Derived[sp.Expr]:

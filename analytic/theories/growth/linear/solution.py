@@ -20,12 +20,16 @@ from analytic.models.growth import linear_preference
 from analytic.models.rate_equation import RateEquation
 from analytic.models.step import VertexPick, W
 from analytic.results import ClosedForm
+from analytic.theories.consultation import Forecasts
 from analytic.theories.growth import forecasts
 from analytic.theories.growth.by_degree.limits import limit_by_degree
 from analytic.theories.growth.closed_state import ClosedState, closed_state, idle_kernels, kernel_of, late_closed_state
 from analytic.theories.growth.events import tail_of
 from analytic.theories.growth.finite_size import any_size, tagged_items
 from analytic.theories.growth.finite_size import argument as finite_argument
+from analytic.theories.growth.history import argument as history
+from analytic.theories.growth.history import means
+from analytic.theories.growth.history.recurrence import Recurrence
 from analytic.theories.growth.linear import (
     argument,
     beta,
@@ -40,9 +44,11 @@ from analytic.theories.growth.linear.chain import Chain, chain_of, side
 from analytic.theories.growth.linear.closure import Closure, closure
 from analytic.theories.growth.linear.recursion import law_of_chain
 from analytic.theories.growth.solution import GrowthSolution
+from analytic.theories.growth.trajectories import linear_trajectory
 from analytic.theories.growth.vectors import Vector, collect, project
 from analytic.theories.solution import Outline, once
-from analytic.trusted.derived import Derived
+from analytic.theories.trajectory import Trajectory
+from analytic.trusted.derived import Derived, Formula
 from analytic.trusted.examples import some_point
 from analytic.trusted.prover import choose_branches, holds
 
@@ -352,6 +358,42 @@ class LinearSolution(GrowthSolution):
     @once
     def limit_by_degree(self, name: str, degrees: tuple[sp.Expr, ...]) -> Derived[sp.Expr]:
         return limit_by_degree(self, name, degrees)
+
+    # The history of one edge or vertex, and sums over all of them.
+
+    @once
+    def mean_at(self, quantity: str, born: sp.Expr, size: sp.Expr) -> Derived[Formula]:
+        try:
+            state = self.finite_state(quantity)
+            recurrence = means.of_one_item(state, self.events(DEGREE.name))
+            subject = f"the mean {QUANTITIES[quantity].words}s of one item in its first steps"
+            predictions = partial(history.forecast_of_one_item, recurrence, state, quantity)
+            return self._mean_of(recurrence, born, size, subject, predictions)
+        except Unsupported as reason:
+            return history.or_else(reason, partial(super().mean_at, quantity, born, size), born, size)
+
+    def _higher_moment(self, quantity: str, order: int, size: sp.Expr) -> Derived[Formula]:
+        try:
+            recurrence = means.of_power_sums(self.finite_state(quantity), order)
+            subject = f"the sums of powers of the {QUANTITIES[quantity].words} in the first steps"
+            predictions = partial(history.forecast_of_power_sum, recurrence, quantity, order)
+            return self._mean_of(recurrence, sp.S.Zero, size, subject, predictions)
+        except Unsupported as reason:
+            return history.or_else(reason, partial(super()._higher_moment, quantity, order, size), size)
+
+    def _mean_of(
+        self, recurrence: Recurrence, first: sp.Expr, size: sp.Expr, subject: str, predictions: Forecasts
+    ) -> Derived[Formula]:
+        statement = f"the means of {', '.join(map(str, recurrence.names))} obey a linear recurrence"
+        reason = "Read off the rule: the chance of each jump is a share of a total that is not random."
+        return history.mean_of(
+            recurrence, first, size, self.region, self.read_off(statement, reason, subject, predictions)
+        )
+
+    @once
+    def trajectory(self, quantity: str) -> Trajectory:
+        beta = self.growth_exponent(quantity).value
+        return linear_trajectory(self.state(quantity), beta, self._loss_by_rewiring(quantity))
 
     # Triangles.
 
