@@ -30,12 +30,12 @@ def _lambert_series(a: sp.Expr, b: sp.Expr, c: sp.Expr) -> list[Bound]:
     return [Bound(">", 1 / (1 + c)), Bound("<", 1 / (1 + c) + 1 / ((a - 1) * (b + c)))]
 
 
-def _root_of_a_mean_fitness(gain: sp.Expr, top: sp.Expr, mean: sp.Expr, *_: sp.Expr) -> list[Bound]:
-    """The x above the greatest fitness with gain E[η/(x − η)] = 1.
+def _growth_rate_under_a_fitness(least: sp.Expr, gain: sp.Expr) -> list[Bound]:
+    """The λ above `least` = c max(η) with A E[η/(λ − cη)] = 1, where `gain` is A E[η].
 
-    Since η ≤ top, 1 ≤ gain E[η]/(x − top). Equality holds if all fitnesses coincide, so this bound is not strict.
+    Since cη ≤ least, 1 ≤ gain/(λ − least). Equality holds if all fitnesses coincide, so this bound is not strict.
     """
-    return [Bound(">", top), Bound("<=", top + gain * mean)]
+    return [Bound(">", least), Bound("<=", least + gain)]
 
 
 def _probability(*_: sp.Expr) -> list[Bound]:
@@ -46,6 +46,6 @@ def _probability(*_: sp.Expr) -> list[Bound]:
 BOUNDS: dict[str, Callable[..., list[Bound]]] = {
     "mean of a reciprocal": _mean_of_a_reciprocal,
     "Lambert series": _lambert_series,
-    "root of a mean fitness": _root_of_a_mean_fitness,
+    "growth rate under a fitness": _growth_rate_under_a_fitness,
     "probability": _probability,
 }

@@ -26,6 +26,7 @@ class Theorem:
 
 _LINEAR = "each chance is a straight line in the state of one item, over a total, up to an error that vanishes"
 _TOTALS = "each total is a sum of independent steps with a finite mean above 0"
+_LIGHT = "the births, the jumps, the fitness and the kernel at birth have all their moments"
 
 THEOREMS = {
     # Mean counts under linear rules.
@@ -96,6 +97,7 @@ THEOREMS = {
             "root": "ρ(λ) = 1 at a λ with ρ finite somewhere below it",
         },
         "as used by Rudas, Tóth and Valkó, arXiv:math/0503728, and with fitness by Iyer, arXiv:2005.02197",
+        inequalities=("root",),
     ),
     "condensation": Theorem(
         "Let λ be the rate at which the fittest item grows. If ρ(λ) < 1, the share 1 − ρ(λ) of the picks goes to a "
@@ -107,6 +109,7 @@ THEOREMS = {
             "threshold": "ρ(λ) lies on that side of 1",
         },
         "Iyer, arXiv:2005.02197; compare Dereich and Ortgiese, arXiv:1302.3385",
+        inequalities=("threshold",),
     ),
     "gelation": Theorem(
         "One item alone is picked infinitely often.",
@@ -116,12 +119,46 @@ THEOREMS = {
             "bounded": "the fitness is bounded",
         },
         "Sethuraman and Venkataramani, arXiv:1704.05568, and with fitness Iyer and Lodewijks, arXiv:2311.14664",
+        inequalities=("power",),
     ),
     "exponential growth at a random age": Theorem(
-        "If each p-th moment of a value grows with its age at the rate p r > 0, then at an exponential age of rate λ "
-        "its moments are finite below the order λ/r and infinite above it: the exponent is 1 + λ/r.",
-        {"light": "births, jumps and fitness have all their moments"},
-        "by integrating over the age; compare Reed and Hughes, Phys. Rev. E 66, 067103 (2002)",
+        "The p-th moment of the value of an item grows with its age at the rate p r. So at an exponential age of "
+        "rate λ its moments are finite below the order λ/r and infinite above it: the exponent is 1 + λ/r, and ∞ for "
+        "r = 0.",
+        {
+            "speed": "a large value x of the fittest items rises at the mean rate r x to leading order, by jumps that "
+            "are small beside x, and the rate of jumps is bounded on bounded values",
+            "light": _LIGHT,
+        },
+        "proved in docs/nonlinear.md; compare Reed and Hughes, Phys. Rev. E 66, 067103 (2002)",
+        inequalities=("speed",),
+    ),
+    "moments of a branching process": Theorem(
+        "The p-th moment of the number of edges at a vertex, and of their weight, grows with its age at the rate "
+        "p λ_v. So at an exponential age of rate λ the exponent is 1 + λ/λ_v.",
+        {
+            "root": "the ρ of these edges is 1 at λ_v, and finite somewhere below it",
+            "speed": "the weight of one edge grows at a rate that is lower than that",
+            "light": _LIGHT,
+        },
+        "proved in docs/nonlinear.md",
+        inequalities=("root", "speed"),
+    ),
+    "mixed Poisson counts": Theorem(
+        "The picks of an item with the kernel A are a Poisson number with the mean Aτ. So at an exponential age their "
+        "moments are finite just where those of A are.",
+        {"constant": "an item keeps its kernel", "light": "what a pick adds, and the fitness, have all their moments"},
+        "proved in docs/nonlinear.md",
+    ),
+    "multiplied weights": Theorem(
+        "An edge is raised once more with a chance that tends to q = A/(λ + A). So the p-th moment of its weight is "
+        "finite if q (1 + a)^p < 1, and infinite if that is above 1.",
+        {
+            "factor": "a rise multiplies a large weight by a factor that tends to 1 + a > 1",
+            "steady": "the rate at which the fittest edge is raised tends to a number A above 0",
+        },
+        "proved in docs/nonlinear.md",
+        inequalities=("factor", "steady"),
     ),
     # Random sums and transforms.
     "generating functions of random sums": Theorem(

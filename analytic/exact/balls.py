@@ -69,6 +69,7 @@ class Computed(sp.Function):
     enclose: Callable[..., arb]
     label: str
     bounds: str
+    hidden: int
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
@@ -89,19 +90,25 @@ class Computed(sp.Function):
     def _sympystr(self, printer: Any) -> str:
         if (digits := decimal(self)) is not None:
             return str(digits)
-        return type(self).__name__ + (f"({', '.join(map(printer._print, self.args))})" if self.args else "")
+        arguments = ", ".join(map(printer._print, self.args[self.hidden :]))
+        return f"{type(self).__name__}({arguments})" if arguments else type(self).__name__
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         if type(self) is _Constant and (digits := decimal(self)) is not None:
-            return rf"{{{printer._print(digits)}\ldots}}" + (f"^{{{exp}}}" if exp else "")
-        text = self.label + (rf"\left({', '.join(map(printer._print, self.args))}\right)" if self.args else "")
+            text = rf"{printer._print(digits)}\ldots"  # It starts with a digit, so sympy puts a dot before it.
+            return rf"\left({text}\right)^{{{exp}}}" if exp else text
+        arguments = ", ".join(map(printer._print, self.args[self.hidden :]))
+        text = rf"{self.label}\left({arguments}\right)" if arguments else self.label
         return f"{{{text}}}^{{{exp}}}" if exp else text
 
 
-def computed(name: str, enclose: Callable[..., arb], label: str | None = None, bounds: str = "") -> type[Computed]:
+def computed(
+    name: str, enclose: Callable[..., arb], label: str | None = None, bounds: str = "", *, hidden: int = 0
+) -> type[Computed]:
     """Make a sympy function whose value at exact arguments lies in `enclose(*arguments)`, at the working precision.
 
     `bounds` may name an entry of `axioms.bounds`, which is all that the solver knows of it at symbolic arguments.
+    If the first arguments are there only for that entry, their number is `hidden`, and they are not printed.
     """
 
     @cache
@@ -113,7 +120,11 @@ def computed(name: str, enclose: Callable[..., arb], label: str | None = None, b
         with precision():
             return at_precision(math.ceil(ctx.prec / 64) * 64, *arguments)
 
-    return type(name, (Computed,), {"enclose": staticmethod(rounded), "label": label or name, "bounds": bounds})
+    return type(
+        name,
+        (Computed,),
+        {"enclose": staticmethod(rounded), "label": label or name, "bounds": bounds, "hidden": hidden},
+    )
 
 
 _Constant = computed("constant", lambda value: enclose(value), "")

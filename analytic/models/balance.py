@@ -15,10 +15,12 @@ Terms = tuple[tuple[sp.Expr, sp.Expr], ...]
 EXAMPLE = "N(k,t+1) = N(k,t) + ((k-1)*N(k-1,t) - k*N(k,t))/(2*t) + delta(k,1)"
 
 
-def in_one_variable(x: sp.Symbol, births: Terms, jumps: Terms, *, is_continuous: bool = False) -> RateEquation:
+def in_one_variable(
+    x: sp.Symbol, births: Terms, jumps: Terms, *, is_continuous: bool = False, death: sp.Expr = sp.S.Zero
+) -> RateEquation:
     """Return the equation of births (value, mean number) and of jumps (size, chance)."""
     flows = tuple(Flow(chance, (((size,), sp.S.One),)) for size, chance in jumps)
-    return RateEquation((x,), T, tuple(((value,), number) for value, number in births), flows, (), is_continuous)
+    return RateEquation((x,), T, tuple(((value,), number) for value, number in births), flows, (), is_continuous, death)
 
 
 def terms_of(equation: RateEquation) -> tuple[sp.Symbol, Terms, Terms]:
@@ -38,7 +40,10 @@ def merged(terms: list[tuple[sp.Expr, sp.Expr]]) -> Terms:
 
 
 def rate_equation_of(left: sp.Expr, right: sp.Expr) -> RateEquation:
-    """Read `left = right`, and refuse it unless every item that leaves one value arrives at another."""
+    """Read `left = right`, in which an item that leaves one value arrives at another, or dies.
+
+    A loss without a gain is a death if it is the same multiple of the count at every value. Any other is refused.
+    """
     x, continuous, change = _change(left - right)
     counts, deltas = (sorted(change.atoms(kind), key=sp.default_sort_key) for kind in (AppliedUndef, sp.KroneckerDelta))
     if len(counts) + len(deltas) > MAX_TERMS:
@@ -55,14 +60,21 @@ def rate_equation_of(left: sp.Expr, right: sp.Expr) -> RateEquation:
             loss -= factors[count]
         else:
             gains.append((size, _shifted(factors[count], x, size)))
-    if not is_zero(out := sp.Add(*(rate for _, rate in gains)) - loss):
+    out = sp.Add(*(rate for _, rate in gains)) - loss
+    death = sp.S.Zero if is_zero(out) else sp.factor(-out)
+    if death.has(x) or is_written_negative(death):
         now, needed = COUNT(x, T), sp.factor(out + loss)
         _refuse(
             f"its gains and losses do not balance: the term {brief(sp.factor(out) * now, 200)} is out. What arrives "
             f"at other values must leave {x}, so the loss should be {brief(needed * now, 200)}, and it is "
             f"{brief(sp.factor(loss) * now, 200)}; correct the gain or the loss"
         )
-    return in_one_variable(x, merged(births), merged(gains), is_continuous=continuous)
+    return in_one_variable(x, merged(births), merged(gains), is_continuous=continuous, death=death)
+
+
+def is_written_negative(e: sp.Expr) -> bool:
+    """Say whether an expression is written as a negative one: it is below 0 whenever its symbols are above 0."""
+    return bool(e.xreplace({symbol: sp.Dummy(positive=True) for symbol in e.free_symbols}).is_negative)
 
 
 def _refuse(reason: str) -> NoReturn:

@@ -18,7 +18,16 @@ from analytic.models.cliques import MAX_INITIAL_CLIQUES, clique_noun, cliques_in
 from analytic.models.distributions import Distribution, Value, lowest, replaced, value_or_distribution
 from analytic.models.misreadings import Doubt, doubts_of_a_third_corner
 from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, graph_at, initial_graph, written_graph
-from analytic.models.move import Move, branch_of, move_at, require_picked_edges, requirements_of, symbols_of, values_of
+from analytic.models.move import (
+    Move,
+    branch_of,
+    move_at,
+    move_with,
+    require_picked_edges,
+    requirements_of,
+    symbols_of,
+    values_of,
+)
 from analytic.models.pick_range import fails, first_failure, pick_requirements
 from analytic.models.requirements import Requirement, at_least_zero, whole_values
 from analytic.models.step import FITNESS, MEASURES, EdgePick, NeighborSet, Step, VertexPick, W, readings_in
@@ -306,6 +315,16 @@ def step_of(model: Growth) -> Step:
 def used_moves(model: Growth) -> list[Move]:
     """Return the moves that can be drawn."""
     return [move for move in model.moves if Condition(move.probability, "==").truth() is not True]
+
+
+def with_fields(model: Growth, **fields: object) -> Growth:
+    """Return a rule with some fields replaced, by values that are already in their stored form."""
+    return object.__new__(Growth)._validate(**{**model._fields_at({}), **fields})
+
+
+def without_rises(model: Growth) -> Growth:
+    """Return the rule with `reinforce` set to 0. Each step adds as many vertices and edges as before."""
+    return with_fields(model, moves=tuple(move_with(move, reinforce=sp.S.Zero) for move in model.moves))
 
 
 def _spread_amounts(model: Growth) -> list[Value]:

@@ -15,7 +15,16 @@ from analytic.language.numbers import number
 from analytic.language.quantities import DEGREE, QUANTITIES
 from analytic.language.spelling import key
 from analytic.language.translation import parse_equation
-from analytic.models.balance import EXAMPLE, T, Terms, in_one_variable, merged, rate_equation_of, terms_of
+from analytic.models.balance import (
+    EXAMPLE,
+    T,
+    Terms,
+    in_one_variable,
+    is_written_negative,
+    merged,
+    rate_equation_of,
+    terms_of,
+)
 from analytic.models.distributions import Distribution
 from analytic.models.misreadings import Doubt
 from analytic.models.model import Model
@@ -36,7 +45,8 @@ class MasterEquation(Model):
     ----------
     equation : text, LaTeX or a sympy equation
         It gives ``N(x, t + 1)``, or the derivative of ``N(x, t)`` in t, where the letter w, s or k in place of x says
-        what is counted. Births are Kronecker deltas, and every gain needs its loss. Any other name is a parameter.
+        what is counted. Births are Kronecker deltas, and every gain needs its loss. A further loss that is the same
+        multiple of the count at every value is a death. Any other name is a parameter.
 
     Examples
     --------
@@ -66,7 +76,7 @@ class MasterEquation(Model):
 
     def _symbols(self) -> set[sp.Symbol]:
         x, births, jumps = terms_of(self.rate_equation)
-        return {symbol for term in births + jumps for part in term for symbol in part.free_symbols} - {x, T}
+        return sp.Tuple(*births, *jumps, self.rate_equation.death).free_symbols - {x, T}
 
     def _fields_at(self, point: Point) -> dict[str, Any]:
         x, births, jumps = terms_of(self.rate_equation)
@@ -79,7 +89,9 @@ class MasterEquation(Model):
             return merged([(value, rate) for value, rate in pairs])
 
         real_jumps = tuple(jump for jump in at(jumps) if jump[0] != 0)
-        return _fields(in_one_variable(x, at(births), real_jumps, is_continuous=self.rate_equation.is_continuous))
+        death = number(substitute(self.rate_equation.death, point), "the rate of deaths")
+        is_continuous = self.rate_equation.is_continuous
+        return _fields(in_one_variable(x, at(births), real_jumps, is_continuous=is_continuous, death=death))
 
     def _doubts(self) -> Iterator[Doubt]:
         for symbol in self.parameters:
@@ -104,11 +116,13 @@ class MasterEquation(Model):
         for size, rate in jumps:
             name = f"the rate of the jump by {size}"
             if size.free_symbols:
-                found += [Requirement("a jump", size, -size if _is_negative(size) else size, ">=", "at least 0")]
+                found += [Requirement("a jump", size, -size if is_written_negative(size) else size, ">=", "at least 0")]
             for value, _ in births:
                 found += _signs(name, rate, {x: value}, strict=len(births) == len(jumps) == 1)
             if not (slope := sp.cancel(rate.diff(x))).has(x) and slope.free_symbols - {T}:
                 found += _signs(f"the slope of {name}", rate.diff(x), {}, strict=False)
+        if (death := self.rate_equation.death) != 0:
+            found += _signs("the rate of deaths", death, {}, strict=False)
         counted = [value for value, _ in births + jumps if self.quantity == DEGREE.name]
         wanted = "a whole number, since k counts edges; for other values write s or w"
         return tightest(found) + [Requirement("a birth or jump of k", v, v, "whole", wanted) for v in counted]
@@ -133,13 +147,10 @@ def _sides(equation: object) -> tuple[sp.Expr, sp.Expr]:
 def _fields(equation: RateEquation) -> dict[str, Any]:
     x, *parts = terms_of(equation)
     births, jumps = (tuple((value, sp.cancel(rate)) for value, rate in terms) for terms in parts)
-    normal_form = in_one_variable(x, births, jumps, is_continuous=equation.is_continuous)
+    normal_form = in_one_variable(
+        x, births, jumps, is_continuous=equation.is_continuous, death=sp.cancel(equation.death)
+    )
     return {"rate_equation": equation, "normal_form": normal_form}
-
-
-def _is_negative(e: sp.Expr) -> bool:
-    """Say whether an expression is written as a negative one: it is below 0 whenever its symbols are above 0."""
-    return bool(e.xreplace({symbol: sp.Dummy(positive=True) for symbol in e.free_symbols}).is_negative)
 
 
 def _signs(name: str, rate: sp.Expr, at: Point, *, strict: bool) -> list[Requirement]:
@@ -148,7 +159,7 @@ def _signs(name: str, rate: sp.Expr, at: Point, *, strict: bool) -> list[Require
     if not all(part.is_polynomial(T) for part in parts):
         return []
     top, bottom = (sp.Poly(part, T).LC().as_expr() for part in parts)
-    if _is_negative(bottom) or (_is_negative(top) and bottom.free_symbols):
+    if is_written_negative(bottom) or (is_written_negative(top) and bottom.free_symbols):
         top, bottom = -top, -bottom
     where = "".join(f" at {symbol} = {value}" for symbol, value in at.items())
     return [

@@ -61,7 +61,8 @@ class BirthSeries(NamedTuple):
 class RateEquation:
     """The mean number of `births` in each state in a step, and the `flows` between states, in `variables` and `time`.
 
-    If time `is_continuous`, the same terms are the derivative of the count.
+    If time `is_continuous`, the same terms are the derivative of the count. An item is removed in a step with the
+    chance `death`, whatever its state.
     """
 
     variables: tuple[sp.Symbol, ...]
@@ -70,6 +71,7 @@ class RateEquation:
     flows: tuple[Flow, ...]
     series: tuple[BirthSeries, ...] = ()
     is_continuous: bool = False
+    death: sp.Expr = sp.S.Zero
 
     @property
     def born(self) -> sp.Expr:
@@ -112,7 +114,7 @@ class RateEquation:
                 before = self.before(size)
                 terms.append(number * share.xreplace(before) * count(*before.values()))
             terms.append(-count(*self.variables) * share * sp.expand(sum(number for _, number in jumps)))
-        return sp.Add(*terms)
+        return sp.Add(*terms, -self.death * count(*self.variables))
 
     def in_time(self) -> sp.Eq:
         """Return the equation for the mean counts."""
@@ -122,13 +124,15 @@ class RateEquation:
         return sp.Eq(COUNT(*self.variables, self.time + 1), now + change, evaluate=False)
 
     def stationary(self, law: sp.FunctionClass) -> sp.Eq:
-        """Return the recurrence for the law, from counts that grow as `born` t law(state).
+        """Return the recurrence for the law, from counts that grow as a constant times t law(state).
 
         The chances must be multiples of 1/t, as they are at leading order.
         """
-        born = sp.expand(self.born)
+        death = self.death.xreplace({self.time: sp.S.One})
+        born = sp.expand(self.born) / (1 + death)  # The net number of items that a step adds.
         per_item = replace(
             self,
+            death=death,
             births=tuple((state, sp.factor(number / born)) for state, number in self.births),
             series=tuple(series._replace(number=sp.factor(series.number / born)) for series in self.series),
             flows=tuple(flow._replace(share=flow.share.xreplace({self.time: sp.S.One})) for flow in self.flows),

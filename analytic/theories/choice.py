@@ -30,8 +30,9 @@ def _solution_of(model: Model, values: object) -> Solution:
         return _of_growth(model)
     if isinstance(model, MasterEquation):
         from analytic.theories.growth.linear.given_rates import EquationSolution
+        from analytic.theories.growth.removal.given_rates import FallingEquationSolution, falls_or_dies
 
-        return EquationSolution(model)
+        return FallingEquationSolution(model) if falls_or_dies(model) else EquationSolution(model)
     if isinstance(model, Pseudofractal):
         from analytic.theories.pseudofractal.solution import PseudofractalSolution
 
@@ -51,8 +52,14 @@ def _of_growth(model: Growth) -> Solution:
     features = step_of(model).features
     if LinearSolution.scope.covers(features) and is_linear(model):
         return LinearSolution(model)
+    from analytic.theories.growth.branching.rising_with_weight import RisingWithWeightSolution
     from analytic.theories.growth.branching.solution import BranchingSolution
+    from analytic.theories.growth.removal.solution import RemovalSolution
 
-    if BranchingSolution.scope.covers(features):
-        return BranchingSolution(model)
+    if step_of(model).removes:
+        is_covered = RemovalSolution.scope.covers(features)
+        return RemovalSolution(model) if is_covered else NoSolution(model, RemovalSolution.scope, features)
+    for kind in (BranchingSolution, RisingWithWeightSolution):
+        if kind.scope.covers(features):
+            return kind(model)
     return NoSolution(model, Scope("the theory", LinearSolution.scope.handles), features)

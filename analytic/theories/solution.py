@@ -28,6 +28,7 @@ from analytic.theories import power_sums
 from analytic.theories.measures import mean_at_size
 from analytic.theories.trajectory import Trajectory
 from analytic.trusted.derived import Derived, Formula
+from analytic.worked.passages import Passage
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 Outline = Iterator[tuple[str, Callable[[], Any]]]  # The title of each line, and the way to derive it.
@@ -69,6 +70,10 @@ class Solution(ABC):
         narrowed = copy(self)
         narrowed.region, narrowed.known = region, {}
         return narrowed
+
+    def where_it_grows(self) -> Self:
+        """Return the solution on the part of `region` in which the network has a limit, as users are shown it."""
+        return self
 
     # The limit of a large network.
 
@@ -178,6 +183,14 @@ class Solution(ABC):
     def closed_form(self, quantity: str) -> ClosedForm | None:
         """Return the solution of the stationary recurrence as a derivation shows it, if it has one jump."""
         return None
+
+    def working(self, quantity: str) -> list[Passage]:
+        """Return the way to a law in sentences and formulas, if it does not follow that of a rising value."""
+        return []
+
+    def equations_for_rates(self, quantity: str) -> Iterator[list[Passage]]:
+        """Yield the equation of each growth rate that bears on a quantity, in sentences and formulas."""
+        return iter(())
 
     def rate(self, name: str) -> sp.Expr:
         """Return the mean growth of "vertices", "edges" or "total_weight" in a late step."""

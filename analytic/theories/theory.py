@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from analytic.budget import budget
-from analytic.errors import InvalidInput, Unsupported
+from analytic.errors import InvalidInput, Threshold, Unsupported
 from analytic.exact.balls import constant, presentable
 from analytic.exact.region import Condition, Region
 from analytic.language.numbers import number, whole
@@ -23,6 +23,7 @@ from analytic.results import Line, Lines
 from analytic.theories.choice import solution_of
 from analytic.theories.continuum import Continuum
 from analytic.theories.inputs import value_in
+from analytic.trusted.prover import positive
 from analytic.worked.derivation import derivation_of
 from analytic.worked.passages import Derivation
 
@@ -51,11 +52,26 @@ class Theory:
 
     def __init__(self, model: Model) -> None:
         self.model: Any = model
-        self._solution = solution_of(model)
+        self._solution = solution_of(model).where_it_grows()
 
     def exponent(self, quantity: str) -> sp.Expr:
         """Return the exponent of a law, exactly."""
-        return self._solution.exponent(self._named(quantity)).value
+        name = self._named(quantity)
+        try:
+            return self._solution.exponent(name).value
+        except Threshold as threshold:
+            return self._exponent_on_each_side(name, threshold)
+
+    def _exponent_on_each_side(self, quantity: str, threshold: Threshold) -> sp.Expr:
+        """Return a formula for each side of a threshold, if both sides have one."""
+        solution, cases = self._solution, []
+        for side in (threshold.expression, -threshold.expression):
+            try:
+                there = solution.within(solution.region.where(Condition(side, ">")))
+                cases.append((there.exponent(quantity).value, positive(side, solution.region)))
+            except Unsupported:
+                raise threshold from None
+        return sp.Piecewise(*cases)
 
     def law(self, quantity: str) -> Law:
         """Return the limiting law of a quantity."""
@@ -367,7 +383,7 @@ class Theory:
         return value_in(self.model, x, name)
 
     def _headlines(self) -> list[Line]:
-        return [line for line in self.steps() if line.title.endswith(("phase", "law", "exponent", "caveat"))]
+        return [line for line in self.steps() if line.title.endswith(("phase", "law", "exponent", "caveat", "limits"))]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Theory) and self._solution is other._solution

@@ -200,8 +200,9 @@ class _Writer:
         elif e.is_number and not isinstance(e, sp.beta):  # Its domain says where a Beta function is real.
             needs.append("false")
         elif isinstance(e, Computed) and e.bounds:
-            given = [part for x in e.args for part in self.comparison(Comparison(x, ">"))]
-            for sign, bound in BOUNDS[e.bounds](*e.args):
+            arguments = e.args[: e.hidden] if e.hidden else e.args
+            given = [part for x in arguments for part in self.comparison(Comparison(x, ">"))]
+            for sign, bound in BOUNDS[e.bounds](*arguments):
                 fact = _implies(given, self.assumed(Comparison(e, sign, bound)))
                 self.head.append(f"(assert {fact}) ; a bound from the table: {e.bounds}")
         return _Term({name: 1}, tuple(needs))

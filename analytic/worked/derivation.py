@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import filterfalse
 
 import sympy as sp
 
@@ -47,7 +46,8 @@ def derivation_of(results: Results, name: object) -> Derivation:
 def _phase(results: Results, quote: Quoter) -> Iterator[Passage]:
     with suppress(Unsupported):
         if results.phase().value != "stationary":
-            yield from quote(results.phase().steps())
+            for step in results.phase().steps():
+                yield from quote([*step.hypotheses, step])
 
 
 def _of_law(results: Results, quantity: Quantity, quote: Quoter) -> list[Passage]:
@@ -69,6 +69,8 @@ def _way(results: Results, quantity: Quantity, exponent: sp.Expr, quote: Quoter)
         return by_generations(results, quantity)
     if isinstance(results.model, Configuration):
         return by_sums(results, quantity, quote)
+    if passages := results.working(quantity.name):
+        return passages
     try:
         equation = results.leading_equation(quantity.name).value
     except Unsupported:
@@ -140,35 +142,31 @@ def _from_argument(results: Results, quantity: Quantity, quote: Quoter) -> Itera
             text += say(", among those of fitness {} and for each unit of its probability", fitness)
         change = ". It rises by the births and by the jumps that arrive, and falls by those that leave. At large {},"
         yield (text + say(change, t)).showing(equation)
+    has_rates = False
+    with suppress(Unsupported):
+        for passages in results.equations_for_rates(quantity.name):
+            has_rates = True
+            if quote.is_new(passages):
+                yield from passages
     try:
-        law = results.law(quantity.name).value
-        yield from quote(filterfalse(_puts_back, results.law(quantity.name).steps()))
-        yield from _growth_rate(results, quote)
-        yield say("This gives").showing(*law.summary())
+        law = results.law(quantity.name)
+        yield from quote(_for_readers(law.steps(), has_rates))
+        yield say("This gives").showing(*law.value.summary())
     except Unsupported as reason:
         yield say("No formula for the law is derived: {}.", str(reason))
-    steps = results.exponent(quantity.name).steps()
-    last = max((place for place, step in enumerate(steps) if step.theorem), default=len(steps))
-    yield from quote([*steps[:last], *filterfalse(_puts_back, steps[last:])])
+    yield from quote(_for_readers(results.exponent(quantity.name).steps(), has_rates))
     if not quantity.of_edges and getattr(results.model, "rewire", 0) != 0:
         yield say("Rewiring moves each edge end at a steady rate, which is taken off the rate at which a vertex grows.")
-    yield from _growth_rate(results, quote)
     with suppress(Unsupported):
         if (tail := results.tail(quantity.name, x)).has(sp.exp, sp.log(x)):
             yield say("At large {} the law is, up to a constant,", x).showing(tail)
 
 
-def _puts_back(step: Inference) -> bool:
-    """Say whether a step only has the solver put a result back where it came from, which tells a reader nothing."""
-    return step.region is not None and isinstance(step.statement, sp.Eq)
-
-
-def _growth_rate(results: Results, quote: Quoter) -> Iterator[Passage]:
-    """Give the value of λ, once an argument has brought it in."""
-    with suppress(Unsupported):
-        if any("ρ(λ)" in words for words in quote.said) and quote.is_new("λ"):
-            value = equal(variable("lambda", results.model), presentable(results.growth_rate().value))
-            yield say("In this continuous time the network grows at the rate").showing(value)
+def _for_readers(steps: Iterable[Inference], has_rates: bool) -> list[Inference]:
+    """Leave out what only has the solver put a result back, and what the equations for the rates have already said."""
+    if has_rates:
+        return [step for step in steps if step.region is None and step.consult is None]
+    return [step for step in steps if step.region is None or not isinstance(step.statement, sp.Eq)]
 
 
 def _result(quantity: Quantity, exponent: sp.Expr) -> sp.Eq:

@@ -109,9 +109,11 @@ def _exponent(quantity: Quantity, solution: Solution) -> _Result:
 def _derived(model: Model, name: str, derive_part: Callable[[Solution], _Result], work: SharedWork) -> Finding:
     says, routes = f"the {name}", list[Route]()
     try:
-        derived, formulas, probe = derive_part(solution_of(model))
+        solution = solution_of(model).where_it_grows()
+        derived, formulas, probe = derive_part(solution)
         says = "; ".join(map(as_text, formulas)) or f"the {name} is {derived.value}"
         scope = f" for {region_of(model).interior}" if str(region_of(model)) else ""
+        scope = scope if solution is solution_of(model) else f" for {solution.region}"
         decision = decided_value(derived, model, f"derived from the rule{scope}")
         decision = replace(decision, latex=r",\quad ".join(map(latex, formulas)))
         if probe and (case := at_numbers(model)) and case.makes_networks:

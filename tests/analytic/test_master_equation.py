@@ -176,7 +176,7 @@ def test_an_equation_that_is_no_master_equation_is_refused(change, cause):
     [
         ("(sqrt(k-1)*N(k-1,t) - sqrt(k)*N(k,t))/(mu*t)", "no straight line"),
         ("((k-1)*N(k-1,t) - k*N(k,t))/10", "must fall like 1/t"),
-        ("((k+1)*N(k+1,t) - k*N(k,t))/(2*t)", "can lower k"),
+        ("((k+2)*N(k+2,t) - k*N(k,t))/(2*t)", "can fall past 0"),
         ("((6-k)*N(k-1,t) - (5-k)*N(k,t))/t", "not shown to rise"),
         ("((k-1)*N(k-1,t) - k*N(k,t))/(t*log(t))", "no ratio of polynomials"),
     ],

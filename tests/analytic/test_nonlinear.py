@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from hypothesis import assume, given, settings
 
+from analytic.theories.choice import solution_of
 from edgeproof import Growth, InvalidInput, Move, Unsupported, check, derive, model
 from edgeproof.testing import models
 
@@ -126,7 +127,7 @@ def test_an_unbounded_fitness_leaves_the_law_at_birth():
     ],
 )
 def test_a_theorem_is_cited_only_where_it_applies(rule, theorem):
-    *steps, last = derive(rule).argument("phase")
+    *steps, last = solution_of(rule).phase().steps()
     assert (last.theorem, last.restates) == (theorem, True)
     assert not any(step.theorem for step in steps)
 

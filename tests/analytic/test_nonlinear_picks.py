@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 
 from analytic.exact.region import Region
 from analytic.models.growth import step_of
-from analytic.theories.growth.branching import population, reproduction
-from analytic.theories.growth.branching.kernel import Preference
+from analytic.theories.growth.branching import reading, reproduction
+from analytic.theories.growth.branching.kernel import Kernel
 from analytic.theories.growth.branching.product_law import ProductLaw
 from edgeproof import Growth, Move, Unsupported, check, derive, model
 from edgeproof.claims.claim import SharedWork
@@ -173,12 +173,13 @@ def test_master_equation():
 
 @pytest.mark.parametrize("rule", [tree("k^0.75"), tree("k^0.7 + 1", "x-i", choices={1: 0.5, 2: 0.5})])
 def test_leaps_enclose_the_rate_that_single_steps_give(rule, monkeypatch):
-    items = population.picked_by(step_of(rule), *population.preferences(step_of(rule)))
+    items = reading.picked_by(step_of(rule), *reading.vertex_kernels(step_of(rule)))
 
     def rate(states, leaps):
         monkeypatch.setattr(reproduction, "MAX_STATES", states)
         monkeypatch.setattr(reproduction, "MAX_LEAPS", leaps)
-        return reproduction.Lifetime(items, Preference(items.f, items.quantity, Region())).rate()
+        picks = reproduction.Reproduction(items, Kernel(items.f, items.quantity, Region()))
+        return reproduction.MalthusianRate([picks], sp.S.Zero).enclosure()
 
     exact, stepped, leapt = rate(2**12, 0), rate(2**5, 0), rate(2**5, 600)
     assert leapt.contains(exact)

@@ -110,7 +110,7 @@ def test_refuted(statement, rule):
         ("gamma_k == 7/2", REWIRED, "supported", "mean-field"),
         ("gamma_k == 3", REWIRED, "undecided", "mean-field"),
         ("gamma_w == 1 if Delta < 0", TWO, "undecided", "premises"),
-        ("gamma_w == 4 if alpha >= 1", POWER, "undecided", "parameters"),
+        ("gamma_w == 4 if alpha >= 1", POWER, "undecided", "gelated"),
         ("log((Delta - 1)^2) == 2*log(Delta - 1)", TWO, "undecided", "no proof"),
         ("exp(-1/(Delta - 1)^2) > 0", TWO, "undecided", "limit"),
         ("R(2) > 0 if Delta > 1 and Delta < 0", model("one-end"), "undecided", "premises"),

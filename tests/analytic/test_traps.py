@@ -36,7 +36,7 @@ VERDICTS = [
     # Ten values of a parameter can all miss a phase, or a point of a support.
     ("R(17/7) == 0", model("one-end"), "undecided"),
     ("N(w=38, 2) == 0", model("pseudofractal"), "undecided"),
-    ("stationary == 1 if alpha < 2", Growth(Move("u-x v-x", 1), preference="w^alpha"), "undecided"),
+    ("stationary == 1 if alpha < 2", Growth(Move("u-x v-x", 1), preference="w^alpha"), "refuted"),
     # Orderings that are lost when a function is split by its factors, or that need a lemma of their own.
     ("log(gamma_w) > log(gamma_s)", TWO, "proved"),
     ("gamma_w^Delta >= 1", TWO, "proved"),

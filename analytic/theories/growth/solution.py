@@ -22,6 +22,7 @@ from analytic.theories.growth.closed_state import is_positive
 from analytic.theories.growth.events import Events, combination
 from analytic.theories.growth.reach import reaches
 from analytic.theories.growth.reading import events_of, loses_spreads
+from analytic.theories.growth.residues import require_one_amplitude
 from analytic.theories.growth.vectors import Vector, dot
 from analytic.theories.solution import Outline, Solution, equation, once
 from analytic.trusted.derived import Derived, Formula
@@ -168,6 +169,7 @@ class GrowthSolution(Solution):
         exponent = self.exponent(quantity).value
         if exponent.has(sp.oo) or self._is_rewired(quantity):
             return super().tail(quantity, x)
+        require_one_amplitude(self.step, QUANTITIES[quantity], self.region)
         return x ** -presentable(exponent)
 
     # Every edge or vertex.

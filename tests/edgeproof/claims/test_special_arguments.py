@@ -13,7 +13,7 @@ from analytic.statements.decide import decide
 from analytic.theories import choice as derivation
 from analytic.theories.equilibrium import arguments, strength, tails
 from analytic.theories.growth.branching import fitness
-from analytic.theories.growth.branching.kernel import Preference
+from analytic.theories.growth.branching.kernel import Kernel
 from edgeproof import Configuration, Growth, Move, derive
 from edgeproof.claims import equilibrium, general, selection, transforms
 from edgeproof.claims.claim import SharedWork
@@ -180,18 +180,18 @@ def test_a_wrong_threshold_of_condensation_falls(broken):
     """Euler's integral catches it. Were that wrong as well, the sample would."""
     rule = Growth(Move("u-x v-x", reinforce="1/2"), fitness="Beta(1, 3)")
     argue = partial(general.by_examples, ("condensed == 1", rule))
-    broken(fitness, "pull_at_top", lambda law: sp.Rational(1, 100))
+    broken(fitness, "transform_at_top", lambda law: sp.Rational(1, 100))
     assert derive(rule).phase == "condensed"
     assert verdict("general.regimes", argue, routes=()) == "undecided"
-    broken(fitness, "euler_pull", lambda law, region: sp.Rational(1, 100))
+    broken(fitness, "transform_at_top_by_euler", lambda law, region: sp.Rational(1, 100))
     assert argue().verdict == "supported"
     assert verdict("general.regimes", argue, routes=(general.leaders(rule, ""),)) == "undecided"
 
 
 def test_a_wrong_criterion_of_gelation_falls(broken):
     rule = Growth(Move("u-x", reinforce=1), preference="sqrt(w)")
-    broken(Preference, "slope", sp.oo)
-    broken(Preference, "explodes", True)
+    broken(Kernel, "slope", sp.oo)
+    broken(Kernel, "explodes", True)
     assert derive(rule).phase == "gelated"
     assert verdict("general.regimes", partial(general.by_examples, ("gelated == 1", rule)), routes=()) == "undecided"
     assert general.leaders(rule, "")(SharedWork(0)).outcome == "disagrees"

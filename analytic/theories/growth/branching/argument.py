@@ -1,197 +1,239 @@
-"""The argument from a population to its phase, its law and its exponent, as the steps of a proof."""
+"""The arguments for an exponent and for a law, once a `Process` has shown its growth rate."""
 
 import itertools
-import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import sympy as sp
+from flint import arb
 
-from analytic.axioms.inference import Inference, checked, hence
+from analytic.axioms.inference import Inference, checked, hence, product, total, unchecked
 from analytic.axioms.theorems import cite
-from analytic.exact.balls import ball, midpoint
+from analytic.exact.balls import enclose, precision
 from analytic.exact.region import Condition, Region
 from analytic.language.quantities import Quantity
 from analytic.laws.law import Law
-from analytic.models.distributions import Distribution, mean
+from analytic.models.distributions import Distribution, atoms
+from analytic.models.step import W
+from analytic.theories.brackets import lies_in
 from analytic.theories.growth.branching import fitness as fit
-from analytic.theories.growth.branching.process import Branching
+from analytic.theories.growth.branching.population import Population
+from analytic.theories.growth.branching.process import Process
 from analytic.theories.growth.branching.product_law import ProductLaw
-from analytic.trusted.prover import holds
+from analytic.theories.growth.branching.weight_sequence import SequenceProcess
 
-_DIGITS = 9
-_CHECKED_VALUES = 3
-ONE = sp.S.One
+CHECKED_VALUES = 3
+MAX_CHECKED_STATES = 300
+ZERO = sp.S.Zero
 
 
-def _read_off(own: Branching) -> Inference:
-    items = own.population
+def description(items: Population) -> tuple[str, str]:
+    """Return what is read off the rule of a population, as a statement and its reason."""
     x = sp.Symbol(items.quantity.symbol)
-    random = isinstance(items.fitness, Distribution)
-    pull = items.pull(sp.Symbol("η") if random else items.fitness, x)
-    births = ", ".join(f"{number} at {x} = {value}" for value, number in items.births.items())
+    births = ", ".join(f"{number} at {x} = {value}" for value, number in items.births.items()) or "none"
+    if items.at_one_vertex:
+        reason = f"Read off the rule. A pick of one of them adds edges at that vertex, on average {births}."
+        return "the edges at one vertex multiply at a rate λ_v of their own", f"{reason} Now ρ counts these alone."
+    kernel = items.kernel_at(sp.Symbol("η") if items.has_random_fitness else items.fitness, x)
+    fitness = f", with η drawn from {items.fitness}" if items.has_random_fitness else ""
     jumps = ", ".join(f"{number} of size {size}" for size, number in items.jumps.items()) or "none"
-    return Inference(
-        f"each {items.item} is picked at the rate {pull}" + (f", with η drawn from {items.fitness}" if random else ""),
+    return (
+        f"each {items.item} is picked at the rate {kernel}{fitness}",
         f"Read off the rule, in continuous time. The mean births in a round are {births}, and the jumps {jumps}. "
-        + "These values are the means of random ones. " * items.blurred
-        + "ρ(λ) is the mean number of picks that these newborn will receive, discounted at the rate λ.",
+        "ρ(λ) is the mean number of picks that these newborn will receive, discounted at the rate λ.",
     )
 
 
-def _uncovered(conclusion: str, why: str) -> Inference:
-    return Inference(conclusion, f"By the same criterion, in mean field. No theorem is cited, as {why}.", restates=True)
+# Exponents.
 
 
-def _at_floor(own: Branching) -> sp.Expr:
-    """Return ρ at the floor of a line, from Euler's integral and apart from the threshold that gave the phase."""
-    pull = fit.euler_pull(own.population.fitness, own.region)
-    return pull if pull == sp.oo else own.first_pull() * pull / own.speed
+class Tail(NamedTuple):
+    """One cause of large values. Its moments diverge from the `order` γ − 1 on, which is oo for a light tail.
 
+    The value is that of the items of a `process`, or it counts the edges of that process `at_vertex`.
+    """
 
-def _root(own: Branching) -> list[Inference]:
-    """Show that ρ(λ) = 1 has a root above the floor, and enclose it if it is a number."""
-    if own.is_static or (own.line and not own.multiplies):
-        pull = own.first_pull(sp.Symbol("E[η]") if isinstance(own.population.fitness, Distribution) else ONE)
-        return [
-            checked(
-                own.first_pull(mean(own.population.fitness)), "==", own.rate - own.floor, own.region,
-                f"A mean pull grows at the rate {own.floor}, so ρ(λ) = ({pull})/(λ − {own.floor}), which is 1 at λ.",
-            )
-        ]  # fmt: skip
-    if own.line and (most := _at_floor(own)) != sp.oo:
-        steps = [checked(most, ">", ONE, own.region, "This is ρ at the rate of the fittest. From there it falls to 0.")]
-    elif own.line:
-        steps = [Inference("ρ falls from ∞ to 0", "E[η/(top − η)] diverges, where top is the greatest fitness.")]
-    else:
-        steps = [Inference(f"ρ is finite above {own.floor}", f"The slope of {own.f} tends to {own.f.slope}.")]
-    if own.population.blurred or own.rate.free_symbols:
-        return steps
-    enclosure = ball(own.rate, 64)
-    digits = min(_DIGITS, int(enclosure.rel_accuracy_bits() * math.log10(2)) - 2)
-    unit = sp.Integer(10) ** (int(sp.log(midpoint(enclosure), 10).evalf()) - digits)
-    low, high = ((sp.floor(midpoint(enclosure) / unit) + shift) * unit for shift in (-1, 2))
-    if not Condition(low - own.floor, ">").truth():  # The root is too close to the floor to be shown in digits.
-        return steps
-    reason = "This is ρ({}), enclosed in ball arithmetic with a bound on the rest of its sum; so λ is {} that."
-    return [
-        *steps,
-        checked(own.offspring(low), ">", ONE, Region(), reason.format(low.evalf(digits + 2), "above")),
-        checked(own.offspring(high), "<", ONE, Region(), reason.format(high.evalf(digits + 2), "below")),
-    ]
-
-
-def _by_nerman(own: Branching, conclusion: str, restates: bool) -> list[Inference]:
-    if not (exact := own.population.branches):
-        return [*_root(own), _uncovered(conclusion, "the picks of one step are not those of a branching process")]
-    rooted = own.floor != sp.oo and own.has_root
-    return [*_root(own), cite("general branching", conclusion, restates=restates, branching=exact, root=rooted)]
-
-
-def _on_a_line(own: Branching, sign: str, conclusion: str) -> list[Inference]:
-    """At and past the threshold, Nerman's theorem does not apply."""
-    if own.top == sp.oo:
-        steps, met = [Inference("ρ(λ) = ∞ for every λ", "Some fitness makes an item outgrow any rate.")], sign == "<"
-    else:
-        most = _at_floor(own)
-        steps = [checked(most, sign, ONE, own.region, "This is ρ at the rate of the fittest, the most it can be.")]
-        met = most != sp.oo and holds(1 - most if sign == "<" else most - 1, ">" if sign == "<" else ">=", own.region)
-    if not (alike := bool(own.population.litter)):
-        return [*steps, _uncovered(conclusion, "the steps of this rule differ in their births or jumps")]
-    return [*steps, cite("condensation", conclusion, restates=True, tree=alike, line=bool(own.line), threshold=met)]
-
-
-def _superlinear(own: Branching, conclusion: str) -> list[Inference]:
-    items, power = own.population, own.f.power
-    sums = "converges" if own.f.explodes else "diverges"
-    steps = [Inference(f"the sum of 1/({own.f}) {sums}, and ρ(λ) = ∞ for every λ", "By comparison of growth rates.")]
-    if power is not None:
-        steps.append(checked(power, ">", ONE, own.region, "This is the power with which the preference grows."))
-    if items.litter != 1 or power is None or not own.f.explodes:
-        return [*steps, _uncovered(conclusion, "this is not a tree that grows by a power above 1")]
-    bounded = fit.highest(items.fitness, own.region) != sp.oo
-    steep = own.phase == "gelated" and holds(power - 1, ">", own.region)
-    return [*steps, cite("gelation", conclusion, restates=True, tree=items.litter == 1, power=steep, bounded=bounded)]
-
-
-def _limit(own: Branching, conclusion: str, restates: bool) -> list[Inference]:
-    if own.phase == "stationary" and own.has_root:
-        steps = _by_nerman(own, conclusion, restates)
-    elif own.line:
-        steps = _on_a_line(own, ">=" if own.phase == "stationary" else "<", conclusion)
-    else:
-        steps = _superlinear(own, conclusion)
-    return [_read_off(own), *steps]
-
-
-def phase(own: Branching) -> list[Inference]:
-    """Argue the phase. The step from the criterion to the phase is a theorem's, so the result only restates it."""
-    return _limit(own, f"the rule is {own.phase}", restates=True)
-
-
-def growth(own: Branching) -> list[Inference]:
-    """Argue that a limiting law exists, and is that of one item at a random age."""
-    if own.is_degenerate:
-        return _limit(own, f"nearly every {own.population.item} is never picked", restates=True)
-    return _limit(own, f"a random {own.population.item} is one at an exponential age, of rate λ", restates=False)
-
-
-def at_a_vertex(local: Branching) -> list[Inference]:
-    """Argue the rate at which the edges at one vertex multiply."""
-    births = ", ".join(f"{number} of weight {weight}" for weight, number in local.population.births.items()) or "none"
-    first = Inference(
-        "the edges at one vertex multiply at a rate λ_v of their own",
-        f"Read off the rule: a pick of one of them adds there, on average, {births}. Now ρ counts these alone.",
-    )
-    if local.has_root:
-        return [first, *_root(local)]
-    return [first, Inference(f"λ_v = {local.floor}", "ρ is at most 1 at this rate, so the fittest edge sets λ_v.")]
+    order: sp.Expr
+    process: Process
+    at_vertex: Process | None = None
 
 
 def exponent(
-    quantity: Quantity, gamma: sp.Expr, rates: list[tuple[sp.Expr, sp.Expr]], region: Region, *, light: bool
-) -> list[Inference]:
-    """Argue an exponent from the `rates` of a large value and of the network."""
-    rates = [(own, whole) for own, whole in rates if own != 0]
-    if not rates:
-        reason = f"A {quantity.words} grows more slowly than any exponential of its age, so all its moments are finite."
-        return [hence(gamma, sp.oo, f"{quantity.exponent} = {gamma}", reason)]
-    conclusion = f"{quantity.exponent} = 1 + λ/r, where r is the rate at which a large {quantity.words} grows"
-    steps = [cite("exponential growth at a random age", conclusion, light=light)]
-    if len(rates) > 1:
-        least = sp.Min(*(1 + whole / own for own, whole in rates), evaluate=False)
-        return [*steps, checked(gamma, "==", least, region, "The heaviest of the tails wins.")]
-    own, whole = rates[0]
-    product = sp.Mul(gamma - 1, own, evaluate=False)
-    growing = region.where(Condition(own, ">"))
-    return [*steps, checked(product, "==", whole, growing, "The exponent, put back into (γ − 1) r = λ.")]
+    quantity: Quantity, gamma: sp.Expr, tails: Sequence[Tail], draws: Sequence[Distribution], region: Region
+) -> Iterator[Inference]:
+    """Argue γ from the tails of a quantity. `draws` are the random amounts that enter its births and jumps."""
+    is_light = all(draw.shape.exponent == sp.oo for draw in draws)
+    heavy = [tail for tail in tails if tail.order != sp.oo]
+    if not tails:
+        speed = [Inference("r = 0", f"Only uniform picks, if any, raise the {quantity.words}.")]
+        yield cite("exponential growth at a random age", "all moments are finite", speed=speed, light=is_light)
+    for tail in tails:
+        order = gamma - 1 if heavy == [tail] else tail.order
+        yield from _argue_order(quantity, tail, order, is_light, region)
+    if not heavy:
+        yield hence(gamma, sp.oo, f"{quantity.exponent} = ∞", "Every moment is finite.")
+    elif len(heavy) > 1:
+        least = sp.Min(*(1 + tail.order for tail in heavy), evaluate=False)
+        yield checked(gamma, "==", least, region, "The heaviest of the tails wins.")
+    if any(_multiplies(tail) for tail in tails) and not quantity.of_edges:
+        yield unchecked(f"{quantity.exponent} = {gamma}", "A strength is taken to have the heavier of these tails.")
 
 
-def law(found: Law) -> list[Inference]:
-    """Put the first terms of a product law back into its recurrence, for any rate and any pulls."""
-    if not isinstance(found, ProductLaw):
-        return [
-            Inference(
-                f"the {found.quantity} keeps its law at birth", "In the limit, no share of the values has been raised."
-            )
-        ]
-    life, items = found.life, found.life.population
-    rate = sp.Symbol("lambda")
-    pulls = {x: sp.Symbol(f"A_{j}") for j, x in enumerate(itertools.islice(life.values(), _CHECKED_VALUES))}
-    rows = itertools.islice(life.sweep(rate, pulls.__getitem__, lambda number: number), len(pulls))
-    times = {sp.Rational(row.value, life.scale): (row.time, pulls[row.value]) for row in rows}
-    region = Region().where(Condition(rate, ">"), *(Condition(pull, ">=") for pull in pulls.values()))
-    total, steps = sum(items.jumps.values()), []
-    for x, (time, pull) in times.items():
-        before = [(number, *times[x - size]) for size, number in items.jumps.items() if x - size in times]
-        inflow = sp.Add(*(n * (a + rate * items.uniform / total) * t for n, t, a in before), items.births.get(x, 0))
-        outflow = sp.Mul(rate * (1 + items.uniform) + total * pull, time, evaluate=False)
-        reason = f"What leaves {items.quantity.symbol} = {x}, at the pull {pull}, is what is born there or jumps to it."
-        steps.append(checked(outflow, "==", inflow, region, reason))
-    if found.is_one_product:
-        (first, pull), (second, next_pull), *_ = times.values()
-        start = 1 / (rate + found.rate_of_jumps(rate, pull))
-        steps += [
-            checked(first, "==", items.born * start, region, "This gives the first factor of the product."),
-            checked(second, "==", first * found.ratio(rate, pull, next_pull), region, "And this each further one."),
-        ]
+def _multiplies(tail: Tail) -> bool:
+    return tail.at_vertex is None and isinstance(tail.process, SequenceProcess) and tail.process.multiplies
+
+
+def _argue_order(quantity: Quantity, tail: Tail, order: sp.Expr, is_light: bool, region: Region) -> Iterator[Inference]:
+    """Put `order` into the equation that the order of a tail satisfies."""
+    process, fitness = tail.process, tail.process.population.fitness
+    is_light = is_light and not (
+        isinstance(fitness, Distribution) and fitness.family and fitness.shape.exponent != sp.oo
+    )
+    if process.keeps_birth_law:
+        yield unchecked("the values are those at birth", "Ever fitter newcomers take nearly all picks.")
+    elif isinstance(process, SequenceProcess) and _multiplies(tail):
+        yield from process.argue_rate(process.rate)
+        conclusion = "the moments of the weight diverge from the order p with (1 + a)^p = 1 + λ/A"
+        factor = checked(process.relative_rise, ">", ZERO, region, "A rise multiplies a large weight by 1 + a.")
+        steady = checked(process.late_jump_rate, ">", ZERO, region, "A heavy edge is raised at this rate A.")
+        yield cite("multiplied weights", conclusion, factor=[factor], steady=[*process.argue_lambda_min(), steady])
+        left = product(order, sp.log(1 + process.relative_rise))
+        right = sp.log(sp.factor(1 + process.rate / process.late_jump_rate))
+        yield checked(left, "==", right, region, "The order γ − 1, put back into that equation.")
+    elif process.population.item == "vertex" and process.critical_order() != sp.oo:
+        conclusion = f"the moments of the {quantity.words} diverge from the same order as those of the kernel"
+        yield cite("mixed Poisson counts", conclusion, constant=process.lambda_min == 0, light=is_light)
+        reason = "If f grows like e^(cx) and P(X > x) falls like e^(−κx), the moments of f(X) diverge from κ/c on."
+        yield checked(total(order, -process.critical_order()), "==", ZERO, region, reason)
+    elif tail.at_vertex is not None:
+        yield from _argue_edges_at_vertex(tail.at_vertex, is_light and process.critical_order() == sp.oo)
+        yield from _ratio_of_rates(order, tail.at_vertex.rate, process, region)
+    else:
+        conclusion = f"{quantity.exponent} = 1 + λ/r, where r is the rate at which a large {quantity.words} grows"
+        yield cite("exponential growth at a random age", conclusion, speed=process.argue_lambda_min(), light=is_light)
+        if process.lambda_min != 0:
+            yield from _ratio_of_rates(order, process.lambda_min, process, region)
+
+
+def _argue_edges_at_vertex(edges: Process, is_light: bool) -> Iterator[Inference]:
+    conclusion = "γ = 1 + λ/r, where r is the rate λ_v"
+    if edges.has_root:
+        speed = edges.argue_lambda_min()
+        yield cite("moments of a branching process", conclusion, root=edges.argue_root(), speed=speed, light=is_light)
+    else:
+        yield unchecked(conclusion, "ρ is at most 1 at the rate of the fittest edge, which is taken to set λ_v.")
+    yield from edges.argue_rate(edges.rate)
+
+
+def _ratio_of_rates(order: sp.Expr, item_rate: sp.Expr, network: Process, region: Region) -> Iterator[Inference]:
+    yield from network.argue_rate(network.rate)
+    growing = region.where(Condition(item_rate, ">"))
+    yield checked(product(order, item_rate), "==", network.rate, growing, "The exponent, put back into (γ − 1) r = λ.")
+
+
+# Laws.
+
+
+def law_at_birth(law: Law, items: Population) -> Iterator[Inference]:
+    """Argue a law that is that of the births."""
+    yield Inference(
+        f"the {items.quantity.words} keeps its law at birth", "In the limit no share of the values is raised."
+    )
+    if not law.model.parameters:
+        for x, number in items.births.items():
+            share = product(law.mass(x, law.region), items.birth_count)
+            yield checked(share, "==", number, law.region, f"This many of the births have the value {x}.")
+
+
+def moment_at_birth(items: Population, order: int, value: sp.Expr, region: Region) -> Inference:
+    """Argue a moment of a law that is that of the births."""
+    terms = (product(number, x**order) for x, number in items.births.items())
+    return checked(product(value, items.birth_count), "==", total(*terms), region, "The sum over the births.")
+
+
+def product_law(law: ProductLaw) -> Iterator[Inference]:
+    """Put the first terms into the balance, for any rate and any kernels; then check the numbers that the law gives."""
+    items, reproduction, rate = law.items, law.reproduction, sp.Symbol("lambda")
+    kernels = {x: sp.Symbol(f"A_{j}") for j, x in enumerate(itertools.islice(reproduction.values(), CHECKED_VALUES))}
+    visits = itertools.islice(reproduction.visits(rate, kernels.__getitem__, sp.sympify), len(kernels))
+    times = {sp.Rational(visit.value, reproduction.scale): (visit.time, kernels[visit.value]) for visit in visits}
+    region = Region().where(Condition(rate, ">"), *(Condition(kernel, ">=") for kernel in kernels.values()))
+    uniform = rate * items.uniform_jumps / items.jump_count
+    for x, (time, kernel) in times.items():
+        earlier = [(number, *times[x - size]) for size, number in items.jumps.items() if x - size in times]
+        inflow = sp.Add(*(number * (a + uniform) * t for number, t, a in earlier), items.births.get(x, 0))
+        outflow = product(rate + items.jump_count * (kernel + uniform), time)
+        reason = f"What leaves {items.quantity.symbol} = {x}, at the kernel {kernel}, is born there or jumps to it."
+        yield checked(outflow, "==", inflow, region, reason)
+    if law.is_one_product:
+        (first, kernel), (second, next_kernel), *_ = times.values()
+        start = items.birth_count / (rate + law.jump_rate(rate, kernel))
+        yield checked(first, "==", start, region, "This gives the first factor of the product.")
+        yield checked(second, "==", first * law.ratio(rate, kernel, next_kernel), region, "And this each further one.")
     words = "the law is λ times the discounted time spent at each value, averaged over the births and the fitness"
-    return [*steps, Inference(words, "Each later value follows from the earlier ones by the same balance.")]
+    yield Inference(words, "Each later value follows from the earlier ones by the same balance.")
+    yield from product_law_at(law, next(iter(times)))
+
+
+def product_law_at(law: ProductLaw, x: sp.Expr) -> Iterator[Inference]:
+    """Hold the probability of a value, and that above it, against the balance solved directly up to that value."""
+    values = law.values_up_to(x)
+    if not values:
+        return
+    if len(values) > MAX_CHECKED_STATES:
+        yield unchecked(f"the law at {x}", "It lies too far out to be checked by itself.")
+        return
+    items = law.items
+
+    def masses(eta: Any) -> dict[sp.Expr, Any]:
+        rate, count, found, jumping = enclose(law.rate), enclose(items.jump_count), {}, dict[sp.Expr, Any]()
+        for y in values:
+            f = enclose(items.f, {W: enclose(y)})
+            kernel = eta * f if items.additive_fitness == 0 else f + enclose(items.additive_fitness) * eta
+            kernel += rate * enclose(items.uniform_jumps) / count
+            inflow = rate * enclose(items.births.get(y, ZERO) / items.birth_count)
+            inflow += sum(enclose(number) * jumping.get(y - size, 0) for size, number in items.jumps.items())
+            found[y] = inflow / (rate + count * kernel)
+            jumping[y] = kernel * found[y]
+        return found
+
+    with precision(128):
+        at_last = fit.average(items.fitness, lambda eta: masses(eta)[values[-1]], 48, arb(1))
+        above = fit.average(items.fitness, lambda eta: 1 - sum(masses(eta).values()), 48, arb(1))
+    reason = f"The balance, solved up to {values[-1]} and enclosed in ball arithmetic, gives this probability."
+    for value, enclosure in ((law.mass(values[-1], law.region), at_last), (law.beyond(x, law.region), above)):
+        if enclosure.rel_accuracy_bits() > 16:
+            yield from lies_in(value, enclosure, reason)
+
+
+def law_along_sequences(law: Law, process: SequenceProcess) -> Iterator[Inference]:
+    """Hold the probabilities of the first weights against the product of the chances to be raised again."""
+    population, rate = process.population, process.rate
+    terms: dict[sp.Expr, list[sp.Expr]] = {}
+    for first, number in population.births.items():
+        sequence = process.sequences[first]
+        for eta, p in atoms(population.fitness):
+            reaching = [sp.cancel(p * number / population.birth_count)]
+            for j in range(CHECKED_VALUES):
+                if j == sequence.last_index:
+                    terms.setdefault(sequence.term(j), []).append(product(*reaching))
+                    break
+                jump_rate = process.jump_count * population.kernel_at(eta, sequence.term(j))
+                terms.setdefault(sequence.term(j), []).append(product(*reaching, rate / (rate + jump_rate)))
+                reaching.append(jump_rate / (rate + jump_rate))
+    if len(population.births) > 1:  # Later terms of one sequence may be early terms of another.
+        yield unchecked("the law is a sum over the sequences", "Each weight at birth adds the product along its own.")
+        return
+    for weight, parts in terms.items():
+        reason = f"An edge passes each earlier weight with the chance a/(λ + a), and stops at {weight} with λ/(λ + a)."
+        yield checked(total(*parts), "==", law.mass(weight, law.region), process.region, reason)
+
+
+def mean_of_product_law(law: ProductLaw, value: sp.Expr) -> Inference:
+    """Sum the balance against x. The picks that the items receive add up to ρ(λ), which is 1 or the absorbed share."""
+    items = law.items
+    born = (product(number, x) for x, number in items.births.items())
+    picked = (product(law.absorbed, number, size) for size, number in items.jumps.items())
+    gains = total(*born, *picked, product(items.birth_count, items.uniform_drift))
+    reason = "The balance, times the value and summed: the mean is what a round adds, for each item that it brings."
+    return checked(product(value, items.birth_count), "==", gains, law.region, reason)

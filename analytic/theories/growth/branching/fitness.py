@@ -1,4 +1,4 @@
-"""Averages over the fitness of an edge or a vertex."""
+"""Averages over the fitness η of an edge or a vertex. The `top` is the greatest fitness that can be drawn."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,14 +7,15 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from analytic.errors import Unsupported
-from analytic.exact.balls import computed, enclose, precision, unit_integral
+from analytic.exact.balls import enclose, unit_integral
 from analytic.exact.region import Region
-from analytic.models.distributions import Distribution, Value, atoms, replaced, value_or_distribution
+from analytic.models.distributions import Distribution, Value, X, atoms, value_or_distribution
 from analytic.models.step import FITNESS, MEASURES
-from analytic.theories.growth.branching.roots import crossing
 from analytic.theories.growth.vectors import collect
 from analytic.trusted.prover import choose_branches, holds
 
+ETA = sp.Symbol("eta")
+MAX_EXACT_VALUES = 12  # With more values in a table, λ is not sought in closed form.
 MAX_DENOMINATOR = 20
 NODES = 128
 MAX_SHAPE = 150  # Past it, the weights of the nodes overflow.
@@ -26,25 +27,28 @@ def is_family(fitness: Value) -> bool:
 
 
 def split(preference: sp.Expr, fitness: Any) -> tuple[sp.Expr, Value, sp.Expr]:
-    """Write the preference of a vertex as η f, or as f + c η with c > 0. Return f, the law of η, and c or 0."""
+    """Write the kernel of a vertex as η f, or as f + cη with c > 0. Return f, the law of η, and c or 0.
+
+    η need not be the fitness that was drawn: under `fitness^2*k` it is its square.
+    """
     if not preference.has(FITNESS):
         return preference, sp.S.One, sp.S.Zero
-    for added in (False, True):
+    for added, coefficient in ((False, sp.S.Zero), (True, sp.S.One)):
         f, part = (preference if added else sp.factor(preference)).as_independent(FITNESS, as_Add=added)
         if part.has(*MEASURES):
             continue
         if part == FITNESS:
-            return f, fitness, sp.Integer(added)
+            return f, fitness, coefficient
         if not is_family(fitness):
             pairs = collect((part.xreplace({FITNESS: value}), p) for value, p in atoms(fitness))
             if all(value.is_positive for value in pairs):
-                return f, value_or_distribution(pairs, "fitness"), sp.Integer(added)
+                return f, value_or_distribution(pairs, "fitness"), coefficient
         elif (slope := part.diff(FITNESS)).is_number and slope > 0:
             if added and part == slope * FITNESS:
                 return f, fitness, slope
             ends = tuple(part.xreplace({FITNESS: end}) for end in fitness.arguments)
             if fitness.family == "Uniform" and ends[0].is_nonnegative:
-                return f, Distribution(family="Uniform", arguments=ends), sp.Integer(added)
+                return f, Distribution(family="Uniform", arguments=ends), coefficient
     raise Unsupported(f"in the pick {preference}, the fitness is neither a factor nor a term of its own")
 
 
@@ -63,22 +67,22 @@ def _as_beta(fitness: Any) -> tuple[sp.Expr, ...]:
     return (fitness.shape.low, fitness.shape.high, *shape)
 
 
-def thinning(fitness: Value) -> sp.Expr:
+def power_at_top(fitness: Value) -> sp.Expr:
     """Return the b with which the chance of a fitness within ε of the top falls like ε^b."""
     return _as_beta(fitness)[3] if is_family(fitness) else sp.S.Zero
 
 
-def pull_at_top(fitness: Value) -> sp.Expr:
-    """Return E[η / (top − η)], the most that edges short of the top can contribute. It is oo if b ≤ 1."""
+def transform_at_top(fitness: Value) -> sp.Expr:
+    """Return E[η/(top − η)], the limit of `transform` at the top. It is oo unless `power_at_top` is above 1."""
     if not is_family(fitness):
         return sp.oo
     _, _, alpha, beta = _as_beta(fitness)
     return sp.Piecewise((alpha / (beta - 1), beta > 1), (sp.oo, True))
 
 
-def euler_pull(fitness: Value, region: Region) -> sp.Expr:
+def transform_at_top_by_euler(fitness: Value, region: Region) -> sp.Expr:
     """Return the same mean as a ratio of Beta integrals, for a proof to check a threshold against."""
-    if not is_family(fitness) or holds(1 - thinning(fitness), ">=", region):
+    if not is_family(fitness) or holds(1 - power_at_top(fitness), ">=", region):
         return sp.oo
     a, b = sp.symbols("a b", cls=sp.Dummy)
     ratio = sp.gammasimp((sp.beta(a + 1, b - 1) / sp.beta(a, b)).rewrite(sp.gamma))
@@ -157,7 +161,7 @@ def quadrature(fitness: Value) -> tuple[Any, Any]:
     return low + (high - low) * (nodes + 1) / 2, weights / weights.sum()
 
 
-def pull(fitness: Value, x: arb) -> arb:
+def transform(fitness: Value, x: arb) -> arb:
     """Enclose E[η / (x − η)] for x above the top."""
     if not is_family(fitness):
         return average(fitness, lambda eta: eta / (x - eta), ctx.prec)
@@ -168,18 +172,10 @@ def pull(fitness: Value, x: arb) -> arb:
     return x / gap * (enclose(low - high) / gap).hypgeom_2f1(1, enclose(beta), enclose(alpha + beta), **whole) - 1
 
 
-def balance(fitness: Any, gain: sp.Expr, top: sp.Expr, mean: sp.Expr) -> sp.Expr:
-    """Return the x above `top` with gain E[η / (x − η)] = 1. The caller has shown that there is one."""
-    symbols = sorted(fitness.free_symbols, key=str)
-
-    def solve(at_gain: sp.Expr, at_top: sp.Expr, at_mean: sp.Expr, *values: sp.Expr) -> arb:
-        numeric = replaced(fitness, dict(zip(symbols, values, strict=True)), "fitness")
-
-        def bounds(x: arb, _: arb) -> tuple[arb, arb]:
-            return (value := enclose(at_gain) * pull(numeric, x)).lower(), value.upper()
-
-        with precision(extra=32):
-            return crossing(bounds, enclose(at_top), enclose(at_gain * at_mean), exists=True)
-
-    root = computed("balance", solve, r"x^{*}", "root of a mean fitness")
-    return root(gain, top, mean, *symbols)
+def written_mean(fitness: Any, expression: sp.Expr) -> sp.Expr:
+    """Return the mean of an expression in `ETA` as a formula: a sum over a table, or an integral."""
+    if not is_family(fitness):
+        return sp.Add(*(p * expression.xreplace({ETA: value}) for value, p in atoms(fitness)))
+    shape = fitness.shape
+    over = sp.Integral if fitness.is_continuous else sp.Sum
+    return over(shape.density.xreplace({X: ETA}) * expression, (ETA, shape.low, shape.high))

@@ -1,206 +1,230 @@
-"""The phase of a population, and the rate λ at which it grows if each item is picked at the rate of its pull.
+"""A population in continuous time, in which each item is picked at the rate of its attachment kernel.
 
-Discount the future at the rate λ, and let ρ(λ) be the mean number of picks that the newborn of one round will ever
-receive. It falls as λ rises, and the population grows at the λ with ρ(λ) = 1. No λ lies below the `floor`, the rate at
-which the fittest item grows by itself. If ρ is below 1 there, that item takes the picks that the rest cannot absorb.
+ρ(λ) falls as λ rises, and the population grows at the λ with ρ(λ) = 1. No λ lies below λ_min, the rate at which the
+fittest large item grows by itself. If ρ is below 1 even there, that item takes the picks that the rest cannot absorb.
 """
 
-import itertools
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 from flint import arb
 
+from analytic.axioms.inference import Inference, checked, unchecked
+from analytic.axioms.theorems import cite
 from analytic.errors import NoStationaryState, Unsupported
-from analytic.exact.balls import computed, enclose, precision
+from analytic.exact.balls import Computed, ball, computed, enclose
 from analytic.exact.region import Condition, Point, Region
 from analytic.exact.remembered import lazy
-from analytic.models.distributions import Distribution, mean
-from analytic.models.growth import affine
+from analytic.models.distributions import mean
+from analytic.theories.brackets import decimals_around
 from analytic.theories.growth.branching import fitness as fit
-from analytic.theories.growth.branching.kernel import Preference
+from analytic.theories.growth.branching.kernel import Kernel
 from analytic.theories.growth.branching.population import Population
-from analytic.theories.growth.branching.reproduction import Lifetime
-from analytic.trusted.prover import choose_branches, holds, positive
+from analytic.trusted.examples import some_point
+from analytic.trusted.prover import holds
+from analytic.worked.growth_rate import RateCondition
 
-CHECKED_VALUES = 1000
+STATIONARY, CONDENSED, GELATED = PHASES = ("stationary", "condensed", "gelated")
+RHO_TOLERANCE = arb(2) ** -48
 
 
-class Branching:
-    """A population on a `region` of its `parameters`. `at` returns it at one point, where it has numbers."""
+@dataclass(frozen=True)
+class Setting:
+    """The `parameters` of a rule, and their `region`. `at` returns the same process at a point of it."""
 
-    def __init__(
-        self,
-        population: Population,
-        region: Region,
-        parameters: tuple[sp.Symbol, ...],
-        at: Callable[[Point], Population | None],
-    ) -> None:
-        self.population, self.region, self._parameters, self._at = population, region, parameters, at
-        self.line = affine(population.f)
-        self.f = Preference(population.f, population.quantity, region)
+    region: Region
+    parameters: tuple[sp.Symbol, ...]
+    at: Callable[[Point], "Process | None"]
 
-    @lazy
-    def life(self) -> Lifetime:
-        """The life of one item, in numbers."""
-        return Lifetime(self.population, self.f)
 
-    @property
-    def multiplies(self) -> bool:
-        """Whether a random fitness multiplies f."""
-        return isinstance(self.population.fitness, Distribution) and not self.population.bonus
+class Process(ABC):
+    """The phase and the rates of a population. There is one subclass for each kind of kernel."""
 
-    @lazy
-    def top(self) -> sp.Expr:
-        """The greatest factor that multiplies f."""
-        mean(self.population.fitness)  # Refuses a heavy tail.
-        return sp.S.One if self.population.bonus else fit.highest(self.population.fitness, self.region)
-
-    @lazy
-    def speed(self) -> sp.Expr:
-        """The rate at which a large item of unit fitness grows."""
-        if (drift := self.population.drift) == 0:
-            return sp.S.Zero
-        slope = self.line[0] if self.line else self.f.slope
-        return sp.oo if slope == sp.oo else drift * slope
+    def __init__(self, population: Population, setting: Setting) -> None:
+        self.population, self.setting, self.region = population, setting, setting.region
+        self.kernel = Kernel(population.f, population.quantity, self.region)
 
     @property
-    def floor(self) -> sp.Expr:
-        """The rate at which the fittest large item grows."""
-        return self.speed and (sp.oo if sp.oo in (self.speed, self.top) else self.speed * self.top)
-
-    @property
-    def is_static(self) -> bool:
-        """Whether an item keeps its pull for good."""
-        return bool(self.speed == 0 if self.line else self.population.drift == 0)
-
-    def first_pull(self, eta: sp.Expr = sp.S.One) -> sp.Expr:
-        """Return the pull of the newborn of one round. On a line, a steady uniform gain counts as a head start."""
-        own = self.population
-        start = own.uniform_drift if self.line else 0
-        return sp.Add(*(number * own.pull(eta, x + start) for x, number in own.births.items()))
-
-    @lazy
-    def room(self) -> sp.Expr:
-        """ρ − 1 at the floor, on a line. Below 0 there is no root."""
-        pull = choose_branches(fit.pull_at_top(self.population.fitness), self.region) if self.multiplies else sp.oo
-        if pull.has(sp.Piecewise):
-            raise Unsupported(
-                f"whether the fitness {self.population.fitness} can condense depends on its parameters; set them"
-            )
-        return pull if pull == sp.oo else sp.factor(self.first_pull() * pull / self.speed - 1)
-
-    @lazy
+    @abstractmethod
     def phase(self) -> str:
-        """One of "stationary", "condensed" and "gelated"."""
-        own, top = self.population, self.top
-        self._require_positive()
-        if self.is_static:
-            return "stationary"
-        if self.line:
-            if top == sp.oo or holds(-self.room, ">", self.region):
-                return "condensed"
-            if holds(self.room, ">=", self.region):
-                return "stationary"
-            raise Unsupported(f"the rule is condensed if {self.condensation}, else stationary; set the parameters")
-        if fit.highest(own.fitness, self.region) == sp.oo:
-            raise Unsupported(
-                f"with the unbounded fitness {own.fitness}, ever fitter newcomers can overtake a leader; this is "
-                "treated only if the preference is a straight line"
-            )
-        if self.f.slope == sp.oo:
-            return "gelated" if self.f.explodes else "condensed"
-        if self.f.slope != 0:
-            with precision():
-                self.life.rate()
-        return "stationary"
+        """One of `PHASES`."""
+
+    @property
+    @abstractmethod
+    def lambda_min(self) -> sp.Expr:
+        """The rate r at which the value of the fittest large item grows; 0 if slower than any exponential."""
+
+    @property
+    @abstractmethod
+    def rate(self) -> sp.Expr:
+        """λ, for a population that `require_rate` accepts."""
+
+    @property
+    def has_root(self) -> bool:
+        """Whether λ is a root of ρ(λ) = 1 above λ_min. `argue_root` shows it."""
+        return self.phase == STATIONARY
+
+    @abstractmethod
+    def argue_root(self) -> list[Inference]:
+        """Return the steps which show that ρ(λ) = 1 has a root with ρ finite somewhere below it."""
+
+    @abstractmethod
+    def argue_rate(self, value: sp.Expr) -> list[Inference]:
+        """Return the steps which show that λ is `value`."""
+
+    @abstractmethod
+    def argue_without_root(self, conclusion: str) -> list[Inference]:
+        """Return the steps to the phase where ρ(λ) = 1 has no root above λ_min."""
+
+    @abstractmethod
+    def argue_lambda_min(self) -> list[Inference]:
+        """Return the steps which show that a large value rises at the rate λ_min times itself, to leading order."""
+
+    @abstractmethod
+    def rate_condition(self, rate: sp.Symbol) -> RateCondition:
+        """Return the equation for λ, as a derivation shows it."""
 
     @property
     def condensation(self) -> Any:
         """The condition on the parameters under which the phase is "condensed"."""
-        if not (self.line and self.multiplies and self._parameters) or self.is_static or self.top == sp.oo:
-            return sp.true if self.phase == "condensed" else sp.false
-        self._require_positive()
-        pull = choose_branches(fit.pull_at_top(self.population.fitness), self.region)
-        most, finite = pull.args[0] if isinstance(pull, sp.Piecewise) else (pull, sp.true)
-        if most == sp.oo:
-            return sp.false
-        region = self.region if finite is sp.true else self.region.where(Condition(finite.gts - finite.lts, ">"))
-        return sp.And(finite, positive(self.speed - self.first_pull() * most, region))
-
-    def _require_positive(self) -> None:
-        """An item stops for good where its pull is 0, whatever f does beyond. A rule allows that only for vertices."""
-        own, f = self.population, self.f
-        if own.item == "vertex" and not holds(self.first_pull() + (0 if self.line else own.uniform), ">", self.region):
-            raise Unsupported("an added vertex may have no chance to be picked; add a constant to the pick")
-        if self.is_static:
-            return
-        if self.line:
-            if own.item == "vertex" and not holds(self.speed, ">", self.region):
-                raise Unsupported("a pick that may fall to 0 as a vertex grows is not treated")
-        elif not (f.is_positive_past(sp.S.Zero) or (not own.blurred and all(map(f.is_positive_past, own.births)))):
-            with precision():
-                values = list(itertools.islice(self.life.values(), CHECKED_VALUES))
-                above = [self.life.preference(x) > 0 for x in values]
-            if not (all(above[1:]) and f.is_positive_past(sp.Rational(values[-1], self.life.scale))):
-                raise Unsupported(f"the preference {f} was not proved positive at every {own.quantity.words}")
+        return sp.true if self.phase == CONDENSED else sp.false
 
     @property
-    def has_root(self) -> bool:
-        """Whether ρ(λ) = 1 above the floor. The phase is known, and the floor finite."""
-        return bool(self.population.births) and (not self.line or self.is_static or holds(self.room, ">", self.region))
+    def is_analytic(self) -> bool:
+        """Whether λ and λ_min are known to be analytic functions of the parameters throughout the region."""
+        return False
 
     @property
-    def is_degenerate(self) -> bool:
-        """Whether an unbounded fitness leaves nearly all items as they were born."""
-        return self.phase == "condensed" and self.top == sp.oo and self.population.uniform == 0
+    def absorbed_share(self) -> sp.Expr:
+        """The share of the picks that the limiting law accounts for. A condensate takes the rest."""
+        return sp.S.One
+
+    @property
+    def keeps_birth_law(self) -> bool:
+        """Whether nearly all items are never picked, since ever fitter newcomers take the picks."""
+        return False
+
+    @property
+    def is_mean_field(self) -> bool:
+        """Whether the phase rests on a criterion that no theorem covers, although each step is one pick."""
+        return False
+
+    @lazy
+    def top_fitness(self) -> sp.Expr:
+        """The greatest factor that multiplies f."""
+        mean(self.population.fitness)  # Refuses a heavy tail.
+        is_factor = self.population.additive_fitness == 0
+        return fit.highest(self.population.fitness, self.region) if is_factor else sp.S.One
 
     def require_rate(self) -> None:
-        """Refuse a population that grows faster than any exponential."""
-        if self.phase != "stationary" and self.floor == sp.oo:
-            is_one = self.phase == "gelated" and self.population.branches
+        """Refuse a population whose items grow faster than any exponential."""
+        if self.phase != STATIONARY and self.lambda_min == sp.oo:
+            is_one = self.phase == GELATED and self.population.is_branching
             taker = f"one {self.population.item}" if is_one else "a vanishing share of the network"
             raise NoStationaryState(f"the rule is {self.phase}: {taker} takes nearly all picks, so no tail forms")
 
+    def growth_exponent(self) -> sp.Expr:
+        """Return β = r/λ. The value of the fittest large item grows like t^β in the number t of steps."""
+        if self.keeps_birth_law:
+            return sp.S.Zero
+        self.require_rate()
+        return sp.S.Zero if self.lambda_min == 0 else sp.cancel(self.lambda_min / self.rate)
+
+    def critical_order(self) -> sp.Expr:
+        """Return the order from which on the kernel of a newborn item has infinite moments, or oo."""
+        return sp.oo
+
+    def argue_limit(self, conclusion: str, *, restates: bool) -> list[Inference]:
+        """Return the steps to a conclusion about the limit, by the theorem that covers the phase."""
+        if not self.has_root:
+            return self.argue_without_root(conclusion)
+        root, is_branching = self.argue_root(), self.population.is_branching
+        if not is_branching:
+            return [*root, by_criterion(conclusion, "the picks of one step are not those of a branching process")]
+        return [cite("general branching", conclusion, restates=restates, branching=is_branching, root=root)]
+
+    def _require_first_pick(self, kernel_of_newborn: sp.Expr) -> None:
+        """A vertex whose kernel is 0 at birth stays as it is. The kernel of an edge is above 0 by the rule."""
+        if self.population.item == "vertex" and not holds(kernel_of_newborn, ">", self.region):
+            raise Unsupported("an added vertex may have no chance to be picked; add a constant to the pick")
+
+    def _require_bounded_fitness(self) -> None:
+        if fit.highest(self.population.fitness, self.region) == sp.oo:
+            raise Unsupported(
+                f"with the unbounded fitness {self.population.fitness}, ever fitter newcomers can overtake a leader; "
+                "this is treated only if the preference is a straight line"
+            )
+
+
+class NumericalRoot(Process):
+    """A process whose λ may have no closed form. It is then a certified number, or a function of the parameters."""
+
+    @abstractmethod
+    def enclose_rate(self) -> arb:
+        """Enclose λ, for a rule without parameters."""
+
+    @abstractmethod
+    def enclose_rho(self, rate: arb) -> arb:
+        """Enclose ρ at a rate above λ_min, for a rule without parameters."""
+
     @lazy
-    def rate(self) -> sp.Expr:
-        """λ, for a population that is known to have one."""
-        own = self.population
-        if self.is_static or (self.line and not self.multiplies):
-            return self.floor + self.first_pull(mean(own.fitness))
-        if not own.births or (self.line and holds(-self.room, ">=", self.region)):
-            return self.floor
-        if self.line:
-            if not self.has_root:
-                raise Unsupported(f"the formula changes where {self.room} = 0; set the parameters")
-            gain = sp.factor(self.first_pull() / self.speed)
-            return self.speed * fit.balance(own.fitness, gain, self.top, mean(own.fitness))
+    def _rho(self) -> type[Computed]:
+        return computed("rho", lambda rate: self.enclose_rho(enclose(rate)), r"\rho")
 
-        def solve(*values: sp.Expr) -> arb:
-            if not values:
-                return self.life.rate()
-            if (there := self._at(dict(zip(self._parameters, values, strict=True)))) is None:
-                return arb(0)
-            return enclose(Branching(there, Region(), (), self._at).rate)
+    def _certified_rate(self, bounds: str = "", *given: sp.Expr) -> sp.Expr:
+        """Return λ as `growth_rate(parameters)`, the word by which statements and the manual know it.
 
-        # What could not be evaluated later is refused now.
-        if not self._parameters or own.blurred:
-            _ = self.life
-        if not self.f.parameters:
-            _ = self.f.start
-        name, label = ("vertex_rate", r"\lambda_v") if own.local else ("growth_rate", r"\lambda")
-        return computed(name, solve, label)(*self._parameters)
+        The solver may be told an entry of the table of `bounds`, with the arguments `given`.
+        """
+        parameters = self.setting.parameters
 
-    def offspring(self, rate: sp.Rational) -> sp.Expr:
-        """Return ρ at a number above the floor, as a certified constant."""
+        def solve(*arguments: sp.Expr) -> arb:
+            if not (values := arguments[len(given) :]):
+                return self.enclose_rate()
+            there = self.setting.at(dict(zip(parameters, values, strict=True)))
+            return arb(0) if there is None else enclose(there.rate)
 
-        def value(at: sp.Rational) -> arb:
-            if self.line:
-                return enclose(self.first_pull() / self.speed) * fit.pull(
-                    self.population.fitness, enclose(at / self.speed)
-                )
-            lower, upper = self.life.offspring(enclose(at), arb(2) ** -48)
-            return lower.union(upper)
+        name, label = ("vertex_rate", r"\lambda_v") if self.population.at_one_vertex else ("growth_rate", r"\lambda")
+        return computed(name, solve, label, bounds, hidden=len(given))(*given, *parameters)
 
-        return computed("rho", value, r"\rho")(rate)
+    def _argue_certified_rate(self, value: sp.Expr) -> list[Inference]:
+        """Show that ρ is above 1 just below the value, and below 1 just above it."""
+        if self.setting.parameters:
+            return self._argue_at_a_point(value)
+        low, high = decimals_around(ball(value, 128))
+        reason = "This is ρ({}), enclosed in ball arithmetic with a bound on the rest of its sum; so λ is {} that."
+        steps = [checked(self._rho(high), "<", sp.S.One, Region(), reason.format(high.evalf(11), "below"))]
+        if Condition(low - self.lambda_min, ">").truth():  # Else the root lies between λ_min and `high`.
+            steps.insert(0, checked(self._rho(low), ">", sp.S.One, Region(), reason.format(low.evalf(11), "above")))
+        elif not Condition(high - self.lambda_min, ">").truth():
+            raise Unsupported(f"λ = {value} lies below the rate {self.lambda_min} at which one item grows")
+        return steps
+
+    def _argue_at_a_point(self, value: sp.Expr) -> list[Inference]:
+        """A λ with parameters is defined as the root. The way to evaluate it is checked at one admissible point."""
+        if not isinstance(value, Computed):
+            raise Unsupported(f"{value} is not the root of ρ(λ) = 1")
+        point = some_point(self.region, self.setting.parameters)
+        there = None if point is None else self.setting.at({x: point[x] for x in self.setting.parameters})
+        if point is None or there is None:
+            return [unchecked(f"λ = {value}", "No point was found at which to check this root of ρ(λ) = 1.")]
+        where = ", ".join(f"{x} = {point[x]}" for x in self.setting.parameters)
+        number = value.xreplace(dict(point)) if there.rate.has(Computed) else there.rate
+        opening = f"{value} is defined as the root of ρ(λ) = 1, and is checked at {where}. "
+        return [replace(step, reason=opening + step.reason) for step in there.argue_rate(number)]
+
+    def _argue_crossing(self) -> Inference:
+        """Show a root under an asymptotically linear kernel, by a rate at which ρ is finite and above 1."""
+        low, _ = decimals_around(ball(self.rate, 128))
+        if not Condition(low - self.lambda_min, ">").truth():
+            raise Unsupported("the rule is too close to the threshold of condensation to show that ρ(λ) = 1 has a root")
+        reason = f"So ρ({low.evalf(11)}) is finite and above 1. From there ρ falls to 0."
+        return checked(self._rho(low), ">", sp.S.One, Region(), reason)
+
+
+def by_criterion(conclusion: str, why: str) -> Inference:
+    """Return a step that uses the criterion of a theorem where the theorem itself does not apply."""
+    return unchecked(conclusion, f"By the same criterion, in mean field. No theorem is cited, as {why}.")

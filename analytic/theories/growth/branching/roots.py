@@ -1,58 +1,72 @@
-"""A certified root of a decreasing function that is known only between bounds."""
+"""The certified root of ρ(x) = 1, for a decreasing function ρ that is known only between bounds."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from flint import arb, ctx
 
 from analytic.errors import Unsupported
 
+# It takes x and a tolerance, and returns a lower and an upper bound on ρ(x), that close to each other if it can.
 Bounds = Callable[[arb, arb], tuple[arb, arb]]
 _GUARD_BITS = 16
 _COARSE = arb(2) ** -10
 
 
-def crossing(bounds: Bounds, floor: arb, scale: arb, *, exists: bool) -> arb:
-    """Enclose the x above `floor` at which a positive, decreasing function equals 1.
+class _Point(NamedTuple):
+    """An x with an estimate of 1/ρ(x) − 1, which is nearly a straight line in x and is 0 at the root."""
 
-    `bounds(x, tolerance)` returns a lower and an upper bound, that close if it can. The result has the function
-    proved above 1 at one end and below 1 at the other, unless a root is known to `exist` and is next to `floor`.
+    x: arb
+    residual: arb
+
+    def halved(self) -> "_Point":
+        return _Point(self.x, self.residual / 2)
+
+
+def crossing(bounds: Bounds, least: arb, scale: arb, *, exists: bool) -> arb:
+    """Enclose the x above `least` at which ρ equals 1. The search starts at the distance `scale` from `least`.
+
+    ρ is proved above 1 at one end of the result and below 1 at the other, unless a root is known to `exist` and is
+    next to `least`. The method is regula falsi, with the Illinois step.
     """
     finest = arb(2) ** (_GUARD_BITS - ctx.prec)
-    low, high = _bracket(bounds, floor, scale.mid())
+    low, high = _bracket(bounds, least, scale.mid())
     if low is None:
         if not exists:
             raise Unsupported("no growth rate was found: the rule is at or past the threshold of condensation")
-        return floor.union(high[0])
-    last, tolerance = 0, _COARSE
-    for _ in range(ctx.prec):  # Regula falsi with the Illinois step, on 1/value − 1, which is nearly straight.
-        if high[0] - low[0] < finest * high[0]:
+        return least.union(high.x)
+    last_moved, tolerance = "", _COARSE
+    for _ in range(ctx.prec):
+        if high.x - low.x < finest * high.x:
             break
-        x = ((low[0] * high[1] - high[0] * low[1]) / (high[1] - low[1])).mid()
+        x = ((low.x * high.residual - high.x * low.residual) / (high.residual - low.residual)).mid()
         lower, upper = bounds(x, tolerance)
-        side = (upper < 1) - (lower > 1)
-        if side == 0 and (tolerance <= finest or not upper - lower < 4 * tolerance):
-            return _around(bounds, x, (upper - lower + finest) * x, low[0], high[0], tolerance)
-        point = x, (1 / lower - 1).mid()
-        tolerance = (_COARSE * (point[1] ** 2 if side else tolerance**2)).max(finest).min(tolerance).mid()
-        if side < 0:
-            low, high = point, (high[0], high[1] / 2) if last < 0 else high
-        elif side > 0:
-            low, high = (low[0], low[1] / 2) if last > 0 else low, point
-        last = side
-    return low[0].union(high[0])
+        point, is_decided = _Point(x, (1 / lower - 1).mid()), lower > 1 or upper < 1
+        if not is_decided and (tolerance <= finest or not upper - lower < 4 * tolerance):
+            return _around(bounds, x, (upper - lower + finest) * x, low.x, high.x, tolerance)
+        expected_error = point.residual**2 if is_decided else tolerance**2
+        tolerance = (_COARSE * expected_error).max(finest).min(tolerance).mid()
+        if lower > 1:
+            low, high, last_moved = point, high.halved() if last_moved == "low" else high, "low"
+        elif upper < 1:
+            low, high, last_moved = low.halved() if last_moved == "high" else low, point, "high"
+        else:
+            last_moved = ""
+    return low.x.union(high.x)
 
 
-def _bracket(bounds: Bounds, floor: arb, gap: arb) -> tuple[tuple[arb, arb] | None, tuple[arb, arb]]:
-    """Return (x, 1/value − 1) on each side of the root."""
+def _bracket(bounds: Bounds, least: arb, gap: arb) -> tuple[_Point | None, _Point]:
+    """Return a point below the root, if one is found above `least`, and a point above the root."""
     low = high = None
     for _ in range(ctx.prec):
-        x = (floor + gap).upper()
+        x = (least + gap).upper()
         lower, upper = bounds(x, _COARSE)
         if upper < 1:
-            high = x, (1 / lower - 1).mid()
+            high = _Point(x, (1 / lower - 1).mid())
         elif lower > 1:
-            low = x, (1 / lower - 1).mid()
-        if high and (low or gap < floor * arb(2) ** (_GUARD_BITS - ctx.prec) or not upper.is_finite()):
+            low = _Point(x, (1 / lower - 1).mid())
+        cannot_go_closer = gap < least * arb(2) ** (_GUARD_BITS - ctx.prec) or not upper.is_finite()
+        if high and (low or cannot_go_closer):
             break
         gap = gap / 4 if high else gap * 4
     if high is None:

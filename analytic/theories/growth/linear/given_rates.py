@@ -21,6 +21,7 @@ from analytic.theories.exponents import exponent_at
 from analytic.theories.growth.linear import argument, beta, law_argument
 from analytic.theories.growth.linear.chain import Chain, chain_of_equation
 from analytic.theories.growth.linear.recursion import law_of_chain
+from analytic.theories.growth.residues import require_one_class
 from analytic.theories.solution import Outline, Solution, equation, once
 from analytic.trusted.derived import Derived
 from analytic.trusted.prover import holds
@@ -127,7 +128,8 @@ class EquationSolution(Solution):
         return Derived(exponent_at(growth) if growth != 0 else sp.oo, partial(self._argue_exponent, quantity))
 
     def tail(self, quantity: str, x: sp.Symbol) -> sp.Expr:
-        exponent = self.exponent(quantity).value
+        exponent, (_, births, jumps) = self.exponent(quantity).value, terms_of(self._late())
+        require_one_class([first for first, _ in births], dict(jumps), QUANTITIES[quantity], self.region)
         return super().tail(quantity, x) if exponent == sp.oo else x ** -presentable(exponent)
 
     @once
