@@ -316,7 +316,7 @@ def _growth(draw: st.DrawFn, allowed: frozenset[str]) -> Growth:
     fitnesses = st.sampled_from(["{1: 1/2, 2: 1/2}", *_if("continuous" in allowed, "Uniform(0, 1)", "Beta(1, 3)")])
     # The theory seldom solves a nonlinear choice of edges beside these, so only the full strategy joins the two.
     further = any(move.picks or move.spreads or move.alone or move.directed for move in listed)
-    joins = allowed == set(FEATURES) or not (further or isinstance(options["choices"], str))
+    joins = allowed >= set(FEATURES) - set(BEYOND_PLAIN) or not (further or isinstance(options["choices"], str))
     # Each of these is positive at every weight that can be drawn, the least of which is 1/10.
     preferences = _if("offset" in allowed, "w + 1", "w + 3" if "formulas" in beyond else "w - 1/20", "1", "2*w + 5")
     preferences += _if(joins and "nonlinear" in allowed, "sqrt(w)", "w/(1 + w)", "w**2", "log(1 + w)")

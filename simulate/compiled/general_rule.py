@@ -18,11 +18,12 @@ from analytic.models.step import FITNESS, CliquePick, EdgePick, NeighborPick, Ne
 from simulate.compiled import general_steps as records
 from simulate.compiled.ageing import Ageing
 from simulate.compiled.general_steps import Act, Amount, Cell, Demand, Formula, Members, Pick, Reading, Share, Side
+from simulate.compiled.lookahead import REACH
 from simulate.compiled.machine import Numbers, plain_program
 from simulate.compiled.records import address
 from simulate.compiled.rule import Translation, operations
 from simulate.compiled.simulation import NumberPool, Table
-from simulate.compiled.urns import TREE, Column, Items, Urn
+from simulate.compiled.urns import AHEAD, TREE, Column, Items, Urn
 from simulate.draws import as_float
 
 SCOPE = Scope("the compiled sampler", GENERAL_GROWTH)
@@ -50,6 +51,7 @@ class GeneralTranslation(Translation):
             clock=self.clock,
             removes=step.removes,
             walks_backwards=any(isinstance(pick, NeighborSet) and not pick.forward for pick in step.picks),
+            ahead=np.empty(AHEAD * max(MAX_CLIQUE, REACH + 1), np.int64),
             order=np.zeros(MAX_CLIQUE, np.int64),
         )
         if step.rewire != 0:
@@ -217,6 +219,9 @@ class _BranchTranslation:
                 fields |= {"size": size, "shuffles": pick.shuffled}
                 return Pick(kind=records.CLIQUE, **fields, **rule.drawing(rule.clique_urns[size]))
             case VertexPick():
+                origins = [other.of for other in self.branch.picks if isinstance(other, NeighborPick | NeighborSet)]
+                if pick.name in (*origins, *self.branch.removes_vertices):
+                    rule.urn(pick).walks = True
                 fields = {"vertices": [cells[pick.name]], "distinct": pick.distinct}
                 return Pick(kind=records.VERTEX, **fields, **rule.drawing(rule.urn(pick)))
             case NeighborPick():

@@ -23,6 +23,7 @@ from simulate.compiled.graph import (
     slot_at,
     survey,
 )
+from simulate.compiled.lookahead import fetch_ahead
 from simulate.compiled.machine import Numbers, Operation, evaluate
 from simulate.compiled.records import Floats, Ints, Record, opener
 from simulate.compiled.simulation import (
@@ -39,7 +40,7 @@ from simulate.compiled.simulation import (
     take,
 )
 from simulate.compiled.spreading import plan_spread, spread
-from simulate.compiled.urns import Urn, add, draw, is_gone, restart, settle, touch, uniform
+from simulate.compiled.urns import TREE, Urn, add, draw, is_gone, restart, settle, touch, uniform
 
 EDGE, CLIQUE, VERTEX, NEIGHBOR, SET = range(5)
 SUM, RAISE, LINK, SPREAD, REUSE, RETIRE, COMPLETE, REMOVE_EDGE, REMOVE_VERTEX = range(9)
@@ -192,6 +193,7 @@ class GeneralRule(Record):
     log: Ints
     members: Ints
     order: Ints
+    ahead: Ints
     listed: int
     visited: int
     added: int
@@ -306,10 +308,15 @@ def _pick_all(rule: GeneralRule, branch: Branch, rounds: int) -> bool:
 
 
 @compiled
-def _draw(pick: Pick) -> int:
+def _draw(rule: GeneralRule, pick: Pick) -> int:
     for ageing in pick.ageing:
         return draw_by_age(ageing)
-    return draw(pick.urn)
+    item = draw(pick.urn)
+    if pick.urn.dealt and pick.urn.form != TREE:
+        width = 2 if pick.urn.items.of_edges else pick.size * (pick.size + 1) // 2
+        fetch_ahead(rule.simulation.graph, pick.urn, width, min(width, max(pick.size, 2)), pick.urn.walks, rule.ahead)
+        pick.urn.dealt = False
+    return item
 
 
 @inlined
@@ -328,7 +335,7 @@ def _pick_one(rule: GeneralRule, pick: Pick) -> bool:
             return False
         item, pick.edges[0].value = pick.origin.value if slot < 0 else graph.edges.ends[slot ^ 1], slot >> 1
     else:
-        item = _draw(pick)
+        item = _draw(rule, pick)
         if item < 0:
             return False
     if pick.kind == EDGE:
@@ -359,7 +366,7 @@ def _pick_set(rule: GeneralRule, pick: Pick) -> bool:
             if rule.members[2 * member] == other:  # Of parallel edges, the oldest leads to the member.
                 rule.members[2 * member + 1] = min(rule.members[2 * member + 1], slot >> 1)
     for _ in range(dropped if pick.stands_in else 0):
-        other = _draw(pick)
+        other = _draw(rule, pick)
         if other < 0:
             return False
         _add_member(rule, pick, other, -1)
@@ -403,7 +410,7 @@ def _whole_clique(rule: GeneralRule, pick: Pick) -> int:
     """Draw a clique. One that has lost an edge is retired only here, when it is met."""
     cliques, width = pick.urn.items, pick.size * (pick.size + 1) // 2
     while True:
-        clique, whole = _draw(pick), True
+        clique, whole = _draw(rule, pick), True
         for place in range(pick.size, width if rule.removes and clique >= 0 else 0):
             whole &= not is_gone(rule.simulation.graph.edges, cliques.ends[clique * width + place])
         if whole:
@@ -525,11 +532,11 @@ def _settle(rule: GeneralRule) -> None:
 
 @inlined
 def _rewire(rule: GeneralRule, graph: Graph) -> None:
-    edge = _draw(rule.uniform[0])
+    edge = _draw(rule, rule.uniform[0])
     if edge >= 0:
         slot = 2 * edge + (uniform(rule.simulation.dice) < 0.5)
         left = graph.edges.ends[slot]
-        move(graph, slot, _draw(rule.uniform[1]))
+        move(graph, slot, _draw(rule, rule.uniform[1]))
         if rule.removes:
             recount(graph, left)
         _settle(rule)

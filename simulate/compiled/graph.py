@@ -13,8 +13,9 @@ FEW_ENDS = 4  # After a removal, the measures of a vertex with so few edge ends 
 class Graph(Record):
     """`at_tails` and `at_heads` are the columns of the vertices to which the ends of an edge add.
 
-    If the graph is `listed`, list 2v holds the slots of the tails at the vertex v, and list 2v + 1 those of the heads.
-    A list has its start in `slots`, its length and its room in three places of `lists`, and moves when it is full.
+    If the graph is `listed`, list 2v holds the slots of the tails at the vertex v, and if it `lists_heads`, list
+    2v + 1 those of the heads. A list has its start in `slots`, its length and its room in three places of `lists`,
+    and moves when it is full.
     No list has room for more than `most_tails` or `most_heads`. If the rule `unlinks` edge ends, `offsets` says where
     in its list each slot stands. The fields from `lag` on serve `spreading`, and that is 0 if the rule does not spread.
     """
@@ -26,6 +27,7 @@ class Graph(Record):
     at_heads: list[Column]
     measured: int
     listed: int
+    lists_heads: int
     lists: Ints
     slots: Ints
     used: int
@@ -132,7 +134,7 @@ def recount(graph: Graph, vertex: int) -> None:
 def _detach(graph: Graph, slot: int) -> None:
     """Stop counting the end of an edge at its vertex. The last slot of its list takes its place."""
     _count(graph, slot, -1.0, -graph.weights.values[slot >> 1])
-    if graph.listed:
+    if _is_listed(graph, slot):
         at = 3 * (2 * graph.edges.ends[slot] + (slot & 1))
         graph.lists[at + 1] -= 1
         last = graph.slots[graph.lists[at] + graph.lists[at + 1]]
@@ -143,18 +145,26 @@ def _detach(graph: Graph, slot: int) -> None:
 def attach(graph: Graph, slot: int) -> None:
     """Count the end of an edge at its vertex."""
     _count(graph, slot, 1.0, graph.weights.values[slot >> 1])
-    if graph.listed:
+    if _is_listed(graph, slot):
         _append(graph, 3 * (2 * graph.edges.ends[slot] + (slot & 1)), slot)
+
+
+@inlined
+def _is_listed(graph: Graph, slot: int) -> bool:
+    return (graph.lists_heads if slot & 1 else graph.listed) != 0
 
 
 @compiled
 def _append(graph: Graph, at: int, slot: int) -> None:
     lists, length = graph.lists, graph.lists[at + 1]
     if length == lists[at + 2]:
-        for offset in range(length):
-            graph.slots[graph.used + offset] = graph.slots[lists[at] + offset]
-        lists[at], lists[at + 2] = graph.used, max(1, 2 * length)
-        graph.used += lists[at + 2]
+        if lists[at] + length == graph.used:  # The last list grows where it is.
+            lists[at + 2] += 1
+        else:
+            for offset in range(length):
+                graph.slots[graph.used + offset] = graph.slots[lists[at] + offset]
+            lists[at], lists[at + 2] = graph.used, max(1, 2 * length)
+        graph.used = lists[at] + lists[at + 2]
         if slot & 1:
             graph.most_heads = max(graph.most_heads, lists[at + 2])
         else:

@@ -139,4 +139,17 @@ def _shifted(_: Any, array: Any, count: Any) -> Any:
     return array(array, types.int64), lambda c, builder, s, values: builder.gep(values[0], values[1:])
 
 
+@intrinsic
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def hint(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        number = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
+        place = builder.bitcast(builder.gep(values[0], values[1:]), cgutils.voidptr_t)
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [place, number(0), number(3), number(1)])  # For reading, into every cache, as data.
+
+    return types.void(array, types.int64), hint
+
+
+prefetch: Any = _prefetch  # prefetch(array, n) asks the processor for array[n], which may lie past the end.
 shifted: Any = _shifted  # shifted(array, n) is array[n:].

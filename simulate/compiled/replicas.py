@@ -138,7 +138,7 @@ class Replicas:
         graph.vertices.taken, graph.spreaders = np.zeros(vertices, np.uint8), np.empty(block, np.int64)
         graph.share, graph.pending = np.zeros(vertices * spreads), np.ones(vertices * spreads)
         graph.lists = np.empty(6 * vertices * graph.listed, np.int64)
-        graph.slots = np.empty(4 * (2 * edges + moves) * graph.listed, np.int64)
+        graph.slots = np.empty(4 * (2 * edges + moves) * graph.listed + 1, np.int64)
         graph.offsets = np.empty(2 * edges * graph.unlinks, np.int64)
         for column in graph.vertices.columns:
             column.values = np.empty(vertices)

@@ -134,6 +134,8 @@ class Translation(ABC):
         tails, heads = ([c for quantity, c in measures.items() if end in quantity.ends] for end in (TAIL, HEAD))
         graph = Graph(edges=edges, vertices=vertices, weights=self.columns[W], at_tails=tails, at_heads=heads)
         graph.listed = self.listed or bool(self.spread)
+        walks_back = any(isinstance(pick, NeighborPick | NeighborSet) and not pick.forward for pick in step.picks)
+        graph.lists_heads = walks_back or bool(self.spread) or step.removes
         graph.measured, graph.strengths = graph.listed or bool(measures), strengths
         graph.unlinks = graph.listed and (step.rewire != 0 or step.removes)
         new_ends = [sum(link[side] in b.new for b in step.branches for link in b.links) for side in (TAIL, HEAD)]

@@ -16,7 +16,7 @@ import numpy as np
 
 from simulate.compiled.compiling import compiled, inlined
 from simulate.compiled.machine import Numbers, Operation, evaluate
-from simulate.compiled.records import Floats, Ints, Record
+from simulate.compiled.records import Floats, Ints, Record, prefetch
 
 EXACT, ROUNDED, TREE = range(3)
 AHEAD = 128  # The most tickets that are drawn together.
@@ -66,7 +66,8 @@ class Urn(Record):
     """The first `count` of `items`, with the masses that `program` computes from `columns`, times any `factors`.
 
     In the form EXACT an item holds `rate` × its one column + `offset` tickets besides its first. `tree` shares its
-    memory with `held` and `tickets`. A `failure` names what went wrong, and the item is the `culprit`.
+    memory with `held` and `tickets`. A `failure` names what went wrong, and the item is the `culprit`. The urn notes
+    when it has `dealt` new `holders`, for `lookahead`, which goes further if the rule `walks` from them.
     """
 
     items: Items
@@ -98,6 +99,8 @@ class Urn(Record):
     firsts: int
     others: int
     seen: int
+    dealt: int
+    walks: int
     failure: int
     culprit: int
 
@@ -158,7 +161,7 @@ def _deal(urn: Urn) -> None:
 
     The places include some of tickets not issued yet. Those are blanks, unless they are issued before their turn.
     """
-    spare = urn.count >> 8
+    spare, urn.dealt = urn.count >> 8, True
     urn.firsts, urn.others, urn.left = urn.count + spare, urn.issued + spare, min(1 + spare // 4, AHEAD)
     places, holders, count, items = urn.places, urn.holders, urn.left, urn.items
     for turn in range(count):
@@ -200,6 +203,9 @@ def descend(urn: Urn) -> int:
     while nothing < tree[1] < np.inf:
         node = 1
         while node < leaves:
+            prefetch(tree, 16 * node)  # The nodes four levels down lie side by side.
+            prefetch(tree, 16 * node + 8)
+            prefetch(tree, 16 * node + 15)
             share = np.exp(tree[2 * node] - tree[node]) if urn.logarithmic else tree[2 * node] / tree[node]
             node = 2 * node + (uniform(urn.dice) >= share)
         if not (urn.distinct and urn.items.taken[node - leaves]):

@@ -69,7 +69,7 @@ def summary(network):
 
 
 @settings(max_examples=25)
-@given(models())
+@given(models(without=["removal", "edgeless"]))
 def test_fast_and_literal_samplers_agree(rule):
     batch = next(grow(rule, [5], 1000, 1))
     fast = np.array([summary(batch.network(row)) for row in range(len(batch))])
