@@ -36,12 +36,25 @@ def budget(seconds: float, task: str) -> AbstractContextManager[None]:
     return cast(AbstractContextManager[None], Guard(_guarded(seconds, task)))
 
 
+def charge(seconds: float) -> None:
+    """Count CPU time that another process has spent for this thread against the thread's open blocks."""
+    thread = threading.get_ident()
+    for block in list(_watch.blocks):
+        if block.thread == thread and not block.interruption:
+            block.end -= seconds
+
+
 class Guard:
     """Runs a generator round a `with` block, with no Python function in between.
 
-    An interruption can land on the first instruction of any function, outside its `try`, and from `__exit__` it would
-    escape. A generator resumes inside its `try`. `max` is compiled: it sends False and then the three arguments of
-    `__exit__` to the generator, and returns False since the answers are equal.
+    An interruption can land on the first instruction of any Python function, before its `try` begins. If `__exit__`
+    were such a function, the interruption would escape from it, and the block would never be closed. A generator, in
+    contrast, resumes inside its `try`. So both methods are compiled callables that only resume the generator:
+
+    - `__enter__` runs it to its first `yield`.
+    - `__exit__(kind, error, traceback)` is `max(False, kind, error, traceback, key=send)`. That sends the four values
+    to
+      the generator in turn. It must answer each with 0, so that `max` returns the first, False, and hides no error.
     """
 
     def __init__(self, steps: Generator[Any, Any, None]) -> None:
@@ -144,10 +157,10 @@ def _interrupt_if_due(block: _Block) -> None:
 
 
 def _may_interrupt(block: _Block) -> bool:
-    """Wait for a finaliser, which would print the interruption, and for an import or z3, which it would break."""
+    """Wait for a finaliser, which would print the interruption, and for an import, which it would break."""
     frame = sys._current_frames().get(block.thread)
     while frame and frame is not block.frame and frame.f_code.co_name not in ("__del__", "_find_and_load"):
-        frame = None if frame.f_globals.get("__package__") == "z3" else frame.f_back
+        frame = frame.f_back
     return frame is block.frame
 
 

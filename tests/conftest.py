@@ -38,3 +38,18 @@ def paper(tmp_path_factory):
         if not kept.exists():
             kept.write_bytes(pickle.dumps(ep.verify()))
     return {finding.id: finding for finding in pickle.loads(kept.read_bytes())}
+
+
+@pytest.fixture
+def fresh_solutions():
+    """Forget all that was derived, before and after a test that plants a fault in the deriving code."""
+    from analytic.theories import choice
+    from analytic.theories.growth import reading
+
+    def forget():
+        choice._solution_of.cache_clear()
+        reading.events_of.cache_clear()
+
+    forget()
+    yield forget
+    forget()

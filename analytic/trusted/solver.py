@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 import sympy as sp
 
 from analytic.axioms.lemmas import Instance, domain
+from analytic.budget import charge
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.balls import Computed
 from analytic.exact.guarded import is_rational, substitute
@@ -13,10 +14,11 @@ from analytic.exact.obligation import Comparison, Obligation, everywhere
 from analytic.exact.region import Point, Region
 from analytic.search import hints
 from analytic.search.rewriting import Rewriter
+from analytic.trusted import z3_process
 from analytic.trusted.encoding import Script, encode
 
-RESOURCES = 1_000_000  # z3's own count of its work, for one script. It is the same on every machine.
 ROUNDS = 16
+MAX_DIGITS, MAX_DEGREE = 4000, 6  # Of a value that z3 suggests.
 MAX_LEMMAS, MAX_TEXT = 80, 30_000  # Past these, z3 spends long on numbers that its count does not weigh.
 
 
@@ -137,29 +139,17 @@ def _ask(script: Script) -> tuple[str, dict[sp.Expr, sp.Expr]]:
 
 @lru_cache(maxsize=2048)
 def _answer(text: str, names: tuple[str, ...]) -> tuple[str, tuple[sp.Expr, ...]]:
-    """A context of its own keeps the answer free of earlier questions. Many obligations have the same script."""
-    import z3
+    """Many obligations have the same script, so answers are kept."""
+    verdict, values = z3_process.ask(text, names, charge)
+    return verdict, tuple(map(_number, values))
 
-    context = z3.Context()
-    solver = z3.Tactic("qfnra-nlsat", context).solver()
-    solver.set("rlimit", RESOURCES)
-    solver.set("ctrl_c", False)  # z3 would take Ctrl-C for itself and answer "unknown", which would change a verdict.
-    try:
-        solver.from_string(text)
-        answer = str(solver.check())
-    except z3.Z3Exception:
-        return "unknown", ()
-    if answer != "sat":
-        return answer, ()
-    model, values = solver.model(), {}
-    for name in names:
-        value = model.eval(z3.Real(name, context), model_completion=True)
-        if z3.is_algebraic_value(value):
-            polynomial = sp.Poly([c.as_fraction() for c in value.poly()][::-1], sp.Symbol("x"))
-            near = sp.Rational(value.approx(40).as_fraction())
-            values[name] = (
-                near if polynomial.degree() > 6 else min(polynomial.real_roots(), key=lambda r: abs(r.evalf(50) - near))
-            )
-        else:
-            values[name] = sp.Rational(value.as_fraction()) if len(value.as_string()) < 4000 else sp.S.Zero
-    return answer, tuple(values.values())
+
+def _number(fractions: list[str]) -> sp.Expr:
+    """Return one of z3's values. It only suggests a point, so a vast one may be replaced and an awkward one rounded."""
+    if max(map(len, fractions)) > MAX_DIGITS:
+        return sp.S.Zero
+    near, *coefficients = map(sp.Rational, fractions)
+    if not 0 < len(coefficients) <= MAX_DEGREE + 1:
+        return near
+    roots = sp.Poly(coefficients[::-1], sp.Symbol("x")).real_roots()
+    return min(roots, key=lambda root: abs(root.evalf(50) - near))

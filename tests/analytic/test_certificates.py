@@ -1,6 +1,7 @@
 """The trusted folder: each lemma holds, and a certificate says what its statement says."""
 
 import re
+from dataclasses import replace
 
 import mpmath
 import pytest
@@ -15,9 +16,11 @@ from analytic.axioms.theorems import THEOREMS, cite
 from analytic.exact.obligation import everywhere
 from analytic.exact.region import Condition, Region
 from analytic.statements.decision import decided
+from analytic.theories.choice import solution_of
+from analytic.trusted.derived import Formula
 from analytic.trusted.encoding import encode
 from analytic.trusted.solver import proves
-from edgeproof import Unsupported, check, derive, model
+from edgeproof import Unsupported, check, model
 
 x = sp.Symbol("x")
 values = st.integers(-4, 9).map(sp.Integer) | st.fractions(-4, 9, max_denominator=12).map(sp.Rational)
@@ -137,21 +140,20 @@ def test_a_theorem_is_cited_only_with_its_hypotheses():
 @pytest.mark.parametrize(
     ("name", "member", "fault", "statement"),
     [
-        ("two-end", "_exponent", lambda value: value + 1, "gamma_w == 3 + 2/x if x > 0"),
-        ("two-end", "_total", lambda value: 2 * value, "N(n) == 6 + 2*n"),
-        ("pseudofractal", "_exponent", lambda value: value + 1, "gamma_s == 2 + log(3 + x)/log(2 + x)"),
-        ("pseudofractal", "_total", lambda value: value + 1, "W(n) == 1 + 3*(3 + x)^n"),
+        ("two-end", "exponent", lambda value: value + 1, "gamma_w == 3 + 2/Delta if Delta > 0"),
+        ("two-end", "total", lambda total: Formula(lambda n: 2 * total.at(n)), "N(n) == 6 + 2*n"),
+        ("pseudofractal", "exponent", lambda value: value + 1, "gamma_s == 2 + log(3 + Delta)/log(2 + Delta)"),
+        ("pseudofractal", "total", lambda total: Formula(lambda n: total.at(n) + 1), "W(n) == 1 + 3*(3 + Delta)^n"),
     ],
 )
 def test_a_fault_in_both_the_theory_and_the_claim_is_not_proved(monkeypatch, name, member, fault, statement):
-    rule = model(name, Delta="x_" + member.strip("_"))  # A model of its own, as theories are remembered.
-    right = getattr(kind := type(derive(rule)), member)
+    right = getattr(kind := type(solution_of(model(name))), member)
 
     def broken(*arguments):
-        return fault(right(*arguments))
+        derived = right(*arguments)
+        return replace(derived, value=fault(derived.value))
 
-    broken.__name__ = f"broken{member}"
     monkeypatch.setattr(kind, member, broken)
-    finding = check(re.sub(r"\bx\b", str(rule.parameters[0]), statement), rule)
+    finding = check(statement, name)
     assert finding.verdict == "undecided"
-    assert "no proof was found of the step" in finding.evidence[0].text
+    assert "a step of the derivation is false" in finding.evidence[0].text

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, Unsupported, derive
 from analytic.exact.region import Region
+from analytic.theories.choice import solution_of
 from analytic.theories.equilibrium import series, tails
 
 a, b, p, s, z = sp.symbols("a b p s z")
@@ -216,7 +217,7 @@ def test_moments_at_the_edge_of_convergence():
 
 
 def steps(degree, weight, part="exponent", subject="strength"):
-    return derive(Configuration(degree, weight)).argument(part, subject)
+    return solution_of(Configuration(degree, weight)).__getattribute__(part)(*filter(None, [subject])).steps()
 
 
 def test_only_a_random_sum_needs_the_theorem_on_tails():
@@ -230,7 +231,9 @@ def test_only_a_random_sum_needs_the_theorem_on_tails():
 
 def test_a_derived_law_brings_its_own_argument():
     inner = derive(Configuration("Zeta(3)", "Zeta(4)"))
-    assert set(inner.argument("exponent", "strength")) < set(steps(inner.strength, 1, "exponent", "degree"))
+    assert set(solution_of(inner.model).exponent("strength").steps()) < set(
+        steps(inner.strength, 1, "exponent", "degree")
+    )
 
 
 def test_a_wrong_composition_fails_its_argument(monkeypatch):
@@ -247,7 +250,7 @@ def test_a_wrong_composition_fails_its_argument(monkeypatch):
 
 def test_totals_that_are_random():
     def varying(*parts):
-        return [derive(Configuration(*parts)).total_varies(name) for name in ("vertices", "edges", "total_weight")]
+        return [solution_of(Configuration(*parts)).total_varies(name) for name in ("vertices", "edges", "total_weight")]
 
     assert varying({2: 0.5, 4: 0.5}, 1) == [False, True, True]
     assert varying(2, "Poisson(1)") == [False, False, True]

@@ -11,6 +11,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from sympy import Rational as R
 
+from analytic.theories.choice import solution_of
 from edgeproof import Growth, Move, Unsupported, derive, model
 from edgeproof.testing import models
 
@@ -171,13 +172,13 @@ def test_a_law_keeps_its_digits_far_out():
 def test_an_equation_called_exact_gives_the_exact_counts(rule, quantity):
     theory = derive(rule)
     assume(not theory.equation_caveat(quantity))
-    assert theory.iterated_counts(quantity, 2) == theory.expected_counts(quantity, 2)
+    assert solution_of(theory.model).iterated_counts(quantity, 2) == theory.expected_counts(quantity, 2)
 
 
 def test_with_two_choices_the_equation_is_not_exact_and_says_so():
     theory = derive(model("several-edges", Delta=1, m=2, a=0))
     assert theory.expected_counts("weight", 1)[3] == R(1, 3)
-    assert 3 not in theory.iterated_counts("weight", 1)
+    assert 3 not in solution_of(theory.model).iterated_counts("weight", 1)
     assert "leading order" in theory.steps()[-1].content
 
 

@@ -3,9 +3,9 @@
 import pytest
 import sympy as sp
 
-from analytic.theories.growth import base
+from analytic.theories.growth import solution
 from analytic.theories.growth.linear import beta, clustering, drift, fluctuations, recursion
-from analytic.theories.growth.linear import theory as linear
+from analytic.theories.growth.linear.solution import LinearSolution
 from analytic.trusted.prover import holds
 from edgeproof import Growth, Move, check, model
 
@@ -14,9 +14,14 @@ U_STRONG = Growth([Move("u-x v-x", 1, "2/3"), Move("u-strong", 1, "1/3")])
 TWO_RATES = model("directed-scale-free", alpha="1/2", beta="1/4", delta_in=1, delta_out=1)
 
 
+def argument(rule, part, *subject):
+    """The solution is made anew, since `solution_of` remembers its results."""
+    return getattr(LinearSolution(rule), part)(*subject).steps()
+
+
 def failed_checks(rule, part, subject):
-    """The theory is made anew, since `derive` remembers its results."""
-    checks = [step for step in linear.LinearTheory(rule).argument(part, subject) if step.region is not None]
+    subjects = subject.split() if isinstance(subject, str) else subject
+    checks = [step for step in argument(rule, part, *subjects) if step.region is not None]
     assert checks
     sides = [(step.statement.lhs - step.statement.rhs, step.statement.rel_op, step.region) for step in checks]
     return [side for side in sides if not holds(*side)]
@@ -29,7 +34,7 @@ def doubled(value):
 @pytest.mark.parametrize(
     ("rule", "part", "subject", "owner", "name", "fault"),
     [
-        (model("two-end"), "exponent", "weight", base, "exponent_at", doubled),
+        (model("two-end"), "exponent", "weight", solution, "exponent_at", doubled),
         (model("one-end"), "exponent", "degree", drift, "largest_eigenvalue", doubled),
         (FEEDING, "exponent", "in_degree", drift, "largest_eigenvalue", doubled),
         (TWO_RATES, "exponent", "degree", drift, "growth_rates", lambda rates: [min(rates)]),
@@ -51,17 +56,9 @@ def doubled(value):
         ),
         (model("one-end", Delta=1), "law", "strength", recursion, "_expression", doubled),
         (model("one-end", Delta=1), "law", "degree", recursion, "_least_mass", doubled),
-        (model("mixed"), "total", "edges", base.GrowthTheory, "_total", lambda total: total + 1),
         (model("one-end"), "hub_ratio", "strength degree", drift, "hub_ratio", doubled),
         (model("two-end"), "mean_clustering", "", clustering.Cohort, "fractions", lambda parts: 2 * parts),
-        (
-            model("two-end"),
-            "covariance",
-            "weight",
-            fluctuations._Urn,
-            "solution",
-            lambda known: {pair: 2 * value for pair, value in known.items()},
-        ),
+        (model("two-end"), "covariance", ("weight", sp.S.One, sp.S.One, None), fluctuations.Urn, "covariance", doubled),
     ],
 )
 def test_a_fault_in_the_deriving_code_fails_a_check(monkeypatch, rule, part, subject, owner, name, fault):
@@ -77,7 +74,7 @@ def test_the_smaller_eigenvalue_fails_a_check(monkeypatch):
 
 
 def test_an_inherited_tail_only_restates_its_theorem():
-    steps = linear.LinearTheory(model("random-initial-degree")).argument("exponent", "degree")
+    steps = argument(model("random-initial-degree"), "exponent", "degree")
     assert [step.theorem for step in steps if step.restates] == ["inherited tail"]
 
 

@@ -7,6 +7,7 @@ from sympy import Rational as R
 
 from analytic.exact.normal_form import is_zero
 from analytic.reference.enumeration import enumerate_counts
+from analytic.theories.choice import solution_of
 from edgeproof import Growth, Move, Unsupported, derive, model, sample
 
 HALF = R(1, 2)
@@ -126,7 +127,7 @@ def test_a_heavy_tailed_number_of_citations_does_not_reach_the_in_degree():
 
 def test_births_with_infinitely_many_values_are_a_sum_in_the_equation():
     theory = derive(Growth(Move("x-i", pick={"i": "k"}), choices="Geometric(1/2)"))
-    equation = theory.recurrence("degree").subs("k", 3).doit()
+    equation = solution_of(theory.model).recurrence("degree").subs("k", 3).doit()
     difference = (equation.lhs - equation.rhs).replace(sp.Function("P"), theory.degree.pmf)
     assert difference == 0
 
@@ -139,7 +140,7 @@ def test_births_with_infinitely_many_values_are_a_sum_in_the_equation():
 def test_links_between_old_vertices_rest_on_the_lemma(rule):
     theory = derive(rule)
     assert not theory.caveat("degree")
-    assert "convergence of mean counts" in [step.theorem for step in theory.argument("law", "degree")]
+    assert "convergence of mean counts" in [step.theorem for step in solution_of(theory.model).law("degree").steps()]
     assert "leading order" in theory.equation_caveat("degree")
 
 
@@ -147,7 +148,7 @@ def test_a_spread_has_exact_totals_and_mean_field_exponents():
     theory = derive(model("barrat-barthelemy-vespignani", m=2, delta="1/2"))
     assert theory.total_weight(10) == 33
     assert all("mean-field" in theory.caveat(quantity) for quantity in ("weight", "strength", "degree"))
-    assert not any(step.theorem for step in theory.argument("exponent", "strength"))
+    assert not any(step.theorem for step in solution_of(theory.model).exponent("strength").steps())
 
 
 def test_a_pick_that_no_new_vertex_can_win_condenses():
@@ -183,7 +184,9 @@ def test_a_beta_law_whose_arguments_differ_by_one():
 
 def test_the_equation_with_leading_totals_is_not_the_exact_one():
     theory = derive(model("two-end", Delta=1))
-    assert theory.expected_counts("weight", 2)[1] == theory.iterated_counts("weight", 2)[1] == R(16, 3)
+    assert (
+        theory.expected_counts("weight", 2)[1] == solution_of(theory.model).iterated_counts("weight", 2)[1] == R(16, 3)
+    )
     counts = theory.expected_counts("weight", 1)
     step = theory.leading_equation("weight").rhs.subs({"w": 1, "t": 1})
     assert step.replace(sp.Function("Nbar"), lambda w, t: counts.get(w, sp.S.Zero)) == R(14, 3)

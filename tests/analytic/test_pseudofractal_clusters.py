@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from analytic import InvalidInput, Move, Pseudofractal, Unsupported, derive
 from analytic.exact.region import Condition
 from analytic.models.model import region_of, with_parameters
+from analytic.theories.choice import solution_of
 from analytic.theories.pseudofractal.recurrences import Course
 from analytic.theories.pseudofractal.spectrum import Spectrum
 from simulate import sample
@@ -140,7 +141,7 @@ def test_formulas_equal_the_built_graph_and_that_equals_a_brute_force(rule, delt
     for of_edges, columns in ((True, {"w": network.weights}), (False, {"k": network.degrees, "s": network.strengths})):
         covered = {
             tuple(float(reach.values[x].subs(dict.fromkeys(reach.region.integers, age))) for x in columns)
-            for reach in theory.reach(of_edges)
+            for reach in solution_of(theory.model).reach(of_edges).value
             for age in range(size + 1)
         }
         assert set(zip(*columns.values(), strict=True)) <= covered
@@ -305,7 +306,7 @@ def failing(theory, parts=PARTS):
     steps = {}
     for part in parts:
         with suppress(Unsupported):
-            steps |= {step: part[0] for step in theory.argument(*part) if step.region is not None}
+            steps |= {step: part[0] for step in solution_of(theory.model).argument(*part) if step.region is not None}
     wrong = set()
     for step, part in steps.items():
         symbols = sorted(step.statement.free_symbols | step.region.symbols, key=str)
@@ -336,8 +337,8 @@ def test_a_broken_derivation_breaks_its_argument(monkeypatch):
 
 
 def test_an_unchecked_argument_says_so():
-    assert all(step.restates for step in derive(PAPER).argument("diameter"))
-    assert not any(step.restates for step in derive(FLOWER).argument("dimension"))
+    assert all(step.restates for step in solution_of(PAPER).diameter(sp.Integer(2)).steps())
+    assert not any(step.restates for step in solution_of(FLOWER).dimension().steps())
 
 
 @pytest.mark.parametrize(
