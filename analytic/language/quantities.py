@@ -54,6 +54,27 @@ QUANTITIES = {
 }
 
 
+@dataclass(frozen=True)
+class CliqueAttraction(Quantity):
+    """The attraction of the cliques with so many `corners` that hold one edge or vertex.
+
+    It is a coordinate of a state.
+    """
+
+    corners: int = 0
+    is_of_edges: bool = False
+
+    @property
+    def of_edges(self) -> bool:
+        return self.is_of_edges
+
+
+def clique_attraction(corners: int, *, of_edges: bool) -> CliqueAttraction:
+    """Return that coordinate."""
+    symbol = "c" if corners == 3 else f"c{corners}"
+    return CliqueAttraction(f"attraction of {corners}_cliques", symbol, "J", "", False, (), corners, of_edges)
+
+
 def quantities(directed: bool) -> list[Quantity]:
     """Return the quantities that a network has."""
     return [quantity for quantity in QUANTITIES.values() if directed or not quantity.needs_directions]

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from analytic.errors import Unsupported
-from analytic.language.quantities import Quantity
+from analytic.language.quantities import CliqueAttraction, Quantity
 from analytic.models.distributions import Distribution, Value, mean
 from analytic.models.growth import Growth
 from analytic.reference.enumeration import Explorer
@@ -91,7 +91,17 @@ class OneStep:
 
 def states_of(quantities: tuple[Quantity, ...], network: State) -> list[ItemState]:
     """Return the values of some quantities on each edge, or on each vertex."""
-    return list(zip(*(values(quantity, network) for quantity in quantities), strict=True))
+    return list(zip(*(_values(quantity, network) for quantity in quantities), strict=True))
+
+
+def _values(quantity: Quantity, network: State) -> list[Any]:
+    if not isinstance(quantity, CliqueAttraction):
+        return values(quantity, network)
+    attractions = [0] * (len(network.edges) if quantity.of_edges else network.vertices)
+    for clique in (clique for clique in network.cliques if len(clique.corners) == quantity.corners):
+        for item in clique.sides if quantity.of_edges else clique.corners:
+            attractions[item] += clique.attraction
+    return attractions
 
 
 @lru_cache(maxsize=32)

@@ -54,6 +54,7 @@ def _of_growth(model: Growth) -> Solution:
         return LinearSolution(model)
     from analytic.theories.growth.branching.rising_with_weight import RisingWithWeightSolution
     from analytic.theories.growth.branching.solution import BranchingSolution
+    from analytic.theories.growth.densifying.solution import DensifyingSolution
     from analytic.theories.growth.removal.solution import RemovalSolution
 
     if step_of(model).removes:
@@ -62,4 +63,6 @@ def _of_growth(model: Growth) -> Solution:
     for kind in (BranchingSolution, RisingWithWeightSolution):
         if kind.scope.covers(features):
             return kind(model)
+    if DensifyingSolution.scope.covers(features) and not LinearSolution.scope.covers(features):
+        return DensifyingSolution(model)
     return NoSolution(model, Scope("the theory", LinearSolution.scope.handles), features)

@@ -3,14 +3,21 @@
 from collections.abc import Collection
 from typing import NoReturn
 
+import sympy as sp
+
 from analytic.errors import Unsupported
 from analytic.models.features import Feature, Scope
 from analytic.models.model import Model
+from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
 from analytic.theories.solution import Solution
+from analytic.trusted.derived import Derived
 
 
 class NoSolution(Solution):
-    """Every part is `Unsupported`, and names the `features` that lie outside the `scope` of the theories."""
+    """Every part is `Unsupported`, and names the `features` that lie outside the `scope` of the theories.
+
+    Only the mean counts of a few steps are known, from the enumeration.
+    """
 
     def __init__(self, model: Model, scope: Scope, features: Collection[Feature]) -> None:
         super().__init__(model)
@@ -20,5 +27,8 @@ class NoSolution(Solution):
         self._scope.require(self._features)
         raise Unsupported("no theory handles these features together")
 
-    exponent = law = phase = master_equation = leading_equation = total = expected_counts = _refuse
+    exponent = law = phase = master_equation = leading_equation = total = _refuse
     growth_rate = mean_clustering = clustering = transitivity = hub_ratio = covariance = reach = _refuse
+
+    def expected_counts(self, quantity: str, size: int) -> Derived[dict[sp.Expr, sp.Expr]]:
+        return enumerated_counts(self.model, quantity, size)

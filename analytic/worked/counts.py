@@ -47,7 +47,8 @@ class Counting:
 
 
 def _named(x: sp.Expr, value: sp.Expr) -> Passage:
-    return say(f"{_NAMED[x.name.rstrip(chr(39))].words} {{}}", value)
+    quantity = _NAMED.get(x.name.rstrip("'"))
+    return say(f"{quantity.words if quantity else 'attraction of its cliques'} {{}}", value)
 
 
 def _state(counts: Counting, state: State) -> Passage:

@@ -217,7 +217,8 @@ def test_moments_at_the_edge_of_convergence():
 
 
 def steps(degree, weight, part="exponent", subject="strength"):
-    return solution_of(Configuration(degree, weight)).__getattribute__(part)(*filter(None, [subject])).steps()
+    derive_part = getattr(solution_of(Configuration(degree, weight)), part)
+    return (derive_part(subject) if subject else derive_part()).steps()
 
 
 def test_only_a_random_sum_needs_the_theorem_on_tails():

@@ -297,16 +297,17 @@ def test_counts_by_age_hold_on_the_whole_region(rule):
 
 
 PARTS = [("total", name) for name in ("vertices", "edges", "total_weight")]
-PARTS += [(part, "") for part in ("clustering", "mean_clustering", "transitivity", "dimension")]
-PARTS += itertools.product(("exponent", "law", "reach", "equation", "by_age", "next_generation", "count"), QUANTITIES)
+PARTS += [("clustering", k), ("mean_clustering",), ("transitivity",), ("dimension",), ("reach", True), ("reach", False)]
+PARTS += itertools.product(("exponent", "law", "master_equation", "by_age", "next_generation", "count"), QUANTITIES)
 
 
-def failing(theory, parts=PARTS):
+def failing(solution, parts=PARTS):
     """Evaluate each checked step at some points of its region, and return the parts in which one is false."""
     steps = {}
-    for part in parts:
+    for part, *arguments in parts:
         with suppress(Unsupported):
-            steps |= {step: part[0] for step in solution_of(theory.model).argument(*part) if step.region is not None}
+            derived = getattr(solution, part)(*arguments)
+            steps |= {step: part for step in derived.argue(derived.value) if step.region is not None}
     wrong = set()
     for step, part in steps.items():
         symbols = sorted(step.statement.free_symbols | step.region.symbols, key=str)
@@ -321,18 +322,18 @@ def failing(theory, parts=PARTS):
 @settings(quick, max_examples=12)
 @given(st.one_of(rules(), st.sampled_from([PAPER, APOLLONIAN, KOCH, FLOWER, TREE, TOWER])))
 def test_every_checked_step_is_true(rule):
-    assert not failing(derive(rule))
+    assert not failing(solution_of(rule))
 
 
 def test_a_broken_derivation_breaks_its_argument(monkeypatch):
-    theory = type(derive(PAPER))(PAPER)
+    theory = type(solution_of(PAPER))(PAPER)
     theory.clustering(k)  # The recurrences are certified before they are broken.
     right, exponent = Course.formula, Spectrum.exponent
     monkeypatch.setattr(Spectrum, "exponent", lambda self: exponent(self) + int(self.quantity == "degree"))
     assert not failing(theory, [("exponent", "strength")])
     assert failing(theory, [("exponent", "degree")])
     monkeypatch.setattr(Course, "formula", lambda self, age: right(self, age) + age)
-    for part in [("total", "edges"), ("law", "weight"), ("by_age", "degree"), ("count", "weight"), ("clustering", "")]:
+    for part in [("total", "edges"), ("law", "weight"), ("by_age", "degree"), ("count", "weight"), ("clustering", k)]:
         assert failing(theory, [part])
 
 

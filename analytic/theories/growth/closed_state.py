@@ -4,6 +4,7 @@ In the one-end model, the degree k rises at a rate that is set by the strength s
 closed state of the degree is (k, s): the quantity that is followed, then each kernel that it depends on.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -68,10 +69,10 @@ class ClosedState:
             return "with rewiring a vertex can lose an edge of any weight"
         if reasons := [transition.why_not_closed for _, transition in self.transitions if transition.why_not_closed]:
             return reasons[0]
-        for first, *others in (group for branch in self.events.branches for group in self.groups(branch)):
-            if len(others) > 1 or (others and not first.adjoins(others[0])):
+        for group in (group for branch in self.events.branches for group in self.groups(branch)):
+            if not all(first.adjoins(second) for first, second in itertools.combinations(group, 2)):
                 return "one vertex can take two roles in a step, with a chance that depends on the vertices around it"
-            if others and self.events.makes_loops:
+            if len(group) > 1 and self.events.makes_loops:
                 return "a chosen loop changes its vertex twice"
         return ""
 

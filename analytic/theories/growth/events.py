@@ -1,8 +1,9 @@
 """What one step does to one edge or vertex: the states that it is born in, and the transitions by which it jumps.
 
 A state is the vector (1, measures): (1, w) for an edge, (1, k, s) for a vertex, and (1, k_in, k_out, s_in, s_out) if
-the rule is directed. So a linear kernel such as k + a is a linear form, here (a, 1, 0), and its total over the network
-is that form of the sum of all states. A random amount stands as a symbol, which all that it changes share.
+the rule is directed. A rule that chooses cliques adds the attraction of the cliques that hold the item. So a linear
+kernel such as k + a is a linear form, here (a, 1, 0), and its total over the network is that form of the sum of all
+states. A random amount stands as a symbol, which all that it changes share.
 """
 
 from collections.abc import Container, Iterator
@@ -13,7 +14,7 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.region import Region, ordered
-from analytic.language.quantities import TAIL, Quantity
+from analytic.language.quantities import TAIL, CliqueAttraction, Quantity
 from analytic.models.distributions import Atoms, Distribution, Value, atoms, moment
 from analytic.models.step import NeighborPick, Pick
 from analytic.theories.growth.vectors import MAX_OUTCOMES, Vector, collect, dot, plus, repeated, times
@@ -107,8 +108,7 @@ class Events:
 
     def form(self, quantity: Quantity) -> Vector:
         """Return the form that measures a quantity."""
-        parts = (axis.weighted == quantity.weighted and set(axis.ends) <= set(quantity.ends) for axis in self.axes)
-        return (sp.S.Zero, *(sp.Integer(part) for part in parts))
+        return (sp.S.Zero, *(sp.Integer(_is_part(axis, quantity)) for axis in self.axes))
 
     def with_transitions(self, transitions: list[tuple[Transition, ...]]) -> "Events":
         """Return the events with other transitions in each branch."""
@@ -223,6 +223,13 @@ class Events:
         draws = self.drawn(*vector)
         yield tuple(x.xreplace(dict.fromkeys(draws, sp.S.Zero)) for x in vector)
         yield from (tuple(x.diff(draw) for x in vector) for draw in draws)
+
+
+def _is_part(axis: Quantity, quantity: Quantity) -> bool:
+    """Say whether a quantity counts an axis, as the degree counts the in-degree."""
+    if isinstance(axis, CliqueAttraction) or isinstance(quantity, CliqueAttraction):
+        return axis == quantity
+    return axis.weighted == quantity.weighted and set(axis.ends) <= set(quantity.ends)
 
 
 def tail_of(value: Value) -> sp.Expr:

@@ -19,8 +19,9 @@ from analytic.language.quantities import DEGREE, HEAD, QUANTITIES, STRENGTH, TAI
 from analytic.laws.law import interior
 from analytic.models.distributions import Distribution, lowest
 from analytic.models.effects import Amount, EdgeEnd, Effects, PickedVertex, effects_of
-from analytic.models.features import PLAIN_GROWTH, Scope
+from analytic.models.features import PLAIN_GROWTH, Feature, Scope
 from analytic.models.growth import Growth, linear_preference, step_of
+from analytic.models.model import vertex_count
 from analytic.models.step import (
     FITNESS,
     MEASURES,
@@ -32,10 +33,13 @@ from analytic.models.step import (
     Step,
     VertexPick,
 )
+from analytic.theories.growth import cliques
 from analytic.theories.growth.events import BranchEvents, Events, Transition, combination
 from analytic.theories.growth.vectors import Vector, plus, times
 
-SCOPE = Scope("the theory of births and jumps of a fixed size", PLAIN_GROWTH)
+SCOPE = Scope(
+    "the theory of births and jumps of a fixed size", PLAIN_GROWTH | {Feature.CLIQUE_PICK, Feature.EDGELESS_START}
+)
 IN_DEGREE, OUT_DEGREE = QUANTITIES["in_degree"], QUANTITIES["out_degree"]
 _SPREAD = "a spread changes each weight by its share of a strength"
 _CURVED = "edges are not chosen by a straight line in their weight"
@@ -69,6 +73,8 @@ def events_of(model: Growth) -> tuple[Events, Events]:
     SCOPE.require(step_of(model).features)
     reader = _Reader(model)
     vertices = reader.vertex_events()
+    if reader.step.clique_sizes:
+        cliques.require_linear(reader.step, vertices)
     return reader.edge_events(vertices), vertices
 
 
@@ -80,11 +86,12 @@ class _Reader:
         self.edge_line = linear_preference(model)  # (slope, intercept), if edges are chosen by a straight line.
         sides = 1 if model.directed else 2
         axes = (quantity for quantity in quantities(model.directed) if len(quantity.ends) == sides)
-        self.axes = tuple(sorted(axes, key=lambda axis: axis.weighted))
+        self.axes = (*sorted(axes, key=lambda axis: axis.weighted), *cliques.axes(self.step, of_edges=False))
         self.forms = Events(self.axes, (), sp.S.One, {}, frozenset(), {}, Region())  # Only its linear forms are used.
         self.effects = [effects_of(branch) for branch in self.step.branches]
         births = [amount for effects in self.effects for amount in effects.new_edges]
         rises = [edge.rise for effects in self.effects for edge in effects.chosen_edges]
+        rises += [clique.rise for effects in self.effects for clique in effects.chosen_cliques]
         rises += [spread.amount for effects in self.effects for spread in effects.spreads]
         self.symbols = {amount: sp.Dummy("x") for amount in births + rises if isinstance(amount.value, Distribution)}
         self.reinforcements = frozenset(self.symbols[amount] for amount in rises if amount in self.symbols)
@@ -103,24 +110,42 @@ class _Reader:
 
     def edge_events(self, vertices: Events) -> Events:
         """Return the events of the edges. Whether a spread has a kernel is known from those of the vertices."""
-        kernel = self.edge_line[::-1] if self.edge_line else None
-        branches = []
-        for effects, at_vertices in zip(self.effects, vertices.branches, strict=True):
-            transitions = [
-                Transition(
-                    edge.pick, None, edge.group, (sp.S.Zero, self.amount(edge.rise)), kernel, "" if kernel else _CURVED
-                )
-                for edge in effects.chosen_edges
-            ]
+        sizes, branches = self.step.clique_sizes, []
+        no_cliques = (sp.S.Zero,) * len(sizes)
+        kernel = (*self.edge_line[::-1], *no_cliques) if self.edge_line else None
+        for branch, effects, at_vertices in zip(self.step.branches, self.effects, vertices.branches, strict=True):
+            transitions = []
+            for edge in effects.chosen_edges:
+                gain = (sp.S.Zero, self.amount(edge.rise), *cliques.holding(effects, edge.pick.ends, sizes))
+                transitions.append(Transition(edge.pick, None, edge.group, gain, kernel, "" if kernel else _CURVED))
+            for clique in effects.chosen_cliques:
+                by_attraction = (sp.S.Zero, sp.S.Zero, *cliques.unit(clique.pick, sizes))
+                for side in clique.pick.joined:
+                    gain = (sp.S.Zero, self.amount(clique.rise), *cliques.gain(effects, side, sizes, clique))
+                    transitions.append(Transition(clique.pick, None, clique.group, gain, by_attraction))
+            for walk in (vertex for vertex in effects.picked_vertices if isinstance(vertex.pick, NeighborPick)):
+                if any(held := cliques.holding(effects, walk.pick.joined[0], sizes)):
+                    reason = (
+                        "an edge joins a clique when a step to a neighbour takes it, by a chance that is not derived"
+                    )
+                    transitions.append(
+                        Transition(walk.pick, None, walk.group, (sp.S.Zero, sp.S.Zero, *held), None, reason)
+                    )
             # In the mean, a spread at a vertex picked by strength reinforces an edge chosen by weight.
             spreads = {spread.group: spread for spread in at_vertices.transitions if spread.pick is None}
             for (_, amount), spread in zip(effects.spreads, spreads.values(), strict=True):
-                gain = (sp.S.Zero, self.amount(amount))
-                transitions.append(replace(spread, gain=gain, kernel=_BY_WEIGHT if spread.kernel else None))
-            births = tuple((sp.S.One, self.amount(weight)) for weight in effects.new_edges)
+                gain, by_weight = (sp.S.Zero, self.amount(amount), *no_cliques), (*_BY_WEIGHT, *no_cliques)
+                transitions.append(replace(spread, gain=gain, kernel=by_weight if spread.kernel else None))
+            births = tuple(
+                (sp.S.One, self.amount(weight), *cliques.holding(effects, link[:2], sizes))
+                for link, weight in zip(branch.links, effects.new_edges, strict=True)
+            )
             branches.append(BranchEvents(at_vertices.probability, births, tuple(transitions)))
-        initial = Counter((sp.S.One, sp.expand(weight)) for _, _, weight in self.model.initial)
-        return self.events((WEIGHT,), branches, initial)
+        held_at_first = cliques.initial(self.model, of_edges=True)
+        initial = Counter(
+            (sp.S.One, sp.expand(edge[2]), *held_at_first(i)) for i, edge in enumerate(self.model.initial)
+        )
+        return self.events((WEIGHT, *cliques.axes(self.step, of_edges=True)), branches, initial)
 
     def vertex_events(self) -> Events:
         """Return the events of the vertices."""
@@ -130,19 +155,28 @@ class _Reader:
 
     def _vertex_branch(self, branch: Branch, effects: Effects) -> BranchEvents:
         """A neighbour and a spread get their kernels later, from that of the vertex that they start from."""
-        transitions = [self._transition(vertex) for vertex in effects.picked_vertices]
+        transitions = [self._transition(vertex, effects) for vertex in effects.picked_vertices]
         for group, spread in enumerate(effects.spreads, len(branch.picks)):
             for side in (TAIL, HEAD):  # The amount arrives at both ends of the edges that share it.
                 gain, by_strength = self._on_side(side, 0, self.amount(spread.amount)), self._on_side(side, 0, 1)
                 transitions.append(Transition(None, spread.vertex, group, gain, by_strength))
-        births = tuple(map(self._gain, effects.new_vertices.values()))
+        sizes = self.step.clique_sizes
+        births = tuple(
+            plus(self._gain(ends), self._in_cliques(cliques.holding(effects, (name,), sizes)))
+            for name, ends in effects.new_vertices.items()
+        )
         distinct_picks = sum(pick.distinct for pick in branch.picks)
         must_avoid = distinct_picks > 1 or (distinct_picks == 1 and self.step.rounds != 1)
         return BranchEvents(branch.probability, births, tuple(transitions), without_replacement=must_avoid)
 
-    def _transition(self, vertex: PickedVertex) -> Transition:
-        pick = vertex.pick
-        transition = Transition(pick, vertex.name, vertex.group, self._gain(vertex.new_ends, vertex.raised))
+    def _transition(self, vertex: PickedVertex, effects: Effects) -> Transition:
+        pick, sizes = vertex.pick, self.step.clique_sizes
+        chosen = next((clique for clique in effects.chosen_cliques if clique.pick == pick), None)
+        gain = plus(self._gain(vertex.new_ends), self._in_cliques(cliques.gain(effects, (vertex.name,), sizes, chosen)))
+        if vertex.raised:
+            rise = vertex.raised_ends * self.amount(vertex.raised.weight)
+            gain = plus(gain, self._on_side(vertex.raised.side, 0, sp.expand(rise)))
+        transition = Transition(pick, vertex.name, vertex.group, gain)
         match pick:
             case EdgePick():
                 assert vertex.raised
@@ -158,7 +192,9 @@ class _Reader:
                 return replace(transition, kernel=plus(times(intercept, self.forms.one), *terms))
             case NeighborPick():
                 return transition
-            case CliquePick() | NeighborSet():
+            case CliquePick():
+                return replace(transition, kernel=self._in_cliques(cliques.unit(pick, sizes)))
+            case NeighborSet():
                 raise Unsupported(f"{SCOPE.name} does not handle {' or '.join(pick.features)}")
             case _:
                 assert_never(pick)
@@ -172,12 +208,13 @@ class _Reader:
             return self._on_side(side, intercept, slope)
         return plus(times(intercept, self.forms.form(DEGREE)), times(slope, self.forms.form(STRENGTH)))
 
-    def _gain(self, new_ends: Iterable[EdgeEnd], raised: EdgeEnd | None = None) -> Vector:
-        """Return what new edges, and the rise of an old one, add to the state of a vertex."""
-        gains = [self._on_side(side, 1, self.amount(weight)) for side, weight in new_ends]
-        if raised:
-            gains.append(self._on_side(raised.side, 0, self.amount(raised.weight)))
-        return plus(self._on_side(TAIL, 0, 0), *gains)
+    def _gain(self, new_ends: Iterable[EdgeEnd]) -> Vector:
+        """Return what new edges add to the state of a vertex."""
+        return plus(self._on_side(TAIL, 0, 0), *(self._on_side(side, 1, self.amount(w)) for side, w in new_ends))
+
+    def _in_cliques(self, attractions: Vector) -> Vector:
+        """Return the vector that has these values on the last axes, which are those of the cliques."""
+        return (*(sp.S.Zero for _ in self.forms.one[len(attractions) :]), *attractions)
 
     def _on_side(self, side: int, edges: sp.Expr, weight: sp.Expr) -> Vector:
         """Return the vector that has `edges` in each degree, and `weight` in each strength, that counts one side."""
@@ -186,14 +223,16 @@ class _Reader:
 
     def _initial_vertices(self) -> Counter[Vector]:
         """Return how many initial vertices are in each state. Vertices with the same edge ends are added up once."""
-        ends_at: dict[int, Counter[tuple[int, sp.Expr]]] = {}
+        ends_at = [Counter[tuple[int, sp.Expr]]() for _ in range(vertex_count(self.model.initial))]
         for *pair, weight in self.model.initial:
             for side in (TAIL, HEAD):
-                ends_at.setdefault(pair[side], Counter())[side, weight] += 1
+                ends_at[pair[side]][side, weight] += 1
+        held_at_first = cliques.initial(self.model, of_edges=False)
+        alike = Counter((frozenset(ends.items()), held_at_first(vertex)) for vertex, ends in enumerate(ends_at))
         states: Counter[Vector] = Counter()
-        for ends, vertices in Counter(frozenset(ends.items()) for ends in ends_at.values()).items():
+        for (ends, held), vertices in alike.items():
             parts = (times(number, self._on_side(side, 1, weight)) for (side, weight), number in ends)
-            states[plus(self.forms.one, *parts)] += vertices
+            states[plus(self.forms.one, self._in_cliques(held), *parts)] += vertices
         return states
 
 
@@ -294,7 +333,7 @@ def loses_spreads(model: Growth) -> bool:
     step, vertices = step_of(model), events_of(model)[1]
     is_born_alone = any(not any(birth) for branch in vertices.branches for birth in branch.births)
     may_skip = isinstance(step.rounds, Distribution) and any(n == 0 or n.free_symbols for n in lowest(step.rounds))
-    if not (is_born_alone or may_skip or vertices.rewires):
+    if not (is_born_alone or may_skip or vertices.rewires or step.edgeless_start):
         return False
     for effects in map(effects_of, step.branches):
         picks = {vertex.name: vertex.pick for vertex in effects.picked_vertices}

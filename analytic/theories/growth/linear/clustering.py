@@ -79,13 +79,13 @@ def triangles(branch: Branch, read: BranchEvents) -> dict[str | None, int]:
             raise Unsupported(f"whether {a.name} and {b.name} are joined depends on the vertices around them")
     if len(set(pairs)) < len(pairs) or any(len(pair) == 1 for pair in pairs):
         raise Unsupported("clustering is not defined here for a rule that adds parallel edges or loops")
-    around = {
-        name: [other for pair in pairs if name in pair for other in pair - {name}]
-        for name in (*branch.old, *branch.new)
-    }
-    return {
-        name: sum(frozenset(p) in pairs for p in itertools.combinations(others, 2)) for name, others in around.items()
-    }
+    new_edges, at_vertex = {frozenset(link[:2]) for link in branch.links}, dict.fromkeys((*branch.old, *branch.new), 0)
+    for corners in itertools.combinations(at_vertex, 3):
+        sides = set(map(frozenset, itertools.combinations(corners, 2)))
+        if sides <= set(pairs) and sides & new_edges:  # The corners of a chosen clique had their triangles before.
+            for name in corners:
+                at_vertex[name] += 1
+    return dict(at_vertex.items())
 
 
 def triangle_rate(step: Step, events: Events) -> sp.Expr:

@@ -13,9 +13,9 @@ import sympy as sp
 
 from analytic.axioms.inference import Inference, checked, hence, product
 from analytic.errors import Unsupported
-from analytic.language.quantities import DEGREE, QUANTITIES, WEIGHT
+from analytic.language.quantities import DEGREE, QUANTITIES, WEIGHT, quantities
 from analytic.laws.law import Law, variable
-from analytic.models.features import PLAIN_GROWTH, Scope
+from analytic.models.features import Scope
 from analytic.models.growth import linear_preference
 from analytic.models.rate_equation import RateEquation
 from analytic.models.step import VertexPick, W
@@ -43,6 +43,7 @@ from analytic.theories.growth.linear import forecasts as linear_forecasts
 from analytic.theories.growth.linear.chain import Chain, chain_of, side
 from analytic.theories.growth.linear.closure import Closure, closure
 from analytic.theories.growth.linear.recursion import law_of_chain
+from analytic.theories.growth.reading import SCOPE
 from analytic.theories.growth.solution import GrowthSolution
 from analytic.theories.growth.trajectories import linear_trajectory
 from analytic.theories.growth.vectors import Vector, collect, project
@@ -56,7 +57,7 @@ from analytic.trusted.prover import choose_branches, holds
 class LinearSolution(GrowthSolution):
     """Each part derives its value, and hands `Derived` the way to argue for it."""
 
-    scope = Scope("the linear theory", PLAIN_GROWTH)
+    scope = Scope("the linear theory", SCOPE.handles)
 
     # The state that a quantity depends on.
 
@@ -102,7 +103,7 @@ class LinearSolution(GrowthSolution):
 
     def is_analytic(self) -> bool:
         """Rates are ratios of polynomials in the parameters. A result can have a kink only where two tails tie."""
-        states = [self.state(axis.name) for name in (WEIGHT.name, DEGREE.name) for axis in self.events(name).axes]
+        states = [self.state(quantity.name) for quantity in quantities(self.model.directed)]
         tails = (len(drift.blocks(state)) + len(drift.inherited_tails(state)) for state in states)
         return self.step.rewire == 0 and all(count <= 1 for count in tails) and bool(self.phase().value)
 
@@ -128,7 +129,7 @@ class LinearSolution(GrowthSolution):
         """λ is the mean rise of the total preference in one pick."""
         self._require_growth(WEIGHT.name)
         model = self.model
-        if any(move.picks for move in model.moves):
+        if any(move.picks for move in model.moves) or self.step.clique_sizes:
             events, scale = self.events(DEGREE.name), sp.S.One
             kernel, *others = dict.fromkeys(transition.kernel for transition in events.transitions)
             if others or not kernel or not all(isinstance(t.pick, VertexPick) for t in events.transitions):
