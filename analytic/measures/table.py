@@ -26,10 +26,10 @@ class Of(Enum):
 
 
 class Sum(NamedTuple):
-    """The `total` of a measure over the `count` vertices of one degree. Other measures have the count 1."""
+    """The `total` of a measure over the vertices of one degree, and their `number`. Other measures have 1 for that."""
 
     total: Any
-    count: int
+    number: int
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from analytic.statements.counterexamples import Trial, constant_factor, trials
 from analytic.statements.decision import Decision, undecided, worst
 from analytic.statements.printing import at, text_of, typeset, written
 from analytic.statements.reading import questions, read
-from analytic.statements.small_sizes import at_small_sizes
+from analytic.statements.small_sizes import at_small_sizes, free_size
 from analytic.statements.vocabulary import Question, given_to, unambiguous
 from analytic.trusted.prover import is_proved
 
@@ -92,7 +92,7 @@ def _decide_question(question: Question) -> Decision:
                 if isinstance(found, Obligation):
                     covers.append(found)
                     continue
-                if found.needs_a_size:
+                if found.needs_a_size and free_size(question):
                     raise OnlyAtGivenSizes(found.obstacle)
                 cases.append(found)
                 if obstacle := _obstacle(found):

@@ -35,6 +35,8 @@ def with_degrees(question: Question, face: Cell, premises: Sequence[Comparison])
         return cells.with_items(question, face, premises)
     at_sizes = [word for word in words if _size_of(word, question, face) is not None]
     if at_sizes:
+        if ADDED.name in question.variables:
+            raise Unsupported("a measure at a given size is a mean over added and initial vertices alike")
         return list(_at_sizes(question, face, letters, at_sizes))
 
     families = cells.with_items(question, face, [premise for premise in premises if OLDER not in premise.symbols])

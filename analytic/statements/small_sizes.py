@@ -9,7 +9,9 @@ import itertools
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -17,7 +19,7 @@ from analytic.budget import budget
 from analytic.errors import Unsupported
 from analytic.exact.obligation import Obligation
 from analytic.exact.region import Point
-from analytic.exact.syntax import Relation, leaf
+from analytic.exact.syntax import COMPARISONS, Relation, leaf
 from analytic.models.model import region_of
 from analytic.statements.cases import Case, cases_of, plain_premises
 from analytic.statements.cells import whole_range
@@ -36,68 +38,79 @@ ENOUGH_SECONDS, SECONDS = (
 )  # Of CPU time: no further size is begun after the first, and the second ends the search.
 
 
-def at_small_sizes(question: Question, obstacle: str, decide: Callable[[Question], Decision]) -> Decision:
-    """Return "refuted", "supported" or "undecided" for a question whose `obstacle` is that its size is free."""
+class Attempt(NamedTuple):
+    """The `decision` at one `size`, for all values of the parameters or at a `point` of them."""
+
+    size: sp.Expr
+    point: Point
+    decision: Decision
+
+
+def free_size(question: Question) -> sp.Symbol | None:
+    """Return the one size that a comparison leaves free, if it has one."""
     sizes = [question.variables[name] for name in ("n", "t") if name in question.variables]
     is_pinned = any(premise.sign == "==" and premise.left.atom in sizes for premise in question.assertion.premises)
-    if len(sizes) != 1 or is_pinned or question.growing is not None or question.assertion.relation.sign == "∝":
+    is_comparison = question.assertion.relation.sign in COMPARISONS
+    return sizes[0] if len(sizes) == 1 and is_comparison and not is_pinned else None
+
+
+def at_small_sizes(question: Question, obstacle: str, decide: Callable[[Question], Decision]) -> Decision:
+    """Return "refuted", "supported" or "undecided" for a question whose `obstacle` is its `free_size`."""
+    if (size := free_size(question)) is None:
         return Decision("undecided", obstacle)
-    (size,), tried = sizes, []
-    try:
-        with budget(SECONDS, "trying small sizes"):
-            for value, point, decision in _trials(question, size, decide):
-                if decision.verdict == "refuted" or any(found.outcome == "disagrees" for found in decision.evidence):
-                    return decision
-                tried.append((value, point, decision))
-    except Unsupported:
-        pass
-    held = [(value, point, decision) for value, point, decision in tried if decision.verdict != "undecided"]
-    if len({value for value, _, _ in held}) < FEWEST_SIZES:
-        reasons = [
-            f"at {size} = {value}, {decision.reason}" for value, _, decision in tried if decision.verdict == "undecided"
-        ]
-        return Decision("undecided", "; ".join([f"{obstacle}, and too few of them could be tried", *reasons[-1:]]))
-    reason = f"it holds {_places(size, [(value, point) for value, point, _ in held])}, but {obstacle}"
-    notes = tuple(
-        f"at {at({size: sp.Integer(value), **point})} it was not decided: {decision.reason}"
-        for value, point, decision in tried
-        if decision.verdict == "undecided" and value < min(value for value, _, _ in held)
-    )
-    _, _, sample = held[min(FEWEST_SIZES, len(held) - 1)]
+    held, failed = list[Attempt](), list[Attempt]()
+    with suppress(Unsupported), budget(SECONDS, "trying small sizes"):
+        for attempt in _attempts(question, size, decide):
+            decision = attempt.decision
+            if decision.verdict == "refuted" or any(found.outcome == "disagrees" for found in decision.evidence):
+                return decision
+            (failed if decision.verdict == "undecided" else held).append(attempt)
+
+    def why_not(attempt: Attempt) -> str:
+        return f"at {at({size: attempt.size, **attempt.point})} it was not decided: {attempt.decision.reason}"
+
+    if len({attempt.size for attempt in held}) < FEWEST_SIZES:
+        return Decision("undecided", "; ".join([obstacle, "too few sizes could be tried", *map(why_not, failed[:1])]))
+    measured = held[min(FEWEST_SIZES, len(held) - 1)].decision  # The first sizes leave little to chance.
     return Decision(
-        "supported", reason, point=sample.point, notes=notes, probes=sample.probes, evidence=sample.evidence
+        "supported",
+        f"it holds {_places(size, held)}, but {obstacle}",
+        point=measured.point,
+        notes=tuple(why_not(attempt) for attempt in failed if attempt.size < held[0].size),
+        probes=measured.probes,
+        evidence=measured.evidence,
     )
 
 
-def _places(size: sp.Symbol, held: list[tuple[int, Point]]) -> str:
+def _places(size: sp.Symbol, held: list[Attempt]) -> str:
     """Name the sizes, with the points that were tried at the same sizes together."""
     sizes_at, points_with = defaultdict(list), defaultdict(list)
-    for value, point in held:
+    for value, point, _ in held:
         sizes_at[at(point)].append(str(value))
-    for point, values in sizes_at.items():
-        points_with[", ".join(values)].append(point)
+    for named, sizes in sizes_at.items():
+        points_with[", ".join(sizes)].append(named)
     return ", and ".join(
         f"at {size} = {values}" + (f" with {' or '.join(points)}" if any(points) else "")
         for values, points in points_with.items()
     )
 
 
-def _trials(
-    question: Question, size: sp.Symbol, decide: Callable[[Question], Decision]
-) -> Iterator[tuple[int, Point, Decision]]:
+def _attempts(question: Question, size: sp.Symbol, decide: Callable[[Question], Decision]) -> Iterator[Attempt]:
     """Yield the decision at each size and point. A point is given up once it is out of reach, having been within it."""
-    started, points, reached = time.thread_time(), list[Point]([{}]), set()
+    started, everywhere = time.thread_time(), dict[sp.Symbol, sp.Expr]()
+    points: list[Point] = [everywhere]
+    reached: list[Point] = []
     for count, value in enumerate(_admitted_sizes(question, size)):
         if count >= SURE_SIZES and time.thread_time() - started > ENOUGH_SECONDS:
             return
-        if points == [{}] and question.model.parameters and not _is_readable(_pinned(question, {size: value})):
+        if everywhere in points and not _is_readable(_pinned(question, {size: value})):
             points = _some_points(question)
         for point in list(points):
             decision = decide(_pinned(question, {size: value, **point}))
-            yield int(value), point, decision
+            yield Attempt(value, point, decision)
             if decision.verdict != "undecided":
-                reached.add(at(point))
-            elif at(point) in reached or "" in reached:
+                reached.append(point)
+            elif point in reached or everywhere in reached:
                 points.remove(point)
 
 
@@ -114,7 +127,9 @@ def _pinned(question: Question, values: Point) -> Question:
 
 
 def _is_readable(question: Question) -> bool:
-    return not any(isinstance(case, Case) and case.obstacle and not case.is_left_out for case in cases_of(question))
+    """Say whether the words have formulas in the parameters, if there are any."""
+    cases = cases_of(question) if question.model.parameters else ()
+    return not any(isinstance(case, Case) and case.obstacle and not case.is_left_out for case in cases)
 
 
 def _some_points(question: Question) -> list[Point]:

@@ -5,7 +5,7 @@ result, and a variance loses no digits to cancellation.
 """
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -73,7 +73,7 @@ def tally(
 
 def tally_measures(graphs: Iterable[Graph], names: Sequence[str]) -> Tally:
     """Reduce networks to the sums of some measures."""
-    sums: Counter[Any] = Counter()
+    sums: Tally = defaultdict(int)
     for graph in graphs if names else ():
         for name in names:
             for degrees, (total, count) in MEASURES[name].sums(graph).items():

@@ -5,7 +5,7 @@ import sympy as sp
 
 import edgeproof as ep
 from analytic.statements import small_sizes
-from analytic.theories.growth.by_degree import closed_forms, rounds
+from analytic.theories.growth.by_degree import cohorts, rounds
 
 TWO_END, AT_ONE = ep.model("two-end"), ep.model("two-end", Delta=1)
 ONE_END, TREE = ep.model("one-end", Delta=1), ep.model("barabasi-albert")
@@ -87,6 +87,8 @@ def test_a_formula_that_holds_at_small_sizes_is_only_supported(statement, model,
         ("distance(t) == 1", ep.model("antal-krapivsky", rate=1)),
         ("k_nn(2) == 1", AT_ONE),
         ("Y(1) == 1", AT_ONE),
+        ("C_w(0) == 1", TREE),
+        ("Y(k, 1) == 1/2 if added == 1", AT_ONE),
         ("pairs(k, l) >= 0", AT_ONE),
     ],
 )
@@ -128,8 +130,8 @@ def test_a_misread_triangle_is_caught_by_the_literal_process(monkeypatch):
 
 
 def test_a_wrong_closed_form_is_not_proved(monkeypatch):
-    mean = closed_forms.Cohort.mean
-    monkeypatch.setattr(closed_forms.Cohort, "mean", lambda self, *rest: 2 * mean(self, *rest))
+    mean = cohorts.Cohort.mean
+    monkeypatch.setattr(cohorts.Cohort, "mean", lambda self, *rest: 2 * mean(self, *rest))
     assert ep.check("s(k) == 2*(18*k - 14)/11", ep.model("two-end", Delta="7/11")).verdict == "undecided"
 
 

@@ -41,11 +41,12 @@ def _evaluate(measure: Measure, call: Call) -> sp.Expr:
 
 
 def _limit(measure: Measure, call: Call, degrees: list[sp.Expr]) -> sp.Expr:
-    """A formula holds only at the degrees that occur. At numbers the solution sees to that itself."""
-    if all(degree.is_number for degree in degrees) and measure.name != "C":
-        return call.ask(lambda solution: solution.measure(measure.name, tuple(degrees)))
-    asked = tuple(degrees) if all(degree.is_number for degree in degrees) else ANY_DEGREES[: len(degrees)]
+    """A formula holds only at the degrees that occur. At numbers only the clusterings need that shown."""
+    are_numbers = all(degree.is_number for degree in degrees)
+    asked = tuple(degrees) if are_numbers else ANY_DEGREES[: len(degrees)]
     formula = call.ask(lambda solution: solution.measure(measure.name, asked))
+    if are_numbers and measure.name not in ("C", "C_w"):
+        return formula
     for degree in degrees:
         if not call.context.shows(Comparison(probability(call, DEGREE, degree), ">")):
             raise Unsupported(f"{written(call.node)} was not shown to be at a degree that occurs")

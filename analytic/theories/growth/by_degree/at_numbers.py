@@ -49,10 +49,13 @@ def vertex_mean(vertex: VertexChain, ratio: Ratio, k: int, label: str) -> Derive
 
     def terms(found: Stationary, arithmetic: Arithmetic) -> Iterator[tuple[Any, Any]]:
         """Yield the share of each state of that degree, and its part of the sum."""
+        unit = arithmetic.number(sp.Rational(1, arithmetic.scale))
         for state, carried in found.at((k,), arithmetic.scale):
-            strength = state[2] * arithmetic.number(sp.Rational(1, arithmetic.scale)) if len(state) > 2 else None
-            bottom, top = ratio.denominator(k, strength), sum(carried[place] for place in vertex.places(ratio.power))
-            yield carried[0], 0 * top if bottom == 0 else arithmetic.tidy(top / bottom)
+            if k < ratio.least_degree:
+                yield carried[0], 0
+                continue
+            numerator = sum(carried[place] for place in vertex.places(ratio.power))
+            yield carried[0], arithmetic.tidy(numerator / ratio.denominator_in([unit * x for x in state]))
 
     def enclosure(bits: int) -> Enclosure:
         arithmetic = ball_arithmetic(chain.coordinates, chain.coefficients, bits)

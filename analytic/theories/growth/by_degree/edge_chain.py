@@ -95,7 +95,7 @@ class EdgeChain:
 
     def births(self, largest_degree: sp.Expr) -> list[EdgeBirth]:
         """Return the births of the edges whose younger end has at most some degree."""
-        found = []
+        found: list[EdgeBirth] = []
         for branch in self.vertex.rounds.branches:
             names = list(branch.newborn)
             for position, name in enumerate(names):

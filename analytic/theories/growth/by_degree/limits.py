@@ -14,12 +14,14 @@ from analytic.models.distributions import Distribution, lowest
 from analytic.models.effects import effects_of
 from analytic.models.growth import Growth, step_of
 from analytic.theories.consultation import Forecasts
-from analytic.theories.growth.by_degree import at_numbers, closed_forms, forecasts
+from analytic.theories.growth.by_degree import at_numbers, forecasts
 from analytic.theories.growth.by_degree.edge_chain import EdgeChain
+from analytic.theories.growth.by_degree.pairs_formula import pairs_formula
 from analytic.theories.growth.by_degree.ratios import RATIOS
 from analytic.theories.growth.by_degree.rounds import SCOPE, rounds_of
 from analytic.theories.growth.by_degree.stationary import TooManyStates
 from analytic.theories.growth.by_degree.vertex_chain import COUNT, WEIGHT, Power, VertexChain
+from analytic.theories.growth.by_degree.vertex_formula import vertex_formula
 from analytic.theories.growth.closed_state import ClosedState
 from analytic.theories.growth.events import combination
 from analytic.theories.growth.vectors import dot
@@ -76,7 +78,7 @@ def _of_vertices(rule: LinearRule, name: str, k: sp.Expr) -> Derived[sp.Expr]:
         smaller = VertexChain(vertex.rounds, tuple(dict.fromkeys(rule.state(DEGREE.name).forms)), ratio.powers)
         if all(smaller.step(visit.gain)[1] != 0 for visit in smaller.rounds.visits):
             vertex = smaller
-    result = _at_number(vertex, name, k, label) if k.is_number else closed_forms.vertex_formula(vertex, ratio, k, label)
+    result = _at_number(vertex, name, k, label) if k.is_number else vertex_formula(vertex, ratio, k, label)
     carried = rule.read_off(
         f"a vertex carries the sums over its edges that {label} needs; T is the number of triangles on an edge",
         "An edge is taken at a rate that is linear in its weight, so the mean change of each sum is linear in them.",
@@ -91,7 +93,7 @@ def _at_number(vertex: VertexChain, name: str, k: sp.Expr, label: str) -> Derive
         found = at_numbers.vertex_mean(vertex, RATIOS[name], int(k), label)
     except TooManyStates as reason:
         try:
-            return closed_forms.vertex_formula(vertex, RATIOS[name], k, label)
+            return vertex_formula(vertex, RATIOS[name], k, label)
         except Unsupported:
             raise reason from None
     if name == "s" or k > 1:
@@ -106,7 +108,7 @@ def _pairs(rule: LinearRule, younger: sp.Expr, older: sp.Expr) -> Derived[sp.Exp
     if younger.is_number:
         result = at_numbers.edges_between(edge, int(younger), int(older))
     else:
-        result = closed_forms.pairs_formula(edge, younger, older)
+        result = pairs_formula(edge, younger, older)
     together = rule.read_off(
         "the two ends of an edge jump at once when a round takes that edge, and otherwise one at a time",
         "Read off the rule. That independent picks find both ends has a chance that vanishes.",
@@ -130,6 +132,10 @@ def _after_reading(
         yield from rule.rates_read_off(*quantities)
         yield reading
         yield rule.convergence(*quantities)
+        yield Inference(
+            "the measure tends to its sum over the stationary states",
+            "The theorem holds for states that list the edges too, and no mass escapes: see docs/measures.md.",
+        )
         assert result.argue
         yield from result.argue(value)
 
