@@ -7,7 +7,7 @@ import sympy as sp
 from hypothesis import HealthCheck, Phase, assume, given, settings
 
 import edgeproof as ep
-from analytic.theories.growth.by_degree import at_numbers
+from analytic.theories.growth.by_degree import stationary
 from edgeproof.testing import strategies
 
 R = sp.Rational
@@ -143,5 +143,5 @@ def test_limits_of_drawn_rules_agree_with_samples(model):
         assume(ep.derive(model).gamma_s >= 2.5 and ep.derive(model).gamma_k >= 2.5)
     except ep.Unsupported:
         assume(False)
-    with mock.patch.object(at_numbers, "ENOUGH_STATES", 500):  # A few digits of an infinite sum are enough here.
+    with mock.patch.object(stationary, "MAX_FLOWS", 10_000):  # A few digits of an infinite sum are enough here.
         assume(compared_with_samples(model, size=3000, replicas=8))

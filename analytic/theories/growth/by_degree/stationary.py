@@ -25,7 +25,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import enclose
 from analytic.theories.growth.vectors import Vector
 
-MAX_STATES = 100_000
+MAX_FLOWS = 300_000  # States times jumps.
 SYMBOLIC_SECONDS = 3
 
 
@@ -167,8 +167,8 @@ def _run_upwards(
         if arithmetic.negligible is not None and inflow[0] < arithmetic.negligible:
             solution.dropped.append(inflow)
             continue
-        if len(solution.states) >= MAX_STATES:
-            raise TooManyStates(f"more than {MAX_STATES:,} states lie below that degree; ask for a lower one")
+        if len(solution.states) * len(moves) >= MAX_FLOWS:
+            raise TooManyStates(f"more than {len(solution.states):,} states lie below that degree; ask for a lower one")
         rates = [tidy(rate(state)) for _, rate, _ in moves]
         leaving = tidy(1 + sum(rates))
         carried = [tidy(part / leaving) for part in inflow]
