@@ -16,8 +16,8 @@ from analytic.budget import budget
 from analytic.errors import Unsupported
 from analytic.exact.balls import enclose, precision
 from analytic.language.quantities import STRENGTH
-from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law
+from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.configuration import Configuration
 from simulate.draws import Draw, common_scale, index_draw, value_draw
 
@@ -33,9 +33,9 @@ def law_draw(law: Law) -> Draw:
     if isinstance(law.model, Configuration) and law.quantity != STRENGTH.name:
         given = getattr(law.model, law.quantity)
         return law_draw(given) if isinstance(given, Law) else value_draw(given, law.quantity)
-    if not isinstance(law, LadderLaw):
+    if not isinstance(law, ProgressionLaw):
         return _table_draw(law)
-    which, parts = index_draw(a.share for a in law.ladders), [_ladder_draw(a) for a in law.ladders]
+    which, parts = index_draw(a.share for a in law.progressions), [_progression_draw(a) for a in law.progressions]
 
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
         index, values = which(rng, count), np.empty(count)
@@ -46,25 +46,27 @@ def law_draw(law: Law) -> Draw:
     return draw
 
 
-def _ladder_draw(ladder: Ladder) -> Draw:
-    if ladder.is_single:
-        return value_draw(ladder.first, "a value")
-    n, scale = sp.Dummy("n", integer=True, nonnegative=True), common_scale([ladder.first, ladder.step])
-    formula = ladder.beyond(n)
+def _progression_draw(progression: Progression) -> Draw:
+    if progression.is_single:
+        return value_draw(progression.first, "a value")
+    n, scale = sp.Dummy("n", integer=True, nonnegative=True), common_scale([progression.first, progression.step])
+    formula = progression.beyond(n)
 
     @cache
-    def beyond(rung: int) -> float:
-        with precision(128 + 2 * rung.bit_length()):
+    def beyond(index: int) -> float:
+        with precision(128 + 2 * index.bit_length()):
             try:
-                return float(enclose(formula, {n: arb(rung)}))
+                return float(enclose(formula, {n: arb(index)}))
             except Unsupported:
-                return float(ladder.beyond(sp.Integer(rung)))
+                return float(progression.beyond(sp.Integer(index)))
 
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        rungs = invert(beyond, 1 - rng.random(count))
-        if ladder.ratio == 1:
-            return (float(ladder.first * scale) + rungs * float(ladder.step * scale)) / scale
-        return np.array([float(ladder.value(sp.Integer(j))) for j in range(int(rungs.max(initial=0)) + 1)])[rungs]
+        indices = invert(beyond, 1 - rng.random(count))
+        if progression.ratio == 1:
+            return (float(progression.first * scale) + indices * float(progression.step * scale)) / scale
+        return np.array([float(progression.value(sp.Integer(j))) for j in range(int(indices.max(initial=0)) + 1)])[
+            indices
+        ]
 
     return draw
 
@@ -75,17 +77,17 @@ def invert(beyond: Callable[[int], float], points: np.ndarray) -> np.ndarray:
     while len(points) and beyond(top) >= ordered[0]:
         if (top := 2 * top) >= 2**62:
             raise Unsupported("a draw from the law lies beyond its 2^62nd value; choose a lighter tail")
-    rungs, floors, waiting = [], [], [(0, top, 0, len(points))]
+    indices, floors, waiting = [], [], [(0, top, 0, len(points))]
     while waiting:  # The points from `first` to `stop` have their answers between `low` and `high`.
         low, high, first, stop = waiting.pop()
         if first < stop and low == high:
-            rungs.append(low)
+            indices.append(low)
             floors.append(ordered[first])
         elif first < stop:
             middle = (low + high) // 2
             split = int(ordered.searchsorted(beyond(middle), side="right"))
             waiting += [(low, middle, max(split, first), stop), (middle + 1, high, first, min(split, stop))]
-    return np.array(rungs, np.int64)[np.searchsorted(floors, points, side="right") - 1]
+    return np.array(indices, np.int64)[np.searchsorted(floors, points, side="right") - 1]
 
 
 def _table_draw(law: Law) -> Draw:

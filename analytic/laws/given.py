@@ -8,7 +8,7 @@ from flint import arb, ctx
 
 from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision
-from analytic.laws.ladder import Ladder, LadderLaw
+from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.distributions import Distribution, Value, X, atoms, moment
 from analytic.models.model import Model
 
@@ -41,11 +41,11 @@ _ZETA_TAIL = computed("hurwitz_zeta", _hurwitz, r"\zeta")
 _POISSON_TAIL = computed("poisson_tail", _poisson_tail, r"\operatorname{tail}")
 
 
-def given_law(value: Value, model: Model, quantity: str) -> LadderLaw:
+def given_law(value: Value, model: Model, quantity: str) -> ProgressionLaw:
     """Return the law of a constant or of a discrete distribution."""
     if not (isinstance(value, Distribution) and value.family):
-        ladders = [Ladder(probability, atom) for atom, probability in atoms(value)]
-        return LadderLaw(model, quantity, sp.oo, ladders, partial(moment, value))
+        progressions = [Progression(probability, atom) for atom, probability in atoms(value)]
+        return ProgressionLaw(model, quantity, sp.oo, progressions, partial(moment, value))
     if value.is_continuous:
         raise Unsupported(f"{value} is continuous, so it has exponents and samples but no probabilities of values")
     shape, family, argument = value.shape, value.family, value.arguments[0]
@@ -67,5 +67,7 @@ def given_law(value: Value, model: Model, quantity: str) -> LadderLaw:
             return special.gammainc(n + 1, float(argument))
         return special.zeta(float(argument), n + 2) / special.zeta(float(argument))
 
-    ladder = Ladder(sp.S.One, shape.low, sp.S.One, mass, beyond, tails=None if family == "Geometric" else tails)
-    return LadderLaw(model, quantity, shape.exponent, [ladder], partial(moment, value))
+    progression = Progression(
+        sp.S.One, shape.low, sp.S.One, mass, beyond, tails=None if family == "Geometric" else tails
+    )
+    return ProgressionLaw(model, quantity, shape.exponent, [progression], partial(moment, value))

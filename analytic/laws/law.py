@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # numpy is slow to import, so it waits for the first array.
 SECONDS = 30
 MAX_LISTED = 1_000_000
 MAX_ORDER = 100
+PUBLIC_MEMBERS = ("ccdf", "cdf", "exponent", "model", "moment", "pmf", "quantity", "to_scipy", "values")
 
 
 class Law(DerivedLaw):
@@ -38,14 +39,17 @@ class Law(DerivedLaw):
     coincide, derive the model at that value; `check` does so by itself.
 
     Users call `pmf`, `cdf`, `ccdf`, `moment`, `exponent`, `values` and `to_scipy`, which read and check their input.
-    The other public members serve theories, proofs and samplers, and take exact sympy values. A subclass gives `mass`,
-    `beyond`, `finite_moment`, `support` and `generators`.
+    The other members are internal, and `dir` does not list them: they serve theories, proofs and samplers, and take
+    exact sympy values. A subclass gives `mass`, `beyond`, `finite_moment`, `support` and `generators`.
     """
 
     def __init__(self, model: Model, quantity: str, exponent: sp.Expr) -> None:
         self.model, self.quantity, self.exact_exponent = model, quantity, exponent
         self.region = interior(model)
         self._readers: list[Reader] = []
+
+    def __dir__(self) -> list[str]:
+        return list(PUBLIC_MEMBERS)
 
     @property
     def exponent(self) -> sp.Expr:
@@ -62,7 +66,7 @@ class Law(DerivedLaw):
                 return sp.S.Zero
             if value.is_Symbol and value not in self.model.parameters:
                 return self.formula(value)
-            return self._shown(self.mass(value, self.region))
+            return self._presented(self.mass(value, self.region))
 
     def ccdf(self, x: object) -> Any:
         """Return the probability of a value strictly above `x`."""
@@ -72,7 +76,7 @@ class Law(DerivedLaw):
         if value in (sp.oo, -sp.oo):
             return sp.Integer(int(value == -sp.oo))
         with budget(SECONDS, f"the tail above {x}"):
-            return self._shown(self.beyond(value, self.region))
+            return self._presented(self.beyond(value, self.region))
 
     def cdf(self, x: object) -> Any:
         """Return the probability of a value of at most `x`."""
@@ -112,7 +116,7 @@ class Law(DerivedLaw):
             if not (n.is_Integer and 0 <= n <= MAX_ORDER):
                 raise Unsupported(f"a finite moment is derived only for whole orders from 0 to {MAX_ORDER}, not {n}")
             value = self.finite_moment(int(n)) if n else sp.S.One
-            return self._shown(value) if finite is sp.true else sp.Piecewise((value, finite), (sp.oo, True))
+            return self._presented(value) if finite is sp.true else sp.Piecewise((value, finite), (sp.oo, True))
 
     def converges(self, order: sp.Expr) -> Any:
         """Return the condition on the parameters under which a moment is finite; true or false if it needs none."""
@@ -168,7 +172,7 @@ class Law(DerivedLaw):
         given = {key(s.name): v for s, v in origin_of(self.model).values if isinstance(v, sp.Expr)}
         return value.xreplace({s: (given | free).get(key(s.name), s) for s in value.free_symbols})
 
-    def _shown(self, value: sp.Expr) -> sp.Expr:
+    def _presented(self, value: sp.Expr) -> sp.Expr:
         return constant(value)
 
     @abstractmethod

@@ -7,8 +7,8 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.language.quantities import Quantity
-from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import variable
+from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.rate_equation import COUNT
 from analytic.worked.passages import Passage, equal, say
 from analytic.worked.source import Results
@@ -36,15 +36,17 @@ def by_generations(results: Results, quantity: Quantity) -> Iterator[Passage]:
         text = sum((say(" that take part in {} copies", load) for load in state[1:]), text)
         yield (text + say(". Each is new, or comes from exactly one earlier state:")).showing(equation)
     law = results.law(quantity.name).value
-    if not isinstance(law, LadderLaw):
+    if not isinstance(law, ProgressionLaw):
         return
     yield say(f"As {{}} grows, {{}} is the share of the {items} of {quantity.words} {{}}.", n, _law(quantity, x), x)
-    for ladder in law.ladders[:MAX_LISTED]:
-        yield _by_age(ladder, quantity, x, j)
-    if len(law.ladders) > 1:
-        more = f"There are {len(law.ladders)} such kinds. " if len(law.ladders) > MAX_LISTED else ""
+    for progression in law.progressions[:MAX_LISTED]:
+        yield _by_age(progression, quantity, x, j)
+    if len(law.progressions) > 1:
+        more = f"There are {len(law.progressions)} such kinds. " if len(law.progressions) > MAX_LISTED else ""
         yield say(more + "The law is the sum of the shares of all kinds at a value.")
-    if rising := [ladder for ladder in law.ladders if not ladder.is_single and ladder.ratio != 1]:
+    if rising := [
+        progression for progression in law.progressions if not progression.is_single and progression.ratio != 1
+    ]:
         ratio, rarer = rising[0].ratio, sp.factor(rising[0].mass(sp.S.One) / rising[0].mass(sp.Integer(2)))
         words = f"At a great age, one more generation multiplies the {quantity.words}"
         yield say("{} by {} and divides the share by {}.", words, ratio, rarer)
@@ -54,12 +56,12 @@ def _law(quantity: Quantity, x: sp.Expr) -> sp.Expr:
     return sp.Function(quantity.law)(x)
 
 
-def _by_age(ladder: Ladder, quantity: Quantity, x: sp.Symbol, j: sp.Symbol) -> Passage:
-    if ladder.is_single:
-        return say(f"The share {{}} has the {quantity.words} {{}}.", ladder.share, ladder.first)
+def _by_age(progression: Progression, quantity: Quantity, x: sp.Symbol, j: sp.Symbol) -> Passage:
+    if progression.is_single:
+        return say(f"The share {{}} has the {quantity.words} {{}}.", progression.share, progression.first)
     value, share = (sp.Symbol(f"{name}_{j}") for name in (x.name, quantity.law))
     return say(
         f"Items of one kind and age are alike. Those that had the {quantity.words} {{}} exactly {{}} generations ago "
         "have the value {}, by repeating the step of one generation, and the share {}, from the number born then:",
-        ladder.first, j, value, share,
-    ).showing(equal(value, ladder.value(j)), equal(share, ladder.share * ladder.mass(j)))  # fmt: skip
+        progression.first, j, value, share,
+    ).showing(equal(value, progression.value(j)), equal(share, progression.share * progression.mass(j)))  # fmt: skip

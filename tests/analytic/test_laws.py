@@ -70,8 +70,8 @@ CLOSED = [
 
 @pytest.mark.parametrize("law", CLOSED, ids=range(len(CLOSED)))
 def test_arrays_are_right_far_into_a_power_tail(law):
-    ladder = law.ladders[-1]
-    values = [ladder.value(sp.Integer(n)) for n in (0, 1, 7, 28, 29, 30, 4000, 10**5, 999_999, 10**8, 10**11)]
+    progression = law.progressions[-1]
+    values = [progression.value(sp.Integer(n)) for n in (0, 1, 7, 28, 29, 30, 4000, 10**5, 999_999, 10**8, 10**11)]
     for method in (law.pmf, law.cdf, law.ccdf):
         exact = [float(ball(method(x), 256)) for x in values]
         assert method(np.array(values, float)) == pytest.approx(exact, rel=1e-9, abs=1e-300)

@@ -60,7 +60,7 @@ def test_zeta_keeps_its_tail_beyond_the_range_of_integers():
         (derive(Growth(Move("u-x v-x", 1), preference="sqrt(w)")).weight, [1, 2, 8]),
         (derive(Configuration("Zeta(3/2)", 1)).degree, [1, 1000]),
     ],
-    ids=["Beta function", "two ladders", "pseudofractal", "recursion", "light tail", "given"],
+    ids=["Beta function", "two progressions", "pseudofractal", "recursion", "light tail", "given"],
 )
 def test_draws_follow_a_derived_law_far_into_its_tail(law, points):
     assert_tails(laws.law_draw(law)(np.random.default_rng(2), 400_000), points, law.ccdf)

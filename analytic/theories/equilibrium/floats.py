@@ -11,9 +11,9 @@ from scipy import fft
 
 from analytic.errors import Unsupported
 from analytic.laws.arrays import Floats, Points
-from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import Law
 from analytic.laws.logarithms import EPS, Product
+from analytic.laws.progressions import ProgressionLaw
 
 NEGLIGIBLE = 1e-17
 MAX_CONVOLVED = 4096
@@ -39,17 +39,19 @@ def denominator(law: Law) -> int:
 
 def masses(law: Law, scale: int, count: int) -> tuple[Floats, float]:
     """Return the probabilities of 0, 1/scale, ..., and a bound on the sum of their errors."""
-    if not isinstance(law, LadderLaw):
+    if not isinstance(law, ProgressionLaw):
         return law.on_points("pmf", Points(np.arange(count) / scale)), RECURSION_ERROR
     found, error, n = np.zeros(count), 0.0, sp.Dummy("n")
-    for ladder in law.ladders:
-        first, step = int(ladder.first * scale), int(ladder.step * scale)
-        if ladder.ratio != 1:
-            rungs = (int(ladder.value(sp.Integer(j)) * scale) for j in itertools.count())
-            levels = np.array(list(itertools.takewhile(lambda level: level < count, rungs)), dtype=int)
+    for progression in law.progressions:
+        first, step = int(progression.first * scale), int(progression.step * scale)
+        if progression.ratio != 1:
+            values = (int(progression.value(sp.Integer(j)) * scale) for j in itertools.count())
+            levels = np.array(list(itertools.takewhile(lambda level: level < count, values)), dtype=int)
         else:
             levels = np.arange(min(first, count), count, min(step, count) or count)
-        p, relative = Product(ladder.share * ladder.mass(n), n).with_error(np.arange(len(levels), dtype=float))
+        p, relative = Product(progression.share * progression.mass(n), n).with_error(
+            np.arange(len(levels), dtype=float)
+        )
         found[levels] += p
         error += float(p @ relative)
     return found, error

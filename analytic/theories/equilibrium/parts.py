@@ -8,8 +8,8 @@ import sympy as sp
 from analytic.errors import Unsupported
 from analytic.exact.normal_form import is_zero, normal_form
 from analytic.laws.given import given_law
-from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law
+from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value, Z, moment
 from analytic.models.model import Model
@@ -45,15 +45,17 @@ def law_of(model: Configuration, quantity: str) -> Law:
     if isinstance(part, Distribution) and part.is_continuous:
         return ContinuousLaw(model, quantity, part)
     law = given_law(part, model, quantity)
-    if is_zero((ladder := law.ladders[0]).beyond(sp.S.Zero)) and not ladder.is_single:  # Geometric(1)
-        return LadderLaw(model, quantity, sp.oo, [Ladder(sp.S.One, ladder.first)], partial(moment, ladder.first))
+    if is_zero((progression := law.progressions[0]).beyond(sp.S.Zero)) and not progression.is_single:  # Geometric(1)
+        return ProgressionLaw(
+            model, quantity, sp.oo, [Progression(sp.S.One, progression.first)], partial(moment, progression.first)
+        )
     return law
 
 
 def table_of(law: Law) -> list[tuple[sp.Expr, sp.Expr]] | None:
     """Return the (value, probability) pairs of a law that is a finite table."""
-    if isinstance(law, LadderLaw) and all(ladder.is_single for ladder in law.ladders):
-        return [(ladder.first, ladder.share) for ladder in law.ladders]
+    if isinstance(law, ProgressionLaw) and all(progression.is_single for progression in law.progressions):
+        return [(progression.first, progression.share) for progression in law.progressions]
     return None
 
 
@@ -65,18 +67,23 @@ def transform(law: Law, z: sp.Expr) -> sp.Expr:
         # Left to itself, a polylogarithm simplifies its argument at length, to compare it with 1.
         held = {f: sp.polylog(f.args[0], z, evaluate=False) for f in closed.atoms(sp.polylog)}
         return closed.xreplace({**held, Z: z})
-    if not isinstance(law, LadderLaw):
+    if not isinstance(law, ProgressionLaw):
         raise Unsupported(f"the generating function of the {law.quantity} has no closed form")
-    return sp.Add(*(ladder.share * z**ladder.first * _hypergeometric(ladder, z) for ladder in law.ladders))
+    return sp.Add(
+        *(
+            progression.share * z**progression.first * _hypergeometric(progression, z)
+            for progression in law.progressions
+        )
+    )
 
 
-def _hypergeometric(ladder: Ladder, z: sp.Expr) -> sp.Expr:
+def _hypergeometric(progression: Progression, z: sp.Expr) -> sp.Expr:
     """Sum mass(n) z^(n step), where the ratio of successive masses is a product of linear factors in n."""
-    if ladder.is_single:
+    if progression.is_single:
         return sp.S.One
     n = sp.Dummy("n")
-    ratio = normal_form(ladder.mass(n + 1) / ladder.mass(n))
-    if ladder.ratio != 1 or not ratio.is_rational_function(n):
+    ratio = normal_form(progression.mass(n + 1) / progression.mass(n))
+    if progression.ratio != 1 or not ratio.is_rational_function(n):
         raise Unsupported("the generating function is a series with no closed form")
     scale, shifts = sp.S.One, []
     for power, part in zip((1, -1), sp.cancel(ratio).as_numer_denom(), strict=True):
@@ -85,6 +92,6 @@ def _hypergeometric(ladder: Ladder, z: sp.Expr) -> sp.Expr:
             raise Unsupported("the generating function is a series with no closed form")
         scale *= sp.LC(part, n) ** power
         shifts.append([sp.factor(-root) for root in roots])
-    argument = sp.factor(scale) * z**ladder.step
+    argument = sp.factor(scale) * z**progression.step
     series = sp.hyper([*shifts[0], 1], shifts[1], argument) if any(shifts) else 1 / (1 - argument)
-    return ladder.mass(sp.S.Zero) * series
+    return progression.mass(sp.S.Zero) * series

@@ -12,8 +12,8 @@ from flint import arb, ctx
 from analytic.errors import Unsupported
 from analytic.exact.balls import ball, computed, precision
 from analytic.exact.region import Region
-from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import Law, interior
+from analytic.laws.progressions import ProgressionLaw
 from analytic.models.model import Model
 from analytic.theories.equilibrium import series
 from analytic.theories.equilibrium.parts import source, table_of
@@ -34,7 +34,7 @@ def tail_of(law: Law) -> Term:
     """Return the order of P(X > x). Only a closed form without growing gaps is known to be a plain power."""
     if isinstance(law, StrengthLaw):
         return law.tail
-    plain = source(law) is not law or (isinstance(law, LadderLaw) and all(x.ratio == 1 for x in law.ladders))
+    plain = source(law) is not law or (isinstance(law, ProgressionLaw) and all(x.ratio == 1 for x in law.progressions))
     return Term(law.exact_exponent - 1, sp.S.Zero if plain else UNKNOWN)
 
 
@@ -89,7 +89,9 @@ class StrengthLaw(Law):
     def has_one_amplitude(self) -> bool:
         """A sum of weights oscillates only if the law of one of its parts does."""
         parts = (law for law in (self.degree, self.weight) if law.exact_exponent != sp.oo)
-        return all(law.has_one_amplitude or (isinstance(law, LadderLaw) and len(law.ladders) == 1) for law in parts)
+        return all(
+            law.has_one_amplitude or (isinstance(law, ProgressionLaw) and len(law.progressions) == 1) for law in parts
+        )
 
     def formula(self, x: sp.Symbol) -> sp.Expr:
         if self._only and not table_of(self.degree):

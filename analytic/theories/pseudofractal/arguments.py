@@ -8,8 +8,8 @@ import sympy as sp
 from analytic.axioms.inference import Inference, checked, hence, product, total, where_defined
 from analytic.exact import remembered
 from analytic.exact.region import Condition, Region
-from analytic.laws.ladder import Ladder
 from analytic.laws.law import variable
+from analytic.laws.progressions import Progression
 from analytic.theories.pseudofractal import equations
 from analytic.theories.pseudofractal.clustering import Line, series_of
 from analytic.theories.pseudofractal.reading import Reading
@@ -139,12 +139,12 @@ class Argument:
         n, j, growth, cohort = self.n, self.j, spectrum.growth, spectrum.copies.value
         yield from self.ages(spectrum)
         yield from self.copies()
-        shares = sp.Add(*(ladder.share for _, _, ladder in parts), evaluate=False)
+        shares = sp.Add(*(progression.share for _, _, progression in parts), evaluate=False)
         yield checked(shares, "==", sp.S.One, self.inside, "The shares of all kinds of added item sum to 1.")
         if not spectrum.lasts or growth == 1:
             return
         yield checked(growth, ">", sp.S.One, self.inside, "The graph grows, so the initial items have no share.")
-        for course, age, ladder in parts:
+        for course, age, progression in parts:
             last = age == course.lag
             # Of the items of one kind, a share 1 − 1/growth is new, and each age is `growth` times rarer than the last.
             share = sp.Rational(spectrum.births[course], sum(spectrum.births.values())) * (
@@ -154,12 +154,12 @@ class Argument:
                 f"This is the share of the items born with {course.first} that have age "
                 f"{age}{' or more' if last else ''}."
             )
-            yield checked(ladder.share * cohort(n + age), "==", share * cohort(n), self.over(n), reason)
-            value = ladder.value(j) if last else ladder.first
+            yield checked(progression.share * cohort(n + age), "==", share * cohort(n), self.over(n), reason)
+            value = progression.value(j) if last else progression.first
             reason = "The values of the law are the values by age."
             yield checked(value, "==", course.value(j + age if last else age), self.over(j), reason)
-            if not ladder.is_single:
-                mass, beyond = ladder.mass, ladder.beyond
+            if not progression.is_single:
+                mass, beyond = progression.mass, progression.beyond
                 reason = "Items that are one generation older were made by the copies of one generation earlier."
                 yield checked(mass(j + 1) * growth, "==", mass(j), self.over(j), reason)
                 reason = "The tail of the law is the sum of its later terms, which tend to 0."
@@ -207,7 +207,7 @@ class Argument:
         for line in lines:
             yield from self.course("k", line.degrees)
             yield from self.course("triangles", line.triangles)
-            age = sp.S.Zero if line.ladder.is_single else self.j
+            age = sp.S.Zero if line.progression.is_single else self.j
             reason = f"A vertex of degree k lies in {line.slope * sp.Symbol('k') + line.offset} triangles."
             found = line.slope * line.degrees.value(age) + line.offset
             yield checked(found, "==", line.triangles.value(age), self.over(self.j), reason)
@@ -222,7 +222,7 @@ class Argument:
 
     def clustering_at(self, k: sp.Expr, lines: list[Line], shares: list[sp.Expr] | None, value: sp.Expr) -> Steps:
         """C(k): the same on every line, or else the mean over the lines with their `shares` of the degree k."""
-        proper = [line for line in lines if line.ladder.first not in (0, 1)]
+        proper = [line for line in lines if line.progression.first not in (0, 1)]
         if k in (0, 1) or not proper:
             yield hence(
                 value, 0, f"C({k}) = 0", "A vertex without a pair of edges has the clustering 0, by convention."
@@ -238,19 +238,21 @@ class Argument:
         triangles = (product(share, line.slope * k + line.offset) for share, line in zip(shares, lines, strict=True))
         yield checked(product(value, pairs, total(*shares)), "==", total(*triangles), region, reason)
 
-    def moment(self, spectrum: Spectrum, ladders: list[Ladder], order: int, value: sp.Expr) -> Steps:
+    def moment(self, spectrum: Spectrum, progressions: list[Progression], order: int, value: sp.Expr) -> Steps:
         """A finite moment. An item is new, or with the chance q = 1/growth one generation older than a random one.
 
         So each part of the law, with values x' = ratio x + step, has  M_p = (1 − q) first^p + q E[(ratio x + step)^p].
         """
         parts, older = [], 1 / spectrum.growth
-        for ladder in ladders:
-            moments = [sp.S.One, *(spectrum.moment([ladder], p) / ladder.share for p in range(1, order + 1))]
-            parts.append(product(ladder.share, moments[order]))
+        for progression in progressions:
+            moments = [sp.S.One, *(spectrum.moment([progression], p) / progression.share for p in range(1, order + 1))]
+            parts.append(product(progression.share, moments[order]))
             for p in range(1, order + 1):
-                coefficients = (sp.binomial(p, r) * ladder.ratio**r * ladder.step ** (p - r) for r in range(p + 1))
+                coefficients = (
+                    sp.binomial(p, r) * progression.ratio**r * progression.step ** (p - r) for r in range(p + 1)
+                )
                 later = total(0, *(product(c, moments[r]) for r, c in enumerate(coefficients)))
-                mixture = total(product(1 - older, ladder.first**p), product(older, later))
+                mixture = total(product(1 - older, progression.first**p), product(older, later))
                 reason = (
                     f"The moment of order {p}: an item is of the first age, or one generation older than a random one."
                 )
@@ -263,11 +265,11 @@ class Argument:
         j, sums = self.j, []
         yield from self.clustering(lines)
         for line in lines:
-            ladder, series = line.ladder, series_of(line, degree.growth)
+            progression, series = line.progression, series_of(line, degree.growth)
             sums += [product(part.coefficient, part.total) for part in series]
-            age = sp.S.Zero if ladder.is_single else j
+            age = sp.S.Zero if progression.is_single else j
             terms = sp.Add(*(part.coefficient * part.term(age) for part in series))
-            wanted = ladder.share * ladder.mass(age) * line.local(line.degrees.value(age))
+            wanted = progression.share * progression.mass(age) * line.local(line.degrees.value(age))
             reason = "The share of the vertices of age j, times their clustering, is the term j of the series."
             yield checked(terms, "==", wanted, self.over(j), reason)
         yield checked(value, "==", total(0, *sums), self.inside, "The mean clustering is the sum of these series.")
@@ -288,11 +290,14 @@ class Argument:
             yield checked(degree.recurrence.gain, ">", sp.S.Zero, self.inside, "The degree of a corner rises.")
             yield hence(value, 0, result, "So the triangles have no share.")
             return
-        ladders = [line.ladder for line in lines]
-        means, square = [degree.moment([ladder], 1) for ladder in ladders], degree.moment(ladders, 2)
-        yield from self.moment(degree, ladders, 2, square)
+        progressions = [line.progression for line in lines]
+        means, square = (
+            [degree.moment([progression], 1) for progression in progressions],
+            degree.moment(progressions, 2),
+        )
+        yield from self.moment(degree, progressions, 2, square)
         triangles = (
-            total(product(line.slope, mean), product(line.offset, line.ladder.share))
+            total(product(line.slope, mean), product(line.offset, line.progression.share))
             for line, mean in zip(lines, means, strict=True)
         )
         pairs = product(total(square, *(-mean for mean in means)), sp.S.Half)

@@ -14,7 +14,7 @@ from flint import arb, ctx
 from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision
 from analytic.exact.normal_form import is_zero
-from analytic.laws.ladder import Ladder
+from analytic.laws.progressions import Progression
 from analytic.models.cliques import cliques_in
 from analytic.models.pseudofractal import (
     CORNERS,
@@ -32,7 +32,7 @@ from analytic.trusted.prover import holds, positive
 class Line(NamedTuple):
     """A part of the degree law, on which a vertex of degree k lies in `slope` k + `offset` triangles."""
 
-    ladder: Ladder
+    progression: Progression
     slope: sp.Expr
     offset: sp.Expr
     degrees: Course
@@ -63,20 +63,22 @@ def lines_of(degree: Spectrum) -> list[Line]:
         share = sp.Rational(count, births.total())
         lag = max(degrees.lag, triangles.lag)
         # A leaf has the clustering 0 by convention, so its age stands apart.
-        for age, ladder in degree.ladders(degrees, share, lag + int(degrees.value(lag) == 1)):
-            if ladder.first.free_symbols and not holds(ladder.first - 1, ">", degree.region):
-                raise Unsupported(f"a vertex of degree {ladder.first} may or may not be a leaf; set the parameters")
-            offset = sp.expand(triangles.value(age) - slope * ladder.first)
-            lines.append(Line(ladder, slope, offset, degrees.after(age), triangles.after(age)))
+        for age, progression in degree.progressions(degrees, share, lag + int(degrees.value(lag) == 1)):
+            if progression.first.free_symbols and not holds(progression.first - 1, ">", degree.region):
+                raise Unsupported(
+                    f"a vertex of degree {progression.first} may or may not be a leaf; set the parameters"
+                )
+            offset = sp.expand(triangles.value(age) - slope * progression.first)
+            lines.append(Line(progression, slope, offset, degrees.after(age), triangles.after(age)))
     return lines
 
 
 def common_formula(lines: list[Line], k: sp.Expr) -> sp.Expr | None:
     """Return C(k) if one formula serves all lines."""
-    proper = [line for line in lines if line.ladder.first not in (0, 1)]
+    proper = [line for line in lines if line.progression.first not in (0, 1)]
     if not proper:
         return sp.S.Zero
-    main = min(proper, key=lambda line: line.ladder.is_single)
+    main = min(proper, key=lambda line: line.progression.is_single)
     if not all(is_zero(line.offset - main.offset) for line in proper):
         return None
     formula = main.local(k)
@@ -93,16 +95,19 @@ class Series(NamedTuple):
 
 def series_of(line: Line, growth: sp.Expr) -> list[Series]:
     """Sum the local clustering over ages, whose law is geometric. It is a/k + b/(k − 1), and each part is a series."""
-    ladder, degrees = line.ladder, line.degrees
-    if ladder.is_single:
-        return [Series(ladder.share * line.local(ladder.first), sp.S.One, lambda j: sp.S.One)]
+    progression, degrees = line.progression, line.degrees
+    if progression.is_single:
+        return [Series(progression.share * line.local(progression.first), sp.S.One, lambda j: sp.S.One)]
 
     def part(pole: int, residue: sp.Expr) -> Series:
-        scale = degrees.rise if ladder.ratio == 1 else degrees.scale
-        coefficient, c = sp.factor(ladder.share * (1 - 1 / growth) * residue / scale), (ladder.first - pole) / scale
-        if ladder.ratio == 1:
+        scale = degrees.rise if progression.ratio == 1 else degrees.scale
+        coefficient, c = (
+            sp.factor(progression.share * (1 - 1 / growth) * residue / scale),
+            (progression.first - pole) / scale,
+        )
+        if progression.ratio == 1:
             return Series(coefficient, lerch_sum(growth, c), lambda j: 1 / (growth**j * (j + c)))
-        b, c = ladder.ratio, sp.factor(c - 1)
+        b, c = progression.ratio, sp.factor(c - 1)
         return Series(coefficient, lambert_sum(growth, b, c), lambda j: 1 / (growth**j * (b**j + c)))
 
     return [part(0, -2 * line.offset), part(1, 2 * (line.slope + line.offset))]
@@ -125,9 +130,11 @@ def transitivity(lines: list[Line], degree: Spectrum) -> sp.Expr:
     room = sp.expand(growth - (degree.recurrence.ratio if degree.recurrence.gain != 0 else 1) ** 2)
     if holds(-room, ">=", region) or all(line.slope == line.offset == 0 for line in lines):
         return sp.S.Zero
-    ladders = [line.ladder for line in lines]
-    triangles = sum(line.slope * degree.moment([line.ladder], 1) + line.offset * line.ladder.share for line in lines)
-    value = sp.factor(2 * triangles / (degree.moment(ladders, 2) - degree.moment(ladders, 1)))
+    progressions = [line.progression for line in lines]
+    triangles = sum(
+        line.slope * degree.moment([line.progression], 1) + line.offset * line.progression.share for line in lines
+    )
+    value = sp.factor(2 * triangles / (degree.moment(progressions, 2) - degree.moment(progressions, 1)))
     return value if holds(room, ">", region) else sp.Piecewise((value, positive(room, region)), (0, True))
 
 

@@ -10,8 +10,8 @@ from analytic.axioms.inference import Inference, checked, product, unchecked
 from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.region import Condition, Region
-from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import SECONDS, Law, variable
+from analytic.laws.progressions import ProgressionLaw
 from analytic.models.model import region_of
 from analytic.models.pseudofractal import Pseudofractal, reads_weights
 from analytic.results import Reach
@@ -152,16 +152,18 @@ class PseudofractalSolution(Solution):
     @once
     def law(self, quantity: str) -> Derived[Law]:
         parts = self._of(quantity).law()
-        law = self._mixture(quantity, [ladder for _, _, ladder in parts])
+        law = self._mixture(quantity, [progression for _, _, progression in parts])
         return self._derived(law, quantity, lambda _: self._argument.law(self._of(quantity), parts))
 
-    def _mixture(self, quantity: str, ladders: list[Any]) -> Law:
+    def _mixture(self, quantity: str, progressions: list[Any]) -> Law:
         spectrum = self._of(quantity)
-        return LadderLaw(self.model, quantity, spectrum.exponent(), ladders, partial(spectrum.moment, ladders))
+        return ProgressionLaw(
+            self.model, quantity, spectrum.exponent(), progressions, partial(spectrum.moment, progressions)
+        )
 
     def argue_moment(self, quantity: str, order: int, value: sp.Expr) -> Iterator[Inference]:
         spectrum = self._of(quantity)
-        return self._argument.moment(spectrum, [ladder for _, _, ladder in spectrum.law()], order, value)
+        return self._argument.moment(spectrum, [progression for _, _, progression in spectrum.law()], order, value)
 
     @once
     def master_equation(self, quantity: str) -> Derived[sp.Eq]:
@@ -181,7 +183,7 @@ class PseudofractalSolution(Solution):
         if (value := clustering.common_formula(lines, k)) is None:
             if not k.is_number or self.model.parameters:
                 raise Unsupported("new vertices differ in their triangles, so C(k) is derived at numbers only")
-            shares = [self._mixture("degree", [line.ladder]).pmf(k) for line in lines]
+            shares = [self._mixture("degree", [line.progression]).pmf(k) for line in lines]
             value = sum(share * line.local(k) for share, line in zip(shares, lines, strict=True)) / sum(shares)
 
         def steps(found: sp.Expr) -> Iterator[Inference]:

@@ -14,7 +14,7 @@ from sympy.functions.combinatorial.numbers import stirling
 from analytic.errors import NoStationaryState, Unsupported
 from analytic.exact.normal_form import is_zero, normal_form
 from analytic.exact.region import Region
-from analytic.laws.ladder import Ladder
+from analytic.laws.progressions import Progression
 from analytic.theories.pseudofractal.reading import TOTAL_OF, Reading
 from analytic.theories.pseudofractal.recurrences import Course, State
 from analytic.trusted.prover import holds
@@ -88,45 +88,47 @@ class Spectrum:
         factors = {course.factor for course in self.births if self.lasts} - {1}
         return 1 + log_ratio(self.growth, factors.pop()) if factors else sp.oo
 
-    def ladders(self, course: Course, share: sp.Expr, lag: int | None = None) -> Iterator[tuple[int, Ladder]]:
+    def progressions(self, course: Course, share: sp.Expr, lag: int | None = None) -> Iterator[tuple[int, Progression]]:
         """Yield the limiting law of the items that are born on `course`, in parts, each with its least age."""
         growth, lag = self.growth, course.lag if lag is None else lag
         tail = course.after(lag)
         if not self.lasts:
-            yield 0, Ladder(share, course.first)
+            yield 0, Progression(share, course.first)
         elif growth == 1 and tail.rise == 0:  # All ages are equally common, so almost all items are old.
-            yield lag, Ladder(share, tail.first)
+            yield lag, Progression(share, tail.first)
         elif not holds(growth - 1, ">", self.region) or not (tail.rise == 0 or holds(tail.rise, ">", self.region)):
             raise Unsupported(f"the {self.quantity} may or may not grow, by {tail.rise} at first; set the parameters")
         else:
             mass, beyond = (lambda j: (growth - 1) / growth ** (j + 1)), (lambda j: growth ** (-j - 1))
-            yield from ((j, Ladder(share * mass(j), course.value(j))) for j in range(lag))
+            yield from ((j, Progression(share * mass(j), course.value(j))) for j in range(lag))
             step = sp.expand(tail.value(1) - tail.factor * tail.first)
             rest = () if tail.rise == 0 else (step, mass, beyond, tail.factor)
-            yield lag, Ladder(share / growth**lag, tail.first, *rest)
+            yield lag, Progression(share / growth**lag, tail.first, *rest)
 
-    def law(self) -> list[tuple[Course, int, Ladder]]:
+    def law(self) -> list[tuple[Course, int, Progression]]:
         """Return the parts of the limiting law, each with the course and the age at which it starts."""
         self.require_births()
         size = sum(self.births.values())
-        return [(c, *part) for c, count in self.births.items() for part in self.ladders(c, sp.Rational(count, size))]
+        return [
+            (c, *part) for c, count in self.births.items() for part in self.progressions(c, sp.Rational(count, size))
+        ]
 
-    def moment(self, ladders: list[Ladder], order: int) -> sp.Expr:
+    def moment(self, progressions: list[Progression], order: int) -> sp.Expr:
         """Expand (a + b y)^order, where y is ratio^j or j, and sum each power of y against the law of the age j."""
         growth, total = self.growth, sp.S.Zero
-        for ladder in ladders:
-            if ladder.is_single:
-                total += ladder.share * ladder.first**order
+        for progression in progressions:
+            if progression.is_single:
+                total += progression.share * progression.first**order
                 continue
-            linear = ladder.ratio == 1
-            fixed = ladder.first if linear else ladder.step / (1 - ladder.ratio)
+            linear = progression.ratio == 1
+            fixed = progression.first if linear else progression.step / (1 - progression.ratio)
             for i in range(order + 1):
                 if linear:
                     falling = (stirling(i, r) * sp.factorial(r) / (growth - 1) ** r for r in range(i + 1))
-                    mean = ladder.step**i * sp.Add(*falling)
+                    mean = progression.step**i * sp.Add(*falling)
                 else:
-                    mean = (ladder.first - fixed) ** i * (growth - 1) / (growth - ladder.ratio**i)
-                total += ladder.share * sp.binomial(order, i) * fixed ** (order - i) * mean
+                    mean = (progression.first - fixed) ** i * (growth - 1) / (growth - progression.ratio**i)
+                total += progression.share * sp.binomial(order, i) * fixed ** (order - i) * mean
         return sp.factor(total)
 
 

@@ -18,8 +18,8 @@ from analytic.axioms.lemmas import is_whole
 from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision, presentable
 from analytic.exact.region import Region
-from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law
+from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.distributions import atoms, mean
 from analytic.models.growth import affine
 from analytic.models.model import Model
@@ -38,8 +38,10 @@ Part = Callable[[Any, Visit], Any]
 
 def birth_law(model: Model, items: Population) -> Law:
     """Return the law of items that keep the values they were born with."""
-    points = [Ladder(sp.cancel(number / items.birth_count), x) for x, number in items.births.items()]
-    return LadderLaw(model, items.quantity.name, sp.oo, points, lambda n: sum(a.share * a.first**n for a in points))
+    points = [Progression(sp.cancel(number / items.birth_count), x) for x, number in items.births.items()]
+    return ProgressionLaw(
+        model, items.quantity.name, sp.oo, points, lambda n: sum(a.share * a.first**n for a in points)
+    )
 
 
 class _Progression(NamedTuple):
@@ -191,7 +193,7 @@ class ProductLaw(Law):
         values = [sp.Eq(law(x), self.pmf(x), evaluate=False) for x in self.first_values(3)]
         return list(dict.fromkeys(super().summary() + values))
 
-    def _shown(self, value: sp.Expr) -> sp.Expr:
+    def _presented(self, value: sp.Expr) -> sp.Expr:
         return presentable(value)
 
     def _diverges(self, order: sp.Expr) -> bool:

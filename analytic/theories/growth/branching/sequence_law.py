@@ -17,8 +17,8 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision, presentable
 from analytic.exact.region import Condition, Region
 from analytic.language.quantities import WEIGHT
-from analytic.laws.ladder import Ladder, LadderLaw
 from analytic.laws.law import Law
+from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.distributions import atoms
 from analytic.models.growth import affine
 from analytic.models.model import Model
@@ -60,11 +60,11 @@ def _geometric_law(model: Model, exponent: sp.Expr, process: SequenceProcess, ra
             moments.append(sp.factor(((1 - q) * at_birth + q * lower) / (1 - q * ratio**n)))
         return moments[order]
 
-    ladders = [
-        Ladder(share, first, step, lambda j: (1 - q) * q**j, lambda j: q ** (j + 1), ratio)
+    progressions = [
+        Progression(share, first, step, lambda j: (1 - q) * q**j, lambda j: q ** (j + 1), ratio)
         for first, share in shares.items()
     ]
-    return LadderLaw(model, WEIGHT.name, exponent, ladders, moment)
+    return ProgressionLaw(model, WEIGHT.name, exponent, progressions, moment)
 
 
 class SequenceLaw(Law):
@@ -212,7 +212,7 @@ class SequenceLaw(Law):
         for weight, rows in itertools.groupby(heapq.merge(*runs), key=lambda row: row[0]):
             yield weight, sum(mass for _, mass in rows)
 
-    def _shown(self, value: sp.Expr) -> sp.Expr:
+    def _presented(self, value: sp.Expr) -> sp.Expr:
         return presentable(value)
 
 

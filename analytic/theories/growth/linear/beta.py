@@ -12,8 +12,8 @@ from analytic.exact import remembered
 from analytic.exact.guarded import FAR_BETA
 from analytic.exact.normal_form import is_zero
 from analytic.language.quantities import Quantity
-from analytic.laws.ladder import Ladder
 from analytic.laws.law import variable
+from analytic.laws.progressions import Progression
 from analytic.models.model import Model
 from analytic.results import ClosedForm
 from analytic.theories.growth.linear.chain import Chain
@@ -85,9 +85,9 @@ class JumpCount(NamedTuple):
         if not all(map(is_zero, residuals)):
             raise Unsupported("the closed form could not be certified against its recurrence")
 
-    def ladder(self, share: sp.Expr, first: sp.Expr, step: sp.Expr) -> Ladder:
+    def progression(self, share: sp.Expr, first: sp.Expr, step: sp.Expr) -> Progression:
         """Return the values first + n step with these probabilities."""
-        return Ladder(share, first, step, self.mass, lambda n: self.reached(n + 1))
+        return Progression(share, first, step, self.mass, lambda n: self.reached(n + 1))
 
 
 def jump_count_from(state: Vector, chain: Chain) -> JumpCount:
@@ -109,11 +109,13 @@ def _is_short(g: sp.Expr) -> bool:
     return bool(g.is_Integer and g <= 12)
 
 
-def ladders(chain: Chain) -> list[Ladder]:
-    """Solve a chain that has at most one jump. There is a ladder for each birth."""
+def progressions(chain: Chain) -> list[Progression]:
+    """Solve a chain that has at most one jump. There is a progression for each birth."""
     step = next(iter(chain.jumps), (sp.S.Zero,))[0]
     counts = ((jump_count_from(state, chain), share, state[0]) for state, share in chain.births.items())
-    return [jumps.ladder(share, x, step) if jumps.start != 0 else Ladder(share, x) for jumps, share, x in counts]
+    return [
+        jumps.progression(share, x, step) if jumps.start != 0 else Progression(share, x) for jumps, share, x in counts
+    ]
 
 
 def closed_form(chain: Chain, quantity: Quantity, model: Model) -> ClosedForm | None:

@@ -11,8 +11,8 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import Computed
 from analytic.exact.region import Condition
 from analytic.language.quantities import QUANTITIES
-from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import Law, variable
+from analytic.laws.progressions import ProgressionLaw
 from analytic.theories.growth.linear.chain import Chain, monomial
 from analytic.theories.growth.linear.recursion import RecursiveLaw
 from analytic.theories.growth.vectors import collect, dot, plus, times
@@ -23,7 +23,7 @@ CHECKED_VALUES = 3
 
 def solution(law: Law, chain: Chain) -> Iterator[Inference]:
     """Put a law back into the recurrence of its chain, and into the boundary condition."""
-    if isinstance(law, LadderLaw):
+    if isinstance(law, ProgressionLaw):
         yield from _closed_form(law, chain)
     elif isinstance(law, RecursiveLaw):
         yield from _value_by_value(law)
@@ -40,10 +40,10 @@ def reaching(law: Derived[Law], x: sp.Expr) -> Derived[Law]:
     return Derived(law.value, argue, law.caveat) if isinstance(law.value, RecursiveLaw) else law
 
 
-def _closed_form(law: LadderLaw, chain: Chain) -> Iterator[Inference]:
+def _closed_form(law: ProgressionLaw, chain: Chain) -> Iterator[Inference]:
     letter, n = QUANTITIES[law.quantity].symbol, variable("j", law.model)
     for_all_n = law.region.where(Condition(n, ">="), integers=[n])
-    for (state, share), part in zip(chain.births.items(), law.ladders, strict=True):
+    for (state, share), part in zip(chain.births.items(), law.progressions, strict=True):
         born = f"at {letter} = {state[0]}"
         if not part.is_single:
             now, then = (chain.leaving(plus(state, times(jumps, *chain.jumps))) for jumps in (n, n + 1))
@@ -52,7 +52,7 @@ def _closed_form(law: LadderLaw, chain: Chain) -> Iterator[Inference]:
         outflow = product(part.share * part.mass(sp.S.Zero), 1 + chain.leaving(state))
         reason = f"The boundary condition: items are born {born}, and age or jump."
         yield checked(outflow, "==", share, law.region, reason)
-    shares = total(*(part.share for part in law.ladders))
+    shares = total(*(part.share for part in law.progressions))
     yield checked(shares, "==", sp.S.One, law.region, "The births make up all items.")
 
 

@@ -13,10 +13,10 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision
 from analytic.exact.region import Region
 from analytic.language.quantities import QUANTITIES
-from analytic.laws.ladder import LadderLaw
 from analytic.laws.law import Law, theory_of
+from analytic.laws.progressions import ProgressionLaw
 from analytic.models.model import Model
-from analytic.theories.growth.linear.beta import ladders
+from analytic.theories.growth.linear.beta import progressions
 from analytic.theories.growth.linear.chain import Chain, side
 from analytic.theories.growth.linear.levels import MAX_STATES, QUICK_STATES, Level, float_levels, sweep
 from analytic.theories.growth.vectors import Vector, collect, dot, plus
@@ -34,7 +34,7 @@ def law_of_chain(model: Model, quantity: str, exponent: sp.Expr, chain: Chain, r
     if len(chain.jumps) > 1 or chain.series:
         law = RecursiveLaw(model, quantity, exponent, chain)
     else:
-        law = LadderLaw(model, quantity, exponent, ladders(chain), chain.moment)
+        law = ProgressionLaw(model, quantity, exponent, progressions(chain), chain.moment)
     law.region = region
     return law
 

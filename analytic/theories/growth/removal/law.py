@@ -96,5 +96,5 @@ class BirthDeathLaw(Law):
                 mass: arb = self._level(x).mass
             yield float(x), float(mass)
 
-    def _shown(self, value: sp.Expr) -> sp.Expr:
+    def _presented(self, value: sp.Expr) -> sp.Expr:
         return presentable(value)

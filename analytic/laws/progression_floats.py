@@ -1,4 +1,4 @@
-"""A law on a progression (a `Ladder`) that has no parameters, evaluated for arrays in floating point."""
+"""A `Progression` that has no parameters, evaluated for arrays in floating point."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ MAX_SUMMED = 2**22
 SMALL = 0.1  # Below this, 1 minus the tail would lose a digit.
 
 
-class Rungs(NamedTuple):
+class FloatProgression(NamedTuple):
     """The values x(0) = `first`, x(n + 1) = `ratio` x(n) + `step`, which together have the probability `share`.
 
     For an array of n, `mass` gives the conditional probability of x(n), and `beyond` that of all later values.
@@ -43,7 +43,7 @@ class Rungs(NamedTuple):
         return np.rint(np.log((x - self._fixed_point) / (self.first - self._fixed_point)) / math.log(self.ratio))
 
     def look_up(self, kind: Kind, points: Points) -> Floats:
-        """Return what the ladder adds to the probability of each point, up to it or above it."""
+        """Return what the progression adds to the probability of each point, up to it or above it."""
         n = self.nearest(points.x)
         value = self.value(n)
         gap = self.step if self.ratio == 1 else (self.ratio - 1) * value + self.step

@@ -1,4 +1,4 @@
-"""Laws in closed form: mixtures of ladders, each a sequence of values with a formula for the n-th probability."""
+"""Laws in closed form: mixtures of laws on arithmetic or geometric progressions."""
 
 import heapq
 import itertools
@@ -21,7 +21,7 @@ from analytic.trusted.prover import holds
 
 if TYPE_CHECKING:
     from analytic.laws.arrays import Floats, Kind, Points, Table
-    from analytic.laws.rungs import Rungs
+    from analytic.laws.progression_floats import FloatProgression
 
 BLOCK = 8192  # So many floats stay in the processor's cache from one operation to the next.
 NEAR = 3000  # Up to this index, an exact probability is always short enough.
@@ -30,7 +30,7 @@ MAX_MAGNITUDE_BITS = 9_000_000
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Progression:
     """The values x(0) = `first`, x(n + 1) = `ratio` x(n) + `step`, which together have probability `share`.
 
     `mass(n)` is the conditional probability of x(n), and `beyond(n)` that of all later values.
@@ -71,82 +71,84 @@ class Ladder:
         return next((n for n in guesses if is_zero(self.value(n) - x)), sp.log(power) / sp.log(self.ratio))
 
 
-class LadderLaw(Law):
-    """A law that is a finite mixture of ladders."""
+class ProgressionLaw(Law):
+    """A law that is a finite mixture of progressions."""
 
     def __init__(
         self,
         model: Model,
         quantity: str,
         exponent: sp.Expr,
-        ladders: Sequence[Ladder],
+        progressions: Sequence[Progression],
         moment: Callable[[int], sp.Expr],
     ) -> None:
         super().__init__(model, quantity, exponent)
-        self.ladders, self._moments = ladders, moment
+        self.progressions, self._moments = progressions, moment
 
     def mass(self, x: sp.Expr, region: Region) -> sp.Expr:
-        return sp.Add(*(ladder.share * _mass_at(ladder, x, region) for ladder in self.ladders))
+        return sp.Add(*(progression.share * _mass_at(progression, x, region) for progression in self.progressions))
 
     def beyond(self, x: sp.Expr, region: Region) -> sp.Expr:
-        return sp.Add(*(ladder.share * _mass_above(ladder, x, region) for ladder in self.ladders))
+        return sp.Add(*(progression.share * _mass_above(progression, x, region) for progression in self.progressions))
 
     def finite_moment(self, order: int) -> sp.Expr:
         return self._moments(order)
 
     def formula(self, x: sp.Symbol) -> sp.Expr:
-        if len(self.ladders) > 1 or self.ladders[0].is_single:
+        if len(self.progressions) > 1 or self.progressions[0].is_single:
             return self.mass(x, self.region)
-        return self.ladders[0].mass(self.ladders[0].index(x))
+        return self.progressions[0].mass(self.progressions[0].index(x))
 
     def families(self, index: sp.Symbol) -> list[sp.Expr]:
-        return list(dict.fromkeys(ladder.value(index) for ladder in self.ladders))
+        return list(dict.fromkeys(progression.value(index) for progression in self.progressions))
 
     def generators(self) -> list[sp.Expr]:
-        first, gaps = self.ladders[0].first, []
-        for ladder in self.ladders:
+        first, gaps = self.progressions[0].first, []
+        for progression in self.progressions:
             # Each gap is `ratio` times the last, so with a whole ratio the first spans them all.
-            if not _is_whole(ladder.ratio, self.region):
-                raise Unsupported(f"its gaps grow by the factor {ladder.ratio}, which is not whole")
-            gaps += [ladder.first - first, ladder.value(sp.S.One) - ladder.first]
+            if not _is_whole(progression.ratio, self.region):
+                raise Unsupported(f"its gaps grow by the factor {progression.ratio}, which is not whole")
+            gaps += [progression.first - first, progression.value(sp.S.One) - progression.first]
         return [first, *(gap for gap in dict.fromkeys(map(sp.expand, gaps)) if gap != 0)]
 
     def support(self) -> Iterator[sp.Expr]:
-        runs = [[a.first] if a.is_single else map(a.value, map(sp.Integer, itertools.count())) for a in self.ladders]
+        runs = [
+            [a.first] if a.is_single else map(a.value, map(sp.Integer, itertools.count())) for a in self.progressions
+        ]
         return (value for value, _ in itertools.groupby(heapq.merge(*runs)))
 
     def largest(self) -> sp.Expr:
-        return max(ladder.first if ladder.is_single else sp.oo for ladder in self.ladders)
+        return max(progression.first if progression.is_single else sp.oo for progression in self.progressions)
 
     def neighbours(self, x: sp.Rational) -> list[tuple[sp.Expr, sp.Expr]]:
         found = []
-        for ladder in self.ladders:
-            index = sp.S.Zero if ladder.is_single or x <= ladder.first else ladder.index(x)
+        for progression in self.progressions:
+            index = sp.S.Zero if progression.is_single or x <= progression.first else progression.index(x)
             n = sp.floor(index + sp.S.Half)
-            value = ladder.value(n)
-            gap = ladder.value(n + 1) - value
+            value = progression.value(n)
+            gap = progression.value(n + 1) - value
             found.append((value, gap or value or sp.S.One))  # A single value has no gap, and is its own scale.
         return found
 
     @cached_property
-    def _in_floats(self) -> "tuple[Table, list[Rungs]]":
+    def _in_floats(self) -> "tuple[Table, list[FloatProgression]]":
         from analytic.laws.arrays import Table
         from analytic.laws.logarithms import Product
-        from analytic.laws.rungs import Rungs
+        from analytic.laws.progression_floats import FloatProgression
 
-        n, singles, rungs = sp.Dummy("n"), dict[float, float](), []
-        for a in self.ladders:
+        n, singles, in_floats = sp.Dummy("n"), dict[float, float](), []
+        for a in self.progressions:
             if a.is_single:
                 singles[float(a.first)] = singles.get(float(a.first), 0) + float(a.share)
             else:
                 numbers = float(a.share), float(a.first), float(a.step), float(a.ratio)
-                rungs.append(Rungs(*numbers, Product(a.mass(n), n), a.tails or Product(a.beyond(n), n)))
-        return Table.of(sorted(singles.items()), complete=True), rungs
+                in_floats.append(FloatProgression(*numbers, Product(a.mass(n), n), a.tails or Product(a.beyond(n), n)))
+        return Table.of(sorted(singles.items()), complete=True), in_floats
 
     def on_points(self, kind: "Kind", points: "Points") -> "Floats":
-        singles, rungs = self._in_floats
+        singles, in_floats = self._in_floats
         found = singles.look_up(kind, points)
-        for part, start in itertools.product(rungs, range(0, len(found), BLOCK)):
+        for part, start in itertools.product(in_floats, range(0, len(found), BLOCK)):
             found[start : start + BLOCK] += part.look_up(kind, points._replace(x=points.x[start : start + BLOCK]))
         return found
 
@@ -163,7 +165,7 @@ class LadderLaw(Law):
     def first_values(self, count: int = 4) -> list[sp.Expr]:
         if not self.model.parameters:
             return super().first_values(count)
-        return [ladder.value(sp.Integer(n)) for ladder in self.ladders for n in range(2)]
+        return [progression.value(sp.Integer(n)) for progression in self.progressions for n in range(2)]
 
 
 def _is_whole(n: sp.Expr, region: Region) -> bool:
@@ -206,29 +208,33 @@ def _bits(formula: sp.Expr, j: sp.Symbol, n: int) -> int:
     return n * (sum((abs(r.p) * r.q - 1).bit_length() for r in fractions) + factorials * n.bit_length())
 
 
-def _mass_at(ladder: Ladder, x: sp.Expr, region: Region) -> sp.Expr:
-    if ladder.is_single:
-        if is_zero(x - ladder.first) or holds(x - ladder.first, "!=", region):
-            return sp.Integer(is_zero(x - ladder.first))
-        return sp.Piecewise((1, sp.Eq(x, ladder.first)), (0, True))
-    n = ladder.index(x)
+def _mass_at(progression: Progression, x: sp.Expr, region: Region) -> sp.Expr:
+    if progression.is_single:
+        if is_zero(x - progression.first) or holds(x - progression.first, "!=", region):
+            return sp.Integer(is_zero(x - progression.first))
+        return sp.Piecewise((1, sp.Eq(x, progression.first)), (0, True))
+    n = progression.index(x)
     if n.is_number:
         if not n.is_Rational and Condition(n - round(n.evalf(30)), "!=").truth() is not True:
             raise Unsupported(f"cannot tell whether {x} is one of the values")
-        return _at_index(ladder.mass, n) if n.is_Integer and n >= 0 else sp.S.Zero
-    if holds(ladder.first - x, ">", region):
+        return _at_index(progression.mass, n) if n.is_Integer and n >= 0 else sp.S.Zero
+    if holds(progression.first - x, ">", region):
         return sp.S.Zero
     tests = [] if holds(n, ">=", region) else [n >= 0]
     if not _is_whole(n, region):
         if _is_whole(n.as_coeff_Add()[1], region):
             return sp.S.Zero
         tests.append(sp.Eq(sp.Mod(n, 1, evaluate=False), 0, evaluate=False))
-    return sp.Piecewise((ladder.mass(n), sp.And(*tests)), (0, True))
+    return sp.Piecewise((progression.mass(n), sp.And(*tests)), (0, True))
 
 
-def _mass_above(ladder: Ladder, x: sp.Expr, region: Region) -> sp.Expr:
-    if holds(ladder.first - x, ">", region):
+def _mass_above(progression: Progression, x: sp.Expr, region: Region) -> sp.Expr:
+    if holds(progression.first - x, ">", region):
         return sp.S.One
-    n = sp.S.Zero if ladder.is_single else ladder.index(x)
-    above = _at_index(ladder.beyond, n if _is_whole(n, region) else sp.floor(n))
-    return above if holds(x - ladder.first, ">=", region) else sp.Piecewise((above, x >= ladder.first), (1, True))
+    n = sp.S.Zero if progression.is_single else progression.index(x)
+    above = _at_index(progression.beyond, n if _is_whole(n, region) else sp.floor(n))
+    return (
+        above
+        if holds(x - progression.first, ">=", region)
+        else sp.Piecewise((above, x >= progression.first), (1, True))
+    )
