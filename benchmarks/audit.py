@@ -312,7 +312,7 @@ def small(runs: int = 100) -> None:
 
 
 def pooled(runs: int = 100) -> None:
-    """Rules that cannot be enumerated, in whole calls. The power takes long, so it gets a tenth of the tries."""
+    """Rules that cannot be enumerated, in whole calls. The power takes long, so it gets a twentieth of the tries."""
     by_degree = ep.Move("x-i", pick={"i": "k"})
     cases = {
         "continuous weights": ep.Growth(ep.Move("u-x:Exponential(1) v-x", 1)),
@@ -329,7 +329,7 @@ def pooled(runs: int = 100) -> None:
             p.append(assert_follows(lambda *_: next(networks), model, size=size, runs=30, level=1e-9, rng=seed).p_value)  # noqa: B023
         line = f"{name}: false alarms {shares(np.array(p))}"
         for bug in BUGS if isinstance(model, ep.Growth) else ():
-            generator, tries = planted_generator(model, bug), max(1, runs // 10)
+            generator, tries = planted_generator(model, bug), max(1, runs // 20)
             caught = sum(fails(generator, model, size=size, runs=2000, rng=seed) for seed in range(tries))
             line += f"; {bug} caught {caught} of {tries}"
         print(line, flush=True)

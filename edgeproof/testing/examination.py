@@ -39,8 +39,8 @@ GENERATION = 4
 SMALL_STEPS, SMALL_CONFIGURATION = 3, 20
 MANY_RUNS = 20
 SCREEN_RUNS = 100
-# A neighbour takes about as long to enumerate as the model, so fewer are tried where that is long.
-LEAST_NEIGHBOURS, MOST_NEIGHBOURS, NEIGHBOUR_BRANCHES = 4, 20, 15_000
+# A neighbour takes about as long to test as the model, so fewer are tried where that is long.
+LEAST_NEIGHBOURS, MOST_NEIGHBOURS, NEIGHBOUR_WORK = 4, 20, 15_000
 # The test reads a rule through the audit's outline of it. The literal process and the sampler have scopes of their own.
 SCOPE = Scope("assert_follows", AUDIT.handles)
 
@@ -149,7 +149,7 @@ class Examination:
             finding, verdict=Verdict.REFUTED, counterexample=result.departures[0], notes=(*finding.notes, *notes)
         )
 
-        most = int(np.clip(NEIGHBOUR_BRANCHES / (1 + result.branches), LEAST_NEIGHBOURS, MOST_NEIGHBOURS))
+        most = int(np.clip(NEIGHBOUR_WORK / (1 + result.work), LEAST_NEIGHBOURS, MOST_NEIGHBOURS))
         return self._refuted(finding, result.departures, lambda rule: self._neighbour_p_value(runs, rule, result), most)
 
     def _neighbour_p_value(self, runs: Runs, neighbour: Growth, refutation: Result) -> float:

@@ -86,7 +86,7 @@ class Result(NamedTuple):
     basis: str
     departures: list[str]
     impossible: Observed | None = None
-    branches: int = 0  # The work of the enumeration, if there was one.
+    work: int = 0  # The branches that were enumerated, or the replicas that were measured.
 
     def evidence(self, level: float) -> tuple[Evidence, ...]:
         """Return the result as the evidence of a finding."""
@@ -126,7 +126,7 @@ def against_enumeration(runs: Runs, model: Random, stop: Stop, level: float, rng
         if abs(deviation) > max([NOTABLE, *(abs(other) + 0.1 for other, _ in departures)]):
             sentences[0] = f"{_sentences([(deviation, text)])[0]}. In particular, {sentences[0]}"
     return Result(
-        p_value(urn, counts, level, rng), "enumeration", _basis(outcomes, stop), sentences, branches=outcomes.branches
+        p_value(urn, counts, level, rng), "enumeration", _basis(outcomes, stop), sentences, work=outcomes.branches
     )
 
 
@@ -164,7 +164,7 @@ def against_replicas(runs: Runs, model: Random, stop: Stop, level: float, rng: n
     urn = Urn(np.full(len(table), 1 / len(table)), table, _weighted(model.directed), len(runs), replacement=False)
     departure = _summary_departure(urn, counts, replicas.mean(axis=0), model, "in the replicas")
     basis = f"{count:,} replicas of {stop}"
-    return Result(p_value(urn, counts, level, rng), "sampling", basis, _sentences([departure]))
+    return Result(p_value(urn, counts, level, rng), "sampling", basis, _sentences([departure]), work=count)
 
 
 def urn_of(outcomes: Outcomes, runs: int) -> Urn:
