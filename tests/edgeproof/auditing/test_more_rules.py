@@ -2,6 +2,7 @@
 
 import networkx as nx
 import pytest
+from matplotlib.figure import Figure
 
 import edgeproof as ep
 from analytic.models.step import Step
@@ -101,6 +102,7 @@ def test_gnc_graph_copies_the_successors_of_a_uniform_vertex():
         return Growth(Move("x->i x->j", pick={"i": preference, "j": "successors(i)"}), initial=[(1, 0)])
 
     assert_follows(gnc, rule("1"), size=6, runs=500, rng=1)
+    assert_follows(gnc, rule("1"), size=1000, rng=1)
     with pytest.raises(AssertionError, match="with the pick 1 for k"):
         assert_follows(gnc, rule("k"), size=6, runs=500, rng=1)
 
@@ -120,3 +122,20 @@ def test_an_unknown_feature_is_refused(call, monkeypatch):
     monkeypatch.setattr(Step, "features", property(lambda step: frozenset({"teleportation"})))
     with pytest.raises(ep.Unsupported, match="does not handle teleportation"):
         call(rule)
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_one_large_network_tells_a_rule_from_a_wrong_one(name):
+    rule, wrong, _, _ = RULES[name]
+    assert ep.audit(literal(rule)(60, 1), rule, rng=2).verdict == "supported"
+    assert ep.audit(ep.sample(wrong, 600, rng=1), rule, rng=2).verdict == "refuted"
+
+
+@pytest.mark.parametrize("name", ["saturating", "copying", "vertex removal"])
+def test_the_plots_draw_them(name):
+    rule = RULES[name][0]
+    network, panels = ep.sample(rule, 300, rng=1), Figure().subplots(7)
+    model, data = plots.compare(network, rule, replicas=10, rng=2, ax=panels[:6])[2].lines
+    law = plots.distribution(rule, "degree", size=300, replicas=10, rng=3, ax=panels[6]).lines[0]
+    assert data.get_ydata()[0] == pytest.approx(model.get_ydata()[0], abs=0.1)
+    assert law.get_xdata()[0] == data.get_xdata()[0] == network.degrees.min()
