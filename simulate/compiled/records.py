@@ -60,7 +60,8 @@ _fields: Callable[[type], dict[str, tuple[int, Any]]] = cache(_layout)
 class _Reference(types.Type):
     def __init__(self, record: type) -> None:
         self.record = record
-        super().__init__(record.__name__)
+        # numba tells types apart by their names, and records of two modules may be called alike.
+        super().__init__(f"{record.__module__}.{record.__name__}")
 
 
 class _List(types.CPointer, types.IterableType):

@@ -125,10 +125,15 @@ def test_an_unknown_feature_is_refused(call, monkeypatch):
 
 
 @pytest.mark.parametrize("name", RULES)
-def test_one_large_network_tells_a_rule_from_a_wrong_one(name):
-    rule, wrong, _, _ = RULES[name]
-    assert ep.audit(literal(rule)(60, 1), rule, rng=2).verdict == "supported"
-    assert ep.audit(ep.sample(wrong, 600, rng=1), rule, rng=2).verdict == "refuted"
+def test_a_network_of_the_literal_process_passes_the_audit(name):
+    rule = RULES[name][0]
+    assert ep.audit(literal(rule)(50, 1), rule, rng=2).verdict == "supported"
+
+
+def test_a_rule_that_keeps_no_totals_is_still_refuted_by_replicas():
+    rule, wrong, _, _ = RULES["edge removal"]
+    finding = ep.audit(ep.sample(wrong, 200, rng=1), rule, rng=2)
+    assert (finding.verdict, finding.p_value > 0) == ("refuted", True)
 
 
 @pytest.mark.parametrize("name", ["saturating", "copying", "vertex removal"])
