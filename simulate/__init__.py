@@ -1,4 +1,10 @@
-"""Networks, samplers, the enumeration of histories, and statistics."""
+"""Networks, the samplers that make them, and statistics of many.
+
+Read `network` and `sampling` first. The latter hands a growth rule to `compiled`, and the other models to
+`pseudofractal` and `configuration`; each returns a `batch` of replicas. `literal_sampler` is the slow reference.
+`limits`, `additions` and `workload` judge a request before the work starts. `ensembles` tallies many replicas, and
+`comparison` holds them against what was derived.
+"""
 
 from simulate.configuration import sample_generalized
 from simulate.network import Network

@@ -54,7 +54,7 @@ def cgroup_room(membership: Path, root: Path) -> list[int]:
         if controller not in _CGROUP_FILES:
             continue
         limit, usage, cache = _CGROUP_FILES[controller]
-        for level in (own := Path(group.lstrip("/")), *own.parents):
+        for level in (innermost := Path(group.lstrip("/")), *innermost.parents):
             folder = root / controller / level
             try:
                 statistics = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))

@@ -36,6 +36,7 @@ class Graph(Record):
     unlinks: int
     offsets: Ints
     lag: float
+    mass_lag: float
     young: int
     strengths: Column
     spreaders: Ints

@@ -140,6 +140,7 @@ class Translation(ABC):
         graph.unlinks = graph.listed and (step.rewire != 0 or step.removes)
         new_ends = [sum(link[side] in b.new for b in step.branches for link in b.links) for side in (TAIL, HEAD)]
         graph.lag, graph.young = self.lag, HEAD if new_ends[HEAD] > new_ends[TAIL] else TAIL
+        graph.mass_lag = self.lag ** (_steepness(step) or 1) if self.spread else 0.0
         return graph
 
     def _new_table(self, items: Items, width: int) -> Table:
@@ -287,22 +288,28 @@ def described(model: Growth) -> tuple[Step, tuple[Value, ...]]:
     return step, tuple(dict.fromkeys([*rises, *births, *(weight for _, _, weight in model.initial)]))
 
 
-@lru_cache(maxsize=32)
 def _lag(step: Step) -> float:
-    """Let stored weights lag if only picks by strength read them, and those rise with it at most in proportion."""
+    """Let stored weights lag if only picks by strength read them, and those rise with it at most like a power."""
+    return LAG if _steepness(step) else 1.0
+
+
+@lru_cache(maxsize=32)
+def _steepness(step: Step) -> int | None:
+    """Return a power d such that every pick g has 0 ≤ s·g′(s) ≤ d·g(s), if nothing else reads a weight."""
     if not step.features <= PLAIN_GROWTH - {Feature.REWIRING, Feature.EDGE_PICK}:
-        return 1.0
+        return None
+    powers = [1]
     for f in {pick.preference for pick in step.vertex_picks}:
         if read := set(filter(_is_weighted, f.free_symbols)):
-            signed = {
-                x: sp.Dummy(positive=True) if x == _STRENGTH else sp.Dummy(nonnegative=True) for x in f.free_symbols
-            }
             if read != {_STRENGTH} or program_of(f)[2] or not f.is_algebraic_expr(_STRENGTH):
-                return 1.0
-            g, s = f.xreplace(signed), signed[_STRENGTH]
-            if not all(sp.factor(part).is_nonnegative for part in (g.diff(s), g - s * g.diff(s))):
-                return 1.0
-    return LAG
+                return None
+            s = sp.Dummy(positive=True)
+            g = f.xreplace({x: s if x == _STRENGTH else sp.Dummy(nonnegative=True) for x in f.free_symbols})
+            enough = (d for d in (1, 2, 3, 4, 8) if sp.factor(d * g - s * g.diff(s)).is_nonnegative)
+            if not sp.factor(g.diff(s)).is_nonnegative or (power := next(enough, None)) is None:
+                return None
+            powers.append(power)
+    return max(powers)
 
 
 def _is_weighted(symbol: sp.Symbol) -> bool:

@@ -3,7 +3,8 @@
 Every edge has a *young* side, on which the rule's new vertices mostly are, and an old side. A vertex raises the few
 edges of its young side at once. For the others it keeps a factor `pending`, until that passes the `lag`: the true
 weight of an edge is the stored one times what is pending at its old side. So the stored strength of a vertex is below
-the true one by at most the factor `lag`, and a pick makes up for that by rejection. A lag of 1 leaves nothing pending.
+the true one by at most the factor `lag`, and its mass by at most `mass_lag`. A pick makes up for that by rejection. A
+lag of 1 leaves nothing pending.
 """
 
 from simulate.compiled.compiling import compiled, inlined
@@ -27,7 +28,7 @@ def strength(graph: Graph, vertex: int) -> float:
 @compiled
 def confirms(graph: Graph, urn: Urn, vertex: int) -> bool:
     """Accept a vertex that was drawn by its stored strength, so that it is drawn by its true one."""
-    strengths, bound = graph.strengths.values, graph.lag * mass_of(urn, vertex)
+    strengths, bound = graph.strengths.values, graph.mass_lag * mass_of(urn, vertex)
     stored, strengths[vertex] = strengths[vertex], strength(graph, vertex)
     mass, strengths[vertex] = mass_of(urn, vertex), stored
     return uniform(urn.dice) * bound < mass

@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 from analytic import Growth, InvalidInput, Move, Pseudofractal
+from analytic.models import model
 from analytic.models.effects import effects_of
 from analytic.models.features import PLAIN_GROWTH, Feature
 from analytic.models.growth import step_of
@@ -181,6 +182,19 @@ def test_a_removal_can_leave_a_vertex_without_edges():
 def test_what_has_no_meaning_is_refused(build, message):
     with pytest.raises(InvalidInput, match=message):
         build()
+
+
+@pytest.mark.parametrize("place", ["preference", "pick", "probability"])
+def test_building_a_rule_has_a_time_limit(place, monkeypatch):
+    monkeypatch.setattr(model, "MAX_BUILDING_SECONDS", 0.2)
+    power = "(w+a+b+1)^300"
+    builders = {
+        "preference": lambda: Growth(Move("u-x", 1), preference=power),
+        "pick": lambda: Growth(Move("x-i", pick={"i": power.replace("w", "k")})),
+        "probability": lambda: Growth([Move("u-x", 1, power.replace("w", "c")), Move("u-x", 2, "1/2")]),
+    }
+    with pytest.raises(InvalidInput, match="did not finish"):
+        builders[place]()
 
 
 def test_the_apollonian_move_without_its_triangle_is_doubted():

@@ -164,7 +164,7 @@ def test_the_forms_of_an_urn_agree_on_long_runs(moves, disguise):
 
 @pytest.mark.parametrize(
     ("edges", "pick", "choices"),
-    [("x-i", "s", 1), ("i-x i-i", "sqrt(s) + k", 2), ("x->i i->x", "s + 1", "Geometric(1/2)")],
+    [("x-i", "s", 1), ("x-i", "s**2", 1), ("i-x i-i", "sqrt(s) + k", 2), ("x->i i->x", "s + 1", "Geometric(1/2)")],
 )
 def test_spreading_late_at_hubs_changes_no_law(edges, pick, choices, monkeypatch):
     model = Growth(Move(edges, pick={"i": pick}, spread={"i": 3}), choices=choices)

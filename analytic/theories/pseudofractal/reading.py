@@ -59,8 +59,8 @@ class Reading:
                 "the weights set the numbers of copies, and a formula in weight(u, v) is not followed there"
             )
         made = next_triangles(model) if on == "triangle" else []
-        self._own = len(motif(model)) - len(links)  # The edges of the cluster itself come first in the motif.
-        sides = Counter(side - self._own for triangle in made for side in triangle.sides)
+        self._sides = len(motif(model)) - len(links)  # The edges of the cluster itself come first in the motif.
+        sides = Counter(side - self._sides for triangle in made for side in triangle.sides)
         self.copy = _tally(on, born(model), links, made, sides)
         corner = _tally(on, ["u"], links, made, sides).states
         (ends, load), (strength, _) = corner["degree"][0], corner["strength"][0]
@@ -69,7 +69,7 @@ class Reading:
         # The loads that a cluster hands to itself. An active triangle that stays is among those that were `made`.
         stays = {"vertex": 1, "edge": int(self.kept) * (1 + reinforce), "triangle": 0}[on]
         at_vertex = sp.S.One if on == "vertex" else stays + load
-        at_edge = sp.sympify(stays + sides[-self._own] * (on == "triangle"))
+        at_edge = sp.sympify(stays + sides[-self._sides] * (on == "triangle"))
         corners, growth = len(CORNERS[on]), stays + self.copy.load
         raised = sp.binomial(corners, 2) * reinforce
         self._recurrences = {
@@ -156,15 +156,15 @@ def _tally(on: str, vertices: Sequence[Any], edges: Sequence[Any], active: list[
         for end in (a, b):
             weights.get(end, []).append(weight)
     strengths = [sp.Add(*at) for at in weights.values()]
-    own = [weight for _, _, weight in edges]
+    of_edges = [weight for _, _, weight in edges]
     if on == "edge":
-        at_vertex, at_edge, whole = strengths, own, sp.Add(*own)
+        at_vertex, at_edge, whole = strengths, of_edges, sp.Add(*of_edges)
     elif on == "vertex":
-        at_vertex, at_edge, whole = [sp.S.One] * len(weights), [sp.S.Zero] * len(own), sp.Integer(len(weights))
+        at_vertex, at_edge, whole = [sp.S.One] * len(weights), [sp.S.Zero] * len(of_edges), sp.Integer(len(weights))
     else:
         corners = Counter(corner for triangle in active for corner in triangle.corners)
         at_vertex = [sp.Integer(corners[vertex]) for vertex in weights]
-        at_edge, whole = [sp.Integer(sides[position]) for position in range(len(own))], sp.Integer(len(active))
+        at_edge, whole = [sp.Integer(sides[position]) for position in range(len(of_edges))], sp.Integer(len(active))
     degrees = [sp.Integer(len(at)) for at in weights.values()]
-    columns = {"weight": (own, at_edge), "strength": (strengths, at_vertex), "degree": (degrees, at_vertex)}
+    columns = {"weight": (of_edges, at_edge), "strength": (strengths, at_vertex), "degree": (degrees, at_vertex)}
     return Tally({quantity: list(zip(*pair, strict=True)) for quantity, pair in columns.items()}, whole)
