@@ -61,7 +61,7 @@ THEOREMS = {
     ),
     "convergence of moments": Theorem(
         "Under a linear rule, the sum of x² over all items, over their number, tends to the second moment of the "
-        "limiting law, in the mean and in probability.",
+        "limiting law, in probability.",
         {"finite": "the exponent is above 3"},
         "proved in docs/theorems.md",
         inequalities=("finite",),
