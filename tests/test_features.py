@@ -15,7 +15,7 @@ PARTS = {
     "clustering": lambda rule: ep.derive(rule).mean_clustering,
     "derivation": lambda rule: ep.derive(rule).derivation("weight"),
     "sample": lambda rule: ep.sample(rule, 5),
-    "ensemble": lambda rule: ep.ensemble(rule, 5, 2, workers=1),
+    "ensemble": lambda rule: ep.ensemble(rule, 5, 2, executor=1),
     "audit": lambda rule: ep.audit(ep.Network([(0, 1), (1, 2), (0, 2), (0, 3), (1, 3)]), rule),
     "plot of the move": ep.plots.move,
     "plot of a law": lambda rule: ep.plots.distribution(rule, "weight"),

@@ -33,7 +33,8 @@ def test_a_budget_ends_the_solver_and_the_next_question_is_answered():
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_ends_a_command_while_z3_works_and_leaves_nothing_behind():
     command = [sys.executable, "-m", "edgeproof", "check", ROOTS, "two-end"]
-    with psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    as_in_a_terminal = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with psutil.Popen(command, stderr=subprocess.PIPE, text=True, **as_in_a_terminal) as process:
         while not (busy := [child for child in process.children() if child.cpu_times().user > 1]):
             with pytest.raises(psutil.TimeoutExpired):
                 process.wait(0.1)

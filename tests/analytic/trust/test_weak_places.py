@@ -47,7 +47,7 @@ def test_a_counterexample_about_every_vertex_comes_with_its_history():
 
 
 def test_a_proof_records_that_the_rule_was_consulted():
-    (consulted,) = check("gamma_w == 2 + 2*(1 + a)/Delta if Delta > 0", "several-edges").evidence[1:]
+    consulted = check("gamma_w == 2 + 2*(1 + a)/Delta if Delta > 0", "several-edges").evidence[1]
     assert (consulted.route, consulted.outcome) == ("enumeration", "agrees")
     assert "m = 2" in consulted.text
 

@@ -6,15 +6,13 @@ from functools import partial
 
 import pytest
 import sympy as sp
-from analytic.theories.equilibrium.theory import EquilibriumTheory
 
 from analytic import selection as chances
 from analytic.statements.decide import decide
-from analytic.theories import choice as derivation
 from analytic.theories.equilibrium import arguments, strength, tails
 from analytic.theories.growth.branching import fitness
 from analytic.theories.growth.branching.kernel import Kernel
-from edgeproof import Configuration, Growth, Move, derive
+from edgeproof import Configuration, Growth, Move, Theory, derive
 from edgeproof.claims import equilibrium, general, selection, transforms
 from edgeproof.claims.claim import SharedWork
 from edgeproof.claims.selection import N_IJ, N_LM
@@ -42,11 +40,9 @@ VERDICTS = {
 
 
 @pytest.fixture
-def broken(monkeypatch):
+def broken(monkeypatch, fresh_solutions):
     """Patch the deriving code, and keep what is derived meanwhile from other tests."""
-    derivation._derive.cache_clear()
-    yield monkeypatch.setattr
-    derivation._derive.cache_clear()
+    return monkeypatch.setattr
 
 
 def verdict(name, argue=None, **changes):
@@ -110,13 +106,13 @@ def test_a_near_miss_is_refuted(argue):
 
 
 def test_a_wrong_composition_falls(broken):
-    right = EquilibriumTheory.generating_function
+    right = Theory.generating_function
 
     def shifted(self, quantity="strength"):
         outer = right(self, "degree").xreplace({Z: right(self, "weight") + 7})
         return outer if quantity == "strength" else right(self, quantity)
 
-    broken(EquilibriumTheory, "generating_function", shifted)
+    broken(Theory, "generating_function", shifted)
     claim = partial(equilibrium.composition, sp.Eq(PSI(Z), PHI(SIGMA(Z) + 7)))
     assert verdict("equilibrium.composition", claim, routes=()) == "undecided"
 
