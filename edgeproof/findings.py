@@ -7,7 +7,7 @@ from html import escape
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from analytic.statements.steps import ProofStep
+from analytic.statements.steps import ProofStep, is_foreign
 from edgeproof.spelling import Spelling, is_typed, printed
 
 FORMAT = 1
@@ -85,6 +85,10 @@ class Finding:
         The case that refutes the statement, in words; `point` has its values by name.
     correction : str
         A statement that holds in place of a refuted one.
+    reading : dict
+        For each symbol as it was written, what it was taken for, in words.
+    sense : str
+        "exact", "leading" or "continuum": the strongest sense in which the statement was shown. Else it is empty.
     notes : tuple of str
     p_value : float or None
         From `audit`.
@@ -160,6 +164,8 @@ class Finding:
             "proof": [{"statement": s.statement, "reason": s.reason, "basis": s.basis} for s in self.proof],
             "theorems": list(self.theorems),
             "certificates": list(self.certificates),
+            "reading": dict(self.reading),
+            "sense": self.sense,
         }
 
     def details(self, *, brief: bool = False) -> list[tuple[str, str]]:
@@ -170,6 +176,8 @@ class Finding:
                 lines.append((f"nearest {name}", f"{value:.4g}"))
             else:
                 lines.append((name, f"{value:.4g} ({low:.4g} to {high:.4g})"))
+        foreign = [f"{symbol} is {words}" for symbol, words in self.reading.items() if is_foreign(words)]
+        lines += [("sense", "" if self.sense == "exact" else self.sense), ("reading", "; ".join(foreign))]
         if not brief:
             lines += [(e.route + ("" if e.outcome == "agrees" else f" ({e.outcome})"), e.text) for e in self.evidence]
             lines += [("theorems", "; ".join(self.theorems))]

@@ -76,6 +76,8 @@ class Node:
         if not self.head:
             return self.atom
         values = [argument.expression() for argument in self.args]
+        if self.head == "constant":
+            return self.atom
         if self.is_word:
             return sp.Function(self.head)(*values) if values else sp.Symbol(self.head)
         function, arguments = self.operation(*values)

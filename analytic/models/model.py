@@ -86,6 +86,7 @@ class Origin(NamedTuple):
     tables: tuple[ClaimTable, ...] = ()
     name: str = ""
     description: str = ""
+    notation: tuple[tuple[str, str], ...] = ()
 
 
 class Model(ABC):

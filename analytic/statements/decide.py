@@ -1,5 +1,6 @@
 """The verdict on a statement: read it, list its cases, have each decided, and write down the proof."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from analytic.budget import budget
@@ -14,8 +15,11 @@ from analytic.statements.cases import Case, cases_of
 from analytic.statements.counterexamples import Trial, constant_factor, trials
 from analytic.statements.decision import Decision, undecided, worst
 from analytic.statements.printing import at, text_of, typeset, written
-from analytic.statements.reading import questions, read
+from analytic.statements.reading import author_names, questions, read
+from analytic.statements.senses.constants import with_those_of
+from analytic.statements.senses.judging import Judge, require_sense, weakest
 from analytic.statements.small_sizes import at_small_sizes, free_size
+from analytic.statements.symbols.interpretation import Reading, interpreted
 from analytic.statements.vocabulary import Question, given_to, unambiguous
 from analytic.trusted.prover import is_proved
 
@@ -24,16 +28,24 @@ SEARCH_SECONDS = 12
 FIRST_POINTS, POINTS = 6, 400
 
 
-def decide(statement: object, model: Model) -> Decision:
+def decide(statement: object, model: Model, notation: object = None, sense: str | None = None) -> Decision:
     """Prove a statement for all admissible values, or refute it at one point, or say why neither worked."""
+    require_sense(sense)
     try:
         with budget(PROOF_SECONDS, "reading the statement"):
-            assertions = read(statement, model := unambiguous(model))
+            model = unambiguous(model)
+            reading = interpreted(statement, model, author_names(model, notation))
+            judge = Judge(model, reading, with_those_of(reading.assertions, {}, model), decide_assertion)
     except Unsupported as reason:
         return Decision("undecided", str(reason))
-    decisions: list[Decision] = []
+    return of_all(reading, model, lambda assertion: judge.decision(assertion, sense))
+
+
+def of_all(reading: Reading, model: Model, decide_one: Callable[[Assertion], Decision], part: str = "part") -> Decision:
+    """Return the decision on all the assertions of a statement. It names the first `part` that does not hold."""
+    assertions, decisions = reading.assertions, list[Decision]()
     for assertion in assertions:
-        decision = _decide(assertion, model)
+        decision = decide_one(assertion)
         if (
             assertions[1:]
             and decision.verdict in ("refuted", "undecided")
@@ -41,13 +53,12 @@ def decide(statement: object, model: Model) -> Decision:
         ):
             line = f"line {assertion.line}, " if assertions[-1].line > 1 else ""
             fate = "fails" if decision.verdict == "refuted" else "is undecided"
-            decision = replace(
-                decision, notes=(f"the first part that {fate} is {line}{written(assertion.relation)}", *decision.notes)
-            )
+            note = f"the first {part} that {fate} is {line}{written(assertion.relation)}"
+            decision = replace(decision, notes=(note, *decision.notes))
         decisions.append(decision)
         if decision.verdict == "refuted":
             break
-    decision = replace(worst(decisions), latex=typeset(assertions))
+    decision = replace(weakest(decisions), latex=typeset(assertions), reading=reading.symbols)
     is_asserted = decision.verdict in ("proved", "supported")
     return replace(decision, notes=(*_narrowed_range(model), *decision.notes)) if is_asserted else decision
 
@@ -75,7 +86,8 @@ def decide_claim(statement: object, model: Model) -> tuple[Model, Decision]:
     return template, replace(decision, notes=(*decision.notes, note))
 
 
-def _decide(assertion: Assertion, model: Model) -> Decision:
+def decide_assertion(assertion: Assertion, model: Model) -> Decision:
+    """Decide one relation in our own exact words and signs."""
     try:
         return worst([_decide_question(question) for question in questions(assertion, model)])
     except Unsupported as reason:

@@ -1,7 +1,7 @@
 """A verdict with its proof, and how the steps of an argument become one."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -25,7 +25,7 @@ from analytic.trusted.derived import Derived
 from analytic.trusted.examples import plain_points
 from analytic.trusted.solver import is_broken_at, solve
 
-WORST_FIRST = ("refuted", "undecided", "supported", "proved")
+WORST_FIRST = ("refuted", "undecided", "conditional", "supported", "proved")
 EVERY_PART = "each part holds for all the values that it speaks of"
 
 
@@ -42,7 +42,8 @@ class Decision:
     """One of `WORST_FIRST`, with the `reason` in a clause, the proof, and for "refuted" the counterexample.
 
     `probes` says how its words can be measured on networks. `evidence` holds what the literal process showed, and any
-    contradiction that was met. `point` is the counterexample, or else a case that meets the premises.
+    contradiction that was met. `point` is the counterexample, or else a case that meets the premises. `sense` is the
+    strongest in which it was shown, `correction` what holds in its place, and `reading` what each symbol was taken for.
     """
 
     verdict: str
@@ -56,6 +57,9 @@ class Decision:
     notes: tuple[str, ...] = ()
     probes: tuple[Probe, ...] = ()
     evidence: tuple[Observation, ...] = ()
+    sense: str = ""
+    correction: str = ""
+    reading: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -206,7 +210,7 @@ def worst(decisions: Sequence[Decision]) -> Decision:
     """Return the decision on a conjunction. What its parts have in common is said once."""
     first = min(decisions, key=lambda decision: WORST_FIRST.index(decision.verdict))
     alike = [first] if first.verdict == "refuted" else [d for d in decisions if d.verdict == first.verdict]
-    kept = decisions if first.verdict in ("proved", "supported") else alike
+    kept = decisions if first.verdict in ("proved", "supported", "conditional") else alike
 
     def joined(name: str, parts: Sequence[Decision]) -> tuple:
         return tuple(dict.fromkeys(item for decision in parts for item in getattr(decision, name)))

@@ -106,6 +106,8 @@ def _text(node: Node) -> tuple[str, int]:
         return (f"-{inner(args[0], PRODUCT)}", SUM) if head == "-" else (f"1/{inner(args[0], POWER)}", PRODUCT)
     if head == "**":
         return f"{inner(args[0], ATOM)}^{inner(args[1], ATOM)}", POWER
+    if head == "constant":
+        return node.atom.name, ATOM
     if head == "at":
         return f"{node.atom} = {inner(args[0])}", ATOM
     if head.endswith("_"):
@@ -139,6 +141,8 @@ def _latex(node: Node) -> tuple[str, int]:
         top, bottom = [x for x in factors[:end] if x.head != "/"], [x.args[0] for x in factors[:end] if x.head == "/"]
         rest = "".join(rf"\,{inner(x, PRODUCT)}" if x.head else rf" \cdot {inner(x, PRODUCT)}" for x in factors[end:])
         return rf"\frac{{{product(top)}}}{{{product(bottom)}}}{rest}", PRODUCT
+    if head == "constant":
+        return tex(node.atom), ATOM
     parts = list(map(inner, args))
     if head == "**":
         is_root = args[1].atom == sp.S.Half

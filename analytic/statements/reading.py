@@ -4,12 +4,14 @@ import sympy as sp
 
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.syntax import COMPARISONS, EQUIVALENT, SIMILAR, Assertion, Node, Relation, Statement, leaf, quotient
+from analytic.language.notation import table_of
 from analytic.language.parser import COUNT, Names
 from analytic.language.quantities import quantities
-from analytic.language.translation import read_statement
 from analytic.models.distributions import Distribution
 from analytic.models.model import Model, origin_of
 from analytic.models.pseudofractal import Pseudofractal
+from analytic.statements.symbols.interpretation import interpreted
+from analytic.statements.symbols.resolver import AuthorNames
 from analytic.statements.vocabulary import ADDED, NEXT, OLDER, Question, parameters_of
 from analytic.statements.words import words_of
 
@@ -27,7 +29,15 @@ def names_of(model: Model) -> Names:
 
 def read(statement: object, model: Model) -> Statement:
     """Read a statement about a model. A parameter hides any other meaning of its name."""
-    return read_statement(statement, names_of(model))
+    return interpreted(statement, model, author_names(model)).assertions
+
+
+def author_names(model: Model, notation: object = None) -> AuthorNames:
+    """Return our names behind the conventions, the notation of the model's file, and a `notation` that wins over it."""
+    has_fitness = getattr(model, "vertex_fitness", None) is not None
+    names = AuthorNames(names_of(model), (*origin_of(model).notation, *table_of(notation)), has_fitness)
+    names.require_no_circle()
+    return names
 
 
 def question_of(assertion: Assertion, model: Model) -> Question:

@@ -1,8 +1,17 @@
-"""One step of a proof, as users get it."""
+"""One step of a proof, and the reading of one symbol, as users get them."""
 
 from dataclasses import dataclass, field
 
 GOAL = "To be shown"  # The reason of a step that only says what the next ones prove begins so.
+DECLARED, CONVENTIONAL = (
+    "as declared",
+    "by convention",
+)  # The reading of a symbol that is not ours ends so, in brackets.
+
+
+def is_foreign(reading: str) -> bool:
+    """Say whether the reading of a symbol is that of a declared or a conventional one."""
+    return reading.endswith((f"({DECLARED})", f"({CONVENTIONAL})"))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 from rich.table import Table
 
-from analytic.errors import InvalidInput
+from analytic.errors import InvalidInput, brief
 from analytic.models.model import origin_of
 from edgeproof import terminal
 from edgeproof.cli import common, verdicts
@@ -117,10 +117,16 @@ def _keep_certificates(found: list[Finding], folder: str | None) -> None:
 @common.latex_option
 @proof_option
 @certificates_option
+@click.option(
+    "--notation", "entries", multiple=True, metavar="KEY=FORMULA", help="Declare a symbol, as in 'E(t)=L(t)'."
+)
+@click.option("--sense", type=click.Choice(["exact", "leading", "continuum"]), help="Decide it in this sense alone.")
 def check(
     statement: str,
     model: str,
     settings: tuple[str, ...],
+    entries: tuple[str, ...],
+    sense: str | None,
     as_json: bool,
     as_latex: bool,
     proof: bool,
@@ -138,7 +144,7 @@ def check(
     rule = common.chosen_model(model, settings)
     statement = _piped_statement() if statement == "-" else statement
     with terminal.progress("checking"):
-        finding = checking.check(statement, rule)
+        finding = checking.check(statement, rule, notation=_notation(entries), sense=sense)
     _keep_certificates([finding], certificates)
     if as_json:
         common.print_json(**finding.to_dict())
@@ -147,6 +153,17 @@ def check(
     else:
         verdicts.print_checked(finding, proof=proof)
     sys.exit(common.EXIT_CODES[finding.verdict])
+
+
+def _notation(entries: tuple[str, ...]) -> dict[str, str]:
+    table: dict[str, str] = {}
+    for entry in entries:
+        key, sign, formula = (part.strip() for part in entry.partition("="))
+        if not (key and sign and formula):
+            raise InvalidInput(f"--notation {brief(entry)}: write KEY=FORMULA, as in --notation 'E(t)=L(t)'")
+        if table.setdefault(key, formula) != formula:
+            raise InvalidInput(f"--notation declares {brief(key)} twice; declare it once")
+    return table
 
 
 def _piped_statement() -> str:

@@ -11,6 +11,7 @@ import sympy as sp
 from analytic import Configuration, Growth, InvalidInput, Law, Move, Pseudofractal, derive
 from analytic.errors import brief, suggestion
 from analytic.language.lookalikes import idle_words, quantity_like
+from analytic.language.notation import table_of
 from analytic.language.spelling import key as spelt
 from analytic.models.master_equation import MasterEquation
 from analytic.models.misreadings import declaring
@@ -40,7 +41,7 @@ _KEYS = {
     "configuration": ("degree", "weight"),
     "master-equation": ("equation",),
 }
-_COMMON = ("format", "kind", "name", "description", "claims", "claim", "parameters", "assume")
+_COMMON = ("format", "kind", "name", "description", "claims", "claim", "parameters", "assume", "notation")
 _MOVE_KEYS = ("edges", "reinforce", "probability", "pick", "spread", "on", "replace", "reuse", "remove")
 _CLAIM_LISTS = ("statement", "notes", "correction")
 _CLAIM_TEXTS = ("id", "where", "says", "corrected", "condition")
@@ -105,7 +106,9 @@ def from_table(table: dict[str, Any], name: str) -> Model:
         except sp.core.facts.InconsistentAssumptions:
             raise InvalidInput(f"assume.{label} = {brief(facts)}: no number is all of these") from None
     words = [_prose(table.get(key, usual), key) for key, usual in (("name", name), ("description", ""))]
-    rule = with_origin(model_at(rule, assumed), Origin(None, (), _claims(table), *words))
+    rule = with_origin(
+        model_at(rule, assumed), Origin(None, (), _claims(table), *words, table_of(table.get("notation")))
+    )
     values = table.get("parameters", {})
     return with_parameters(rule, _known_keys(values, values, "parameters")) if values != {} else rule
 
@@ -183,6 +186,7 @@ def to_table(model: Model) -> dict[str, Any]:
     table["assume"] = {
         name: known for name, known in facts.items() if known or (spelt(name) in declared_in(rule) and _is_odd(name))
     }
+    table["notation"] = dict(origin.notation)
     table["parameters"] = {symbol.name: str(value) for symbol, value in origin.values}
     return {key: value for key, value in table.items() if value}
 

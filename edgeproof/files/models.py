@@ -82,7 +82,7 @@ def _started_from(rule: Model, initial: object) -> Model:
         if restarted == template:
             return rule
         name = f"{origin.name} from another start" if origin.name else ""
-        restarted = with_origin(restarted, Origin(name=name, description=origin.description))
+        restarted = with_origin(restarted, Origin(name=name, description=origin.description, notation=origin.notation))
         # A parameter that only the old initial graph had is gone.
         values = {symbol.name: value for symbol, value in origin.values if symbol in restarted.parameters}
         return with_parameters(restarted, values) if values else restarted

@@ -1,0 +1,240 @@
+"""The formulas of a manuscript: which of them are claims, and the strongest sense in which each holds.
+
+`prepare` reads them in their order, which is quick. `judge` decides one, and can run in another process.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from analytic.budget import OutOfBudget, budget
+from analytic.errors import InvalidInput, Unsupported
+from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, SIMILAR, Assertion, Relation, leaf
+from analytic.language.symbols import UnknownSymbols
+from analytic.models.model import Model, region_of
+from analytic.statements.corrections import right_formula
+from analytic.statements.decide import decide_assertion, of_all
+from analytic.statements.decision import Decision
+from analytic.statements.printing import written
+from analytic.statements.reading import author_names
+from analytic.statements.senses import constants, signs
+from analytic.statements.senses.constants import Constant, node_of
+from analytic.statements.senses.judging import CONTINUUM, EXACT, HOLDING, LEADING, Judge, doubted
+from analytic.statements.symbols import marks
+from analytic.statements.symbols.context import births_of
+from analytic.statements.symbols.interpretation import Reading, interpreted
+from analytic.statements.trees import has, has_words, name_of, with_sign
+from analytic.statements.vocabulary import ADDED, LETTERS, unambiguous
+
+READING_SECONDS = 5
+EXACT_SECONDS = 10  # For one attempt at the exact sense. The weaker senses are still to come.
+MAX_PREMISES = 3
+_MATHEMATICS = ("Sum", "Product", "Integral", "limit", "diff", "harmonic", "O", "o")
+_SAID = {LEADING: "it holds only to leading order", CONTINUUM: "it holds only in the continuum theory"}
+
+
+@dataclass(frozen=True)
+class Skip:
+    """Why a formula is not judged, and its `unknown` symbols. Unless it `is_claim`, it has no word of the theory."""
+
+    reason: str
+    unknown: tuple[str, ...] = ()
+    is_claim: bool = True
+
+
+@dataclass(frozen=True)
+class Task:
+    """A formula that has been read, with the `constants` that are fixed by then."""
+
+    model: Model
+    reading: Reading
+    constants: Mapping[str, Constant]
+
+
+def prepare(formulas: Iterable[tuple[str, bool]], model: Model, notation: object = None) -> list[Task | Skip]:
+    """Read formulas, each given as its text and whether it is inline. Only a fault of the notation is an error."""
+    model = unambiguous(model)
+    names = author_names(model, notation)
+    known: dict[str, Constant] = {}
+    found: list[Task | Skip] = []
+    for text, is_inline in formulas:
+        try:
+            with budget(READING_SECONDS, "reading the formula"):
+                reading = interpreted(text, model, names, in_manuscript=True)
+                claims = tuple(x for x in reading.assertions if x not in reading.restated)
+                if is_inline and not any(map(_speaks_of_the_model, claims)):
+                    found.append(Skip("it is no claim", is_claim=False))
+                    continue
+                known = constants.with_those_of(claims, known, model)
+        except (InvalidInput, Unsupported) as error:
+            symbols = error.symbols if isinstance(error, UnknownSymbols) else ()
+            unknown = tuple(dict.fromkeys(str(symbol.generic()) for symbol in symbols))
+            found.append(Skip(str(error), unknown, is_claim=not is_inline))
+            continue
+        task = Task(model, replace(reading, assertions=claims), known)
+        found.append(task if claims else Skip("it only restates the notation"))
+    return found
+
+
+def _speaks_of_the_model(assertion: Assertion) -> bool:
+    """An inline N = 1000 sets a size, as m = 3 sets a parameter."""
+    relation = assertion.relation
+    words = {node.head for node in relation.walk() if node.is_word and node.head not in _MATHEMATICS}
+    return bool(words) and not _is_setting(relation)
+
+
+def _is_setting(relation: Relation) -> bool:
+    """Say whether a relation gives a value or a bound to a total, such as N."""
+    sides = (relation.left, relation.right)
+    return any(
+        a.head in ("N", "L") and a.symbols and not has_words(b) and not b.symbols for a, b in (sides, sides[::-1])
+    )
+
+
+def judge(task: Task) -> Decision | Skip:
+    """Return the verdict on a formula: it holds as written, or is conditional, or is refuted."""
+    referee = _Referee(Judge(task.model, task.reading, task.constants, _briefly))
+    try:
+        decision = of_all(task.reading, task.model, referee.decision, part="link")
+    except (InvalidInput, Unsupported) as error:
+        return Skip(str(error))
+    if decision.verdict == "undecided":
+        return Skip(decision.reason)
+    if decision.verdict != "refuted" and all(map(referee.only_fixes_a_constant, task.reading.assertions)):
+        return Skip(f"it only fixes a constant: {', '.join(decision.notes[:1])}")
+    return decision
+
+
+def _briefly(assertion: Assertion, model: Model) -> Decision:
+    try:
+        with budget(EXACT_SECONDS, "the search for a proof"):
+            return decide_assertion(assertion, model)
+    except (OutOfBudget, InvalidInput) as reason:
+        return Decision("undecided", str(reason))
+
+
+@dataclass(frozen=True)
+class _Referee:
+    """What a referee allows for: a weaker sense than the sign says, and a premise that stood in the prose."""
+
+    judge: Judge
+
+    def decision(self, assertion: Assertion) -> Decision:
+        """Return the verdict on one link of a chain."""
+        decision = self.judge.of_parts(self._as_meant(assertion), self._strongest)
+        if decision.verdict != "refuted":
+            return decision
+        if doubt := next(self._doubts(assertion), ""):
+            return doubted(decision, doubt)
+        return replace(decision, correction=right_formula(assertion, self.judge.model))
+
+    def only_fixes_a_constant(self, assertion: Assertion) -> bool:
+        """Say whether a relation is the first with a constant, and has nothing that could vary."""
+        is_first = any(constant.first == assertion for constant in self.judge.constants.values())
+        return is_first and not set(self.judge.question(assertion).variables) & {*LETTERS, *marks.SIZES}
+
+    def _as_meant(self, assertion: Assertion) -> Assertion:
+        """Without anything that grows, ≅ and ~ say "about". Between s and k, they speak of the largest vertices."""
+        question, sign = self.judge.question(assertion), assertion.relation.sign
+        if sign in (EQUIVALENT, SIMILAR) and signs.in_its_digits(assertion, signs.decimals_in(self.judge.reading.text)):
+            return with_sign(assertion, APPROXIMATE)
+        if sign == EQUIVALENT and not question.variables and not has(assertion, ("sbar", "kbar", *marks.EXTREMES)):
+            return with_sign(assertion, APPROXIMATE)
+        return assertion
+
+    def _strongest(self, assertion: Assertion) -> Decision:
+        judge, sign = self.judge, assertion.relation.sign
+        if digits := judge.in_its_digits(assertion):
+            return digits
+        if judge.needs_continuum(assertion):
+            return _against_its_sign(judge.as_written(assertion), sign)
+        as_equation = with_sign(assertion, "==") if sign == APPROXIMATE else assertion
+        exact = self._with_premises(as_equation, judge.as_written)
+        if exact.verdict in (*HOLDING, "conditional"):
+            return _against_its_sign(exact, sign)
+        if sign == "==" and (digits := judge.in_its_digits(with_sign(assertion, APPROXIMATE))):
+            is_rounded = digits.verdict in HOLDING
+            return replace(digits, verdict="conditional", sense=LEADING) if is_rounded else exact
+        return _against_its_sign(judge.weaker(assertion, exact), sign)
+
+    def _with_premises(self, assertion: Assertion, decide: Callable[[Assertion], Decision]) -> Decision:
+        """While it fails only where items are born, or on a boundary of the parameters, leave that out."""
+        added: list[Relation] = []
+        decision = first = decide(assertion)
+        while decision.verdict == "refuted" and len(added) < MAX_PREMISES:
+            premise = next((x for x in self._premises_against(assertion, decision) if x not in added), None)
+            if premise is None:
+                break
+            added.append(premise)
+            decision = decide(replace(assertion, premises=(*assertion.premises, *added)))
+        if not added or decision.verdict == "refuted":
+            return decision
+        if decision.verdict == "undecided":
+            return first if "no admissible case" in decision.reason else decision
+        condition = " and ".join(map(written, added))
+        note = f"it holds if {condition}; it fails {first.counterexample}"
+        correction = f"{written(assertion.relation)} if {condition}"
+        return replace(decision, verdict="conditional", correction=correction, notes=(note, *decision.notes))
+
+    def _premises_against(self, assertion: Assertion, refutation: Decision) -> Iterator[Relation]:
+        """Yield the premises, of those that authors leave to the prose, that rule out a counterexample."""
+        point, model = refutation.point, self.judge.model
+        question = self.judge.question(assertion)
+        if point.get(ADDED) == 0 and not question.speaks_of_laws:
+            yield Relation(leaf(ADDED), "==", leaf(1))
+        for letter in (question.variables[name] for name in question.letters):
+            if letter not in point or any(x.head == "delta" and letter in x.symbols for x in assertion.walk()):
+                continue
+            try:
+                births = births_of(letter.name, model)
+            except Unsupported:
+                continue
+            for birth in births:
+                gap = (point[letter] - birth).xreplace(point)
+                if gap == 0 or (gap.is_negative and not births[1:]):
+                    yield Relation(leaf(letter), "!=" if births[1:] else ">", node_of(birth))
+        for wall in region_of(model).conditions:
+            if wall.sign == ">=" and wall.expression.xreplace(point) == 0:
+                yield _strictly(wall.expression)
+
+    def _doubts(self, assertion: Assertion) -> Iterator[str]:
+        """Yield the reasons why a relation that fails may not be a claim at all, or not the one that was read."""
+        relation, variables = assertion.relation, set(self.judge.question(assertion).variables)
+        sides = (relation.left, relation.right)
+        is_plain = not any(x.is_word and x.head not in _MATHEMATICS for x in relation.walk())
+        if assertion in self.judge.reading.defining:
+            yield "its sign says that it is a definition; declare the symbol"
+        if _is_setting(relation):
+            yield "it may only set a size"
+        if is_plain and len(variables & set(LETTERS)) < 2:
+            if relation.sign not in ("==", APPROXIMATE) or any(map(name_of, sides)):
+                yield "it has no word of the model, and may be a condition"
+        is_timed = any(x.is_word and {y.name for y in x.symbols} & set(marks.SIZES) for x in relation.walk())
+        if variables & set(marks.SIZES) and not (
+            is_plain or is_timed or has(relation, (*marks.EXTREMES, marks.CONSTANT))
+        ):
+            yield f"{min(variables & set(marks.SIZES))} was taken for the size, on which no word here depends"
+        decimals = signs.decimals_in(self.judge.reading.text)
+        if relation.sign != "==" and (cut := signs.in_its_digits(assertion, decimals, may_be_cut=True)):
+            if self.judge.decision(cut).verdict in HOLDING:
+                yield "only the last digit is off, and may have been cut and not rounded"
+
+
+def _strictly(expression: sp.Expr) -> Relation:
+    """Return `expression` > 0, as one writes it."""
+    constant, rest = expression.as_coeff_Add()
+    if rest.could_extract_minus_sign():
+        return Relation(node_of(-rest), "<", leaf(constant))
+    return Relation(node_of(rest), ">", leaf(-constant))
+
+
+def _against_its_sign(decision: Decision, sign: str) -> Decision:
+    """A relation that holds only in a weaker sense than its sign says is conditional."""
+    allowed = {APPROXIMATE: (LEADING, CONTINUUM), EQUIVALENT: (LEADING,), SIMILAR: (LEADING,)}.get(sign, ())
+    if decision.verdict not in (*HOLDING, "conditional") or decision.sense in (EXACT, *allowed):
+        return decision
+    notes = (
+        (*decision.notes, _SAID[decision.sense]) if decision.correction else (_SAID[decision.sense], *decision.notes)
+    )
+    return replace(decision, verdict="conditional", notes=notes)

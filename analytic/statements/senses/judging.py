@@ -1,0 +1,350 @@
+"""The verdict on one relation: as it is written, in a sense that is asked for, or in the strongest that holds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+
+from analytic.budget import budget
+from analytic.errors import InvalidInput, Unsupported
+from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, PROPORTIONAL, SIMILAR, TENDS, Assertion, Node, Relation, leaf
+from analytic.language.names import COUNT
+from analytic.models.model import Model
+from analytic.statements.decision import Decision, worst
+from analytic.statements.printing import at, text_of, written
+from analytic.statements.rate_equations import LEADING as LEADING_REMARK
+from analytic.statements.reading import question_of
+from analytic.statements.senses import constants, signs
+from analytic.statements.senses.comparison import AS_IT_STANDS, Result, compared, has_continuum
+from analytic.statements.senses.constants import Constant
+from analytic.statements.steps import ProofStep
+from analytic.statements.symbols import marks
+from analytic.statements.symbols.interpretation import Reading
+from analytic.statements.trees import has, name_of, rewritten, variable, with_all_sides, with_sign
+from analytic.statements.vocabulary import LAWS, LETTERS, Question
+from analytic.theories.trajectory import CAVEAT
+
+EXACT, LEADING, CONTINUUM = SENSES = ("exact", "leading", "continuum")
+HOLDING = ("proved", "supported")
+COMPARISON_SECONDS = 8
+FIRST_STEPS = (1, 2, 3)  # At these, a master equation is held against the exact counts.
+_ONLY_NUMERICAL = ("Integral", "O", "o", marks.WHERE, marks.CHANCE, marks.OVER_VERTICES)
+_KINKS = ("min", "max", "abs", "floor")
+
+
+def require_sense(sense: object) -> None:
+    """Refuse what is no sense."""
+    if sense is not None and sense not in SENSES:
+        raise InvalidInput(f"sense = {sense!r}: give 'exact', 'leading' or 'continuum', or leave it out")
+
+
+def weakest(decisions: list[Decision]) -> Decision:
+    """Return the decision on a conjunction, in the weakest sense of its parts."""
+    decision = worst(decisions)
+    if decision.verdict in ("refuted", "undecided"):
+        return replace(decision, sense="")
+    corrections = dict.fromkeys(part.correction for part in decisions if part.correction)
+    sense = max((part.sense or EXACT for part in decisions), key=SENSES.index)
+    return replace(decision, sense=sense, correction="; ".join(corrections))
+
+
+@dataclass(frozen=True)
+class Judge:
+    """The assertions of one `reading` about a `model`. `prove` decides one whose signs and words are all exact."""
+
+    model: Model
+    reading: Reading
+    constants: Mapping[str, Constant]
+    prove: Callable[[Assertion, Model], Decision]
+
+    def decision(self, assertion: Assertion, sense: str | None = None) -> Decision:
+        """Decide an assertion as it is written, or in one sense alone."""
+        decide = {None: self.as_written, EXACT: self.exactly, LEADING: self._leading, CONTINUUM: self._continuum}[sense]
+        return self.of_parts(assertion, decide)
+
+    def of_parts(self, assertion: Assertion, decide: Callable[[Assertion], Decision]) -> Decision:
+        """Write out the limits of an assertion, and have each decided. A guess at its meaning refutes nothing."""
+        try:
+            parts = [self._prepared(part) for part in signs.with_limits(self.question(assertion))]
+            decision = weakest([decide(part) for part in parts])
+        except Unsupported as reason:
+            return Decision("undecided", str(reason))
+        doubts = [*self.reading.doubts, *self._doubts(assertion, parts)]
+        return doubted(decision, doubts[0]) if doubts else decision
+
+    def question(self, assertion: Assertion) -> Question:
+        """Return an assertion with its model."""
+        return question_of(assertion, self.model)
+
+    def _prepared(self, assertion: Assertion) -> Assertion:
+        names, relation = constants.names_in(assertion), assertion.relation
+        if relation.sign in (SIMILAR, PROPORTIONAL):
+            assertion = constants.as_factors_of_one(assertion, (x for x in names if constants.is_factor(x, relation)))
+        if missing := [name for name in constants.names_in(assertion) if name not in self.constants]:
+            raise Unsupported(f"the constant {missing[0]} is not fixed yet, and this relation cannot be solved for it")
+        return signs.without_open_integrals(assertion)
+
+    def _doubts(self, assertion: Assertion, parts: list[Assertion]) -> list[str]:
+        doubts = [self.constants[name].doubt for part in parts for name in constants.names_in(part)]
+        if assertion.relation.sign == TENDS and self.model.parameters and not has(parts[0], ["limit"]):
+            if not self.question(assertion).variables:
+                doubts.append("→ does not say what moves; add a premise, as in '... if Delta → oo'")
+        return list(filter(None, doubts))
+
+    # As it is written.
+
+    def as_written(self, assertion: Assertion) -> Decision:
+        """≈ asks for the first sense that holds. What has a meaning only in the continuum theory is decided there."""
+        if digits := self.in_its_digits(assertion):
+            return digits
+        if self.needs_continuum(assertion):
+            return self._continuum(assertion)
+        if assertion.relation.sign != APPROXIMATE:
+            return self._proved(assertion)
+        exact = self._proved(with_sign(assertion, "=="))
+        return exact if exact.verdict in HOLDING else self.weaker(assertion, exact)
+
+    def in_its_digits(self, assertion: Assertion) -> Decision | None:
+        """Decide ≈ against a decimal number."""
+        rounded = signs.in_its_digits(assertion, self._decimals)
+        if assertion.relation.sign != APPROXIMATE or rounded is None or self.question(assertion).variables:
+            return None
+        decision = self._proved(rounded)
+        if decision.verdict in HOLDING:
+            return replace(decision, notes=("it agrees in the digits given", *decision.notes))
+        value = self._proved(with_sign(assertion, "==")).counterexample
+        return (
+            replace(decision, counterexample=value or decision.counterexample) if decision.counterexample else decision
+        )
+
+    @cached_property
+    def _decimals(self) -> signs.Decimals:
+        return signs.decimals_in(self.reading.text)
+
+    def needs_continuum(self, assertion: Assertion) -> bool:
+        """Say whether it has a derivative of k_i, or of a law in its letter, or an event in the time of birth."""
+        for node in assertion.relation.walk():
+            if node.head == marks.CHANCE:
+                return True
+            if node.head == "diff" and name_of(node.args[1]) in (*LETTERS, "t"):
+                body, x = node.args
+                words = (word for word in body.walk() if word.head in (*LAWS, COUNT, *marks.HISTORIES.values()))
+                if any(x.atom in word.args[0].symbols for word in words):
+                    return True
+        return False
+
+    def _proved(self, assertion: Assertion) -> Decision:
+        """Decide it by the exact theory. A master equation may hold there to leading order."""
+        if self._is_identity(assertion):
+            step = ProofStep(written(assertion.relation), "The sides are the same formula in these words.", "algebra")
+            reason = "the sides are the same formula, wherever they have a value"
+            return Decision("supported", reason, proof=(step,), sense=EXACT)
+        if self._is_a_tail_at_a_size(assertion) or has(assertion, ("O", "o")):
+            return _sensed(self._by_comparison(assertion, continuum=False), EXACT)
+        try:
+            with budget(COMPARISON_SECONDS, "finding a constant"):
+                values = constants.exact_values(assertion, self.constants, self.model)
+        except Unsupported as reason:
+            return Decision("undecided", str(reason))
+        decision = self.prove(constants.with_values(assertion, values), self.model)
+        if decision.verdict == "undecided" and has(assertion, _ONLY_NUMERICAL):
+            decision = self._numerically(assertion) or decision
+        if decision.verdict == "refuted" and not self._constants_are_exact(assertion):
+            return doubted(decision, "the relation that was to fix its constant is not exact")
+        found = tuple(f"{name} = {text_of(value)}" for name, value in values.items())
+        decision = replace(decision, notes=(*found, *decision.notes)) if decision.verdict != "undecided" else decision
+        return _sensed(decision, LEADING if LEADING_REMARK in decision.reason else EXACT)
+
+    def _constants_are_exact(self, assertion: Assertion) -> bool:
+        firsts = {self.constants[name].first for name in constants.names_in(assertion)} - {assertion}
+        return all(self.of_parts(first, self._proved_as_equation).verdict in HOLDING for first in firsts)
+
+    def _proved_as_equation(self, assertion: Assertion) -> Decision:
+        return self._proved(_as_equation(assertion))
+
+    def _is_identity(self, assertion: Assertion) -> bool:
+        """Mean counts at any time have no formula, but an equation may hold whatever they are."""
+        relation = assertion.relation
+        is_out_of_reach = has(relation, (COUNT, marks.OVER_VERTICES, "diff")) and not has(relation, [marks.CONSTANT])
+        if relation.sign != "==" or not is_out_of_reach or not self.question(assertion).variables:
+            return False
+        gap = _plain(relation.left).expression() - _plain(relation.right).expression()
+        return bool(sp.cancel(gap) == 0)
+
+    def _is_a_tail_at_a_size(self, assertion: Assertion) -> bool:
+        """In p(k, t) ~ k^-3 the letter grows after the size. With only the size growing, any exponent would pass."""
+        question, relation = self.question(assertion), assertion.relation
+        if relation.sign not in (SIMILAR, PROPORTIONAL) or self.reading.is_ours or not question.letters:
+            return False
+        outside = [
+            rewritten(x, lambda node: leaf(1) if node.is_word else node) for x in (relation.left, relation.right)
+        ]
+        return has(relation, [COUNT]) and any(x.name in LETTERS for side in outside for x in side.symbols)
+
+    def _numerically(self, assertion: Assertion) -> Decision | None:
+        """An equation between numbers, with an integral, is decided by evaluating it."""
+        relation = assertion.relation
+        if relation.sign != "==" or has(relation, _KINKS) or self.question(assertion).variables:
+            return None
+        return self._by_comparison(assertion, continuum=False)
+
+    # In one sense.
+
+    def exactly(self, assertion: Assertion) -> Decision:
+        """A master equation that holds only to leading order is refuted, at one of the first steps."""
+        if digits := self.in_its_digits(assertion):
+            return digits
+        if self.needs_continuum(assertion):
+            return Decision("undecided", "it has a meaning only in the continuum theory")
+        decision = self._proved(assertion := _as_equation(assertion))
+        if decision.sense != LEADING:
+            return decision
+        stepwise = with_all_sides(assertion, lambda side: rewritten(side, _as_difference))
+        if stepwise != assertion and (decision := self._proved(stepwise)).sense == EXACT:
+            return replace(decision, notes=("the derivative was taken for the change in one step", *decision.notes))
+        (size,) = (variable(name) for name in marks.SIZES if name in self.question(assertion).variables)
+        for step in FIRST_STEPS:
+            at_step = replace(stepwise, premises=(*stepwise.premises, Relation(size, "==", leaf(step))))
+            if (found := self._proved(at_step)).verdict == "refuted":
+                return replace(found, notes=(LEADING_REMARK,))
+        return Decision("undecided", f"{LEADING_REMARK}, and no step was found at which it fails")
+
+    def _leading(self, assertion: Assertion) -> Decision:
+        if self.needs_continuum(assertion):
+            return Decision("undecided", "it has a meaning only in the continuum theory")
+        exact = self.in_its_digits(assertion) or self._proved(_as_equation(assertion))
+        if exact.verdict in HOLDING or not self.question(assertion).variables:
+            return exact
+        return self._to_leading_order(assertion, prove=True)
+
+    def _continuum(self, assertion: Assertion) -> Decision:
+        return self._by_comparison(assertion, continuum=True)
+
+    def _to_leading_order(self, assertion: Assertion, *, prove: bool = False) -> Decision:
+        """Compare the sides far out. Where that is out of reach, or to `prove` it, ask the exact theory for ≅."""
+        decision = self._by_comparison(assertion, continuum=False)
+        if decision.verdict == "undecided" or (prove and decision.verdict == "supported"):
+            limit = self._as_a_limit(assertion)
+            if limit and limit.verdict in (HOLDING if decision.verdict == "supported" else (*HOLDING, "refuted")):
+                return _sensed(limit, LEADING)
+        return decision
+
+    def _as_a_limit(self, assertion: Assertion) -> Decision | None:
+        relation, question = assertion.relation, self.question(assertion)
+        words = [node for node in relation.walk() if node.is_word and node.symbols and not node.binds]
+        names = constants.names_in(assertion)
+        if len(set(words)) > len({word.head for word in words}) or len(question.variables) != 1:
+            return None
+        if relation.sign not in ("==", APPROXIMATE, PROPORTIONAL) or has(relation, ["delta"]):
+            return None
+        if not all(self.constants[x].first == assertion and constants.is_factor(x, relation) for x in names):
+            return None
+        sign = SIMILAR if names or relation.sign == PROPORTIONAL else EQUIVALENT
+        return self.prove(with_sign(constants.as_factors_of_one(assertion, names), sign), self.model)
+
+    def _by_comparison(self, assertion: Assertion, *, continuum: bool) -> Decision:
+        try:
+            with budget(COMPARISON_SECONDS, "the comparison at large values"):
+                result = compared(assertion, self.model, self.constants, continuum=continuum)
+        except Unsupported as reason:
+            result = Result(None, str(reason))
+        if result.holds is None:
+            return Decision("undecided", result.text)
+        if result.holds:
+            return _supported(assertion, result, continuum=continuum)
+        place = ", ".join(filter(None, ["in the continuum theory" if continuum else "", _at(result)]))
+        text = f"{place}: {result.text}" if place else result.text
+        if result.caveat and not continuum:
+            return Decision("undecided", f"it conflicts with a result that is not exact ({text}); {result.caveat}")
+        step = ProofStep(text, "The model was derived at this point, and the sides were evaluated.", "algebra")
+        reason = "the sides were evaluated at the counterexample"
+        return Decision("refuted", reason, counterexample=text, point=result.point, proof=(step,))
+
+    # In the first weaker sense that holds.
+
+    def weaker(self, assertion: Assertion, exact: Decision) -> Decision:
+        """Return the first weaker sense that holds. If none does, it is refuted only if it is false exactly too."""
+        question = self.question(assertion)
+        grows = bool(question.variables) or has(assertion, (*marks.EXTREMES, marks.CONSTANT))
+        leading = self._to_leading_order(assertion) if grows else exact
+        if leading.verdict in HOLDING:
+            return leading
+        continuum = leading
+        if self._differs_in_continuum(assertion):
+            if (continuum := self._continuum(assertion)).verdict in HOLDING:
+                return continuum
+        refutation = next((x for x in (exact, leading) if x.verdict == "refuted"), None)
+        if refutation is None:
+            reasons = (x.counterexample or x.reason for x in (exact, leading, continuum))
+            return Decision("undecided", "; ".join(dict.fromkeys(reasons)))
+        unclear = next((x for x in (leading, continuum) if x.verdict == "undecided"), None)
+        if unclear is None:
+            further = [x.counterexample for x in (leading, continuum) if x.counterexample != refutation.counterexample]
+            return replace(refutation, notes=(*refutation.notes, *dict.fromkeys(f"it also fails {x}" for x in further)))
+        if assertion.relation.sign == "==" and not has(
+            assertion, (*LAWS, COUNT, *marks.HISTORIES.values(), *marks.EXTREMES, "mean", "Integral")
+        ):
+            return replace(refutation, notes=(*refutation.notes, "it was not decided whether it holds for large sizes"))
+        return doubted(refutation, f"a weaker sense was not decided: {unclear.reason}")
+
+    def _differs_in_continuum(self, assertion: Assertion) -> bool:
+        """A Kronecker delta is about whole numbers, so it has no place there."""
+        heads = (
+            *LAWS,
+            COUNT,
+            "mean",
+            "Integral",
+            *marks.HISTORIES.values(),
+            *marks.EXTREMES,
+            marks.CONSTANT,
+            marks.OVER_VERTICES,
+            marks.WHERE,
+        )
+        is_own = has(assertion, heads) or marks.FITNESS in self.question(assertion).variables
+        return is_own and not has(assertion, ["delta"]) and has_continuum(assertion, self.model)
+
+
+def doubted(decision: Decision, doubt: str) -> Decision:
+    """Return "undecided" in place of a refutation that rests on a guess."""
+    if decision.verdict != "refuted":
+        return decision
+    return Decision("undecided", f"as it was read, it fails ({decision.counterexample}), but {doubt}")
+
+
+def _supported(assertion: Assertion, result: Result, *, continuum: bool) -> Decision:
+    is_exact = result.manner == AS_IT_STANDS
+    how = "exactly" if is_exact else f"to leading order, {result.manner}"
+    if continuum:
+        claim, why = f"it holds in the continuum theory, {how}", CAVEAT
+    else:
+        claim, why = ("the sides agree" if is_exact else f"it holds {how}"), "that is no proof"
+    reason = f"{claim}; the sides were compared numerically{result.text and ' '}{result.text}, and {why}"
+    step = ProofStep(written(assertion.relation), f"{reason[0].upper()}{reason[1:]}.", "algebra")
+    sense = CONTINUUM if continuum else EXACT if is_exact else LEADING
+    return Decision("supported", reason, proof=(step,), notes=result.constants, sense=sense)
+
+
+def _at(result: Result) -> str:
+    return f"at {text}" if (text := at(result.point)) else ""
+
+
+def _sensed(decision: Decision, sense: str) -> Decision:
+    return replace(decision, sense=sense if decision.verdict in HOLDING else "")
+
+
+def _as_equation(assertion: Assertion) -> Assertion:
+    return with_sign(assertion, "==") if assertion.relation.sign == APPROXIMATE else assertion
+
+
+def _plain(side: Node) -> Node:
+    """Let each name that a node carries show in its formula, so that different words stay different."""
+    return rewritten(side, lambda x: Node(f"value of {x.atom}", x.args) if x.head == "at" else x)
+
+
+def _as_difference(node: Node) -> Node:
+    if node.head != "diff" or node.args[0].head != COUNT:
+        return node
+    count = node.args[0]
+    later = replace(count, args=(*count.args[:-1], Node("+", (count.args[-1], leaf(1)))))
+    return Node("+", (later, Node("-", (count,))))

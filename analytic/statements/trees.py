@@ -1,0 +1,71 @@
+"""Small tools for rewriting the tree of a statement."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+
+import sympy as sp
+
+from analytic.exact.syntax import Assertion, Node, Relation, leaf
+
+INFINITY = leaf(sp.oo)
+
+
+def variable(name: str) -> Node:
+    """Return the node of a variable."""
+    return leaf(sp.Symbol(name))
+
+
+def name_of(node: Node) -> str:
+    """Return the name of a node that is one symbol, or else nothing."""
+    return node.atom.name if not node.head and node.atom.is_Symbol else ""
+
+
+def minus(left: Node, right: Node) -> Node:
+    """Return the node of a difference."""
+    return Node("+", (left, Node("-", (right,))))
+
+
+def has(tree: Node | Relation | Assertion, heads: Iterable[str]) -> bool:
+    """Say whether any node of a tree has one of some heads."""
+    wanted = set(heads)
+    return any(node.head in wanted for node in tree.walk())
+
+
+def has_words(tree: Node | Relation | Assertion) -> bool:
+    """Say whether anything in a tree has to be looked up."""
+    return any(node.is_word for node in tree.walk())
+
+
+def rewritten(node: Node, rule: Callable[[Node], Node]) -> Node:
+    """Apply a rule to every node, from the leaves upwards."""
+    return rule(replace(node, args=tuple(rewritten(argument, rule) for argument in node.args)))
+
+
+def with_sides(relation: Relation, change: Callable[[Node], Node]) -> Relation:
+    """Change both sides of a relation."""
+    return Relation(change(relation.left), relation.sign, change(relation.right))
+
+
+def with_all_sides(assertion: Assertion, change: Callable[[Node], Node]) -> Assertion:
+    """Change the sides of an assertion's relation and premises."""
+    premises = tuple(with_sides(premise, change) for premise in assertion.premises)
+    return replace(assertion, relation=with_sides(assertion.relation, change), premises=premises)
+
+
+def with_sign(assertion: Assertion, sign: str) -> Assertion:
+    """Return an assertion with another sign between its sides."""
+    return replace(assertion, relation=replace(assertion.relation, sign=sign))
+
+
+def substituted(node: Node, values: Mapping[sp.Symbol, Node]) -> Node:
+    """Put nodes in place of free symbols. The index of a sum is renamed if it would capture a symbol of theirs."""
+    if not node.head:
+        return values.get(node.atom, node)
+    if not node.binds:
+        return replace(node, args=tuple(substituted(argument, values) for argument in node.args))
+    body, index, *ends = node.args
+    inner = {symbol: value for symbol, value in values.items() if symbol != index.atom and symbol in body.symbols}
+    if any(index.atom in value.symbols for value in inner.values()):
+        renamed = variable(f"{index.atom}'")
+        inner[index.atom], index = renamed, renamed
+    return replace(node, args=(substituted(body, inner), index, *(substituted(end, values) for end in ends)))
