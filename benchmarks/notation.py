@@ -1,4 +1,4 @@
-"""How well formulas in other people's notation are judged: those of ../shared/equations.toml, and slips planted in them.
+"""How well formulas in others' notation are judged: those of ../shared/equations.toml, and slips planted in them.
 
     python benchmarks/notation.py [--planted] [--source N]... [--verbose]
 
@@ -127,7 +127,7 @@ def planted(text: str, rng: random.Random) -> Iterator[tuple[str, str]]:
         default=len(text),
     )
     for kind, (pattern, change) in SLIPS.items():
-        if places := [found for found in re.finditer(pattern, text[:end])]:
+        if places := list(re.finditer(pattern, text[:end])):
             found = rng.choice(places)
             yield kind, text[: found.start()] + change(found) + text[found.end() :]
 

@@ -174,7 +174,7 @@ class _Referee:
             return first if "no admissible case" in decision.reason else decision
         condition = " and ".join(map(written, added))
         note = f"it holds if {condition}; it fails {first.counterexample}"
-        correction = f"{written(assertion.relation)} if {condition}"
+        correction = f"the same, if {condition}"
         return replace(decision, verdict="conditional", correction=correction, notes=(note, *decision.notes))
 
     def _premises_against(self, assertion: Assertion, refutation: Decision) -> Iterator[Relation]:
@@ -207,18 +207,18 @@ class _Referee:
             yield "its sign says that it is a definition; declare the symbol"
         if _is_setting(relation):
             yield "it may only set a size"
-        if is_plain and len(variables & set(LETTERS)) < 2:
-            if relation.sign not in ("==", APPROXIMATE) or any(map(name_of, sides)):
-                yield "it has no word of the model, and may be a condition"
+        is_algebra = relation.sign in ("==", APPROXIMATE) and not any(map(name_of, sides))
+        if is_plain and not is_algebra and len(variables & set(LETTERS)) < 2:
+            yield "it has no word of the model, and may be a condition"
         is_timed = any(x.is_word and {y.name for y in x.symbols} & set(marks.SIZES) for x in relation.walk())
         if variables & set(marks.SIZES) and not (
             is_plain or is_timed or has(relation, (*marks.EXTREMES, marks.CONSTANT))
         ):
             yield f"{min(variables & set(marks.SIZES))} was taken for the size, on which no word here depends"
         decimals = signs.decimals_in(self.judge.reading.text)
-        if relation.sign != "==" and (cut := signs.in_its_digits(assertion, decimals, may_be_cut=True)):
-            if self.judge.decision(cut).verdict in HOLDING:
-                yield "only the last digit is off, and may have been cut and not rounded"
+        cut = signs.in_its_digits(assertion, decimals, may_be_cut=True)
+        if cut and not variables and self.judge.decision(cut).verdict in HOLDING:
+            yield "only the last digit is off, and may have been cut and not rounded"
 
 
 def _strictly(expression: sp.Expr) -> Relation:

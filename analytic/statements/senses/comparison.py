@@ -42,6 +42,7 @@ INDICES, FARTHEST = (10**4, 10**8, 10**16), 10**20  # The places of a letter's v
 GENERATIONS, LAST_GENERATION = (40, 80, 160), 200  # In place of both, where growth is exponential.
 AS_IT_STANDS, AS_SIZE_GROWS, AS_LETTER_GROWS = "as it stands", "as the size grows", "as the letter grows"
 _ORDERS = ("O", "o")
+_KINKS = ("min", "max", "abs", "floor")  # With these, agreement at a few points says little of the others.
 _TIMED = (COUNT, *TOTALS, *marks.HISTORIES.values())
 _FRACTIONS = tuple(
     map(sp.Rational, ("2/7", "5/3", "3/5", "9/2", "1/9", "6/7", "23/2", "1/50", "-1/3", "-7/4", "101/2"))
@@ -131,7 +132,8 @@ class _Comparison:
     def result(self) -> Result:
         """Try the manners in which it could hold, the strongest first."""
         stages = []
-        if not self._is_asymptotic and (self.view.is_continuum or not self._has_size or not self._has_counts):
+        is_smooth_equation = self._relation.sign[0] not in "<>" and not has(self._relation, _KINKS)
+        if not self._is_asymptotic and (self.view.is_continuum or (is_smooth_equation and not self._has_counts)):
             stages.append(self._as_it_stands)
         if self._has_size and not (self._is_proportion and self._names_its_letter):
             stages.append(self._as_size_grows)
@@ -475,7 +477,13 @@ def _with_two_variants(points: list[tuple[Point, Values]]) -> Iterator[tuple[int
 
 def _letter_of(question: Question) -> sp.Symbol | None:
     free = [question.variables[name] for name in question.letters]
-    letters = [x for x in free if x in _outside_means(question.assertion.relation)]
+    letters = [
+        x
+        for x in free
+        if any(
+            x in _outside_means(relation) for relation in (question.assertion.relation, *question.assertion.premises)
+        )
+    ]
     if letters[1:]:
         raise Unsupported("a relation in two letters is decided only exactly")
     return letters[0] if letters else None

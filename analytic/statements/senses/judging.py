@@ -30,7 +30,6 @@ HOLDING = ("proved", "supported")
 COMPARISON_SECONDS = 8
 FIRST_STEPS = (1, 2, 3)  # At these, a master equation is held against the exact counts.
 _ONLY_NUMERICAL = ("Integral", "O", "o", marks.WHERE, marks.CHANCE, marks.OVER_VERTICES)
-_KINKS = ("min", "max", "abs", "floor")
 
 
 def require_sense(sense: object) -> None:
@@ -87,9 +86,9 @@ class Judge:
 
     def _doubts(self, assertion: Assertion, parts: list[Assertion]) -> list[str]:
         doubts = [self.constants[name].doubt for part in parts for name in constants.names_in(part)]
-        if assertion.relation.sign == TENDS and self.model.parameters and not has(parts[0], ["limit"]):
-            if not self.question(assertion).variables:
-                doubts.append("→ does not say what moves; add a premise, as in '... if Delta → oo'")
+        is_open = bool(self.model.parameters) and not self.question(assertion).variables
+        if assertion.relation.sign == TENDS and is_open and not has(parts[0], ["limit"]):
+            doubts.append("→ does not say what moves; add a premise, as in '... if Delta → oo'")
         return list(filter(None, doubts))
 
     # As it is written.
@@ -185,7 +184,7 @@ class Judge:
     def _numerically(self, assertion: Assertion) -> Decision | None:
         """An equation between numbers, with an integral, is decided by evaluating it."""
         relation = assertion.relation
-        if relation.sign != "==" or has(relation, _KINKS) or self.question(assertion).variables:
+        if relation.sign != "==" or self.question(assertion).variables:
             return None
         return self._by_comparison(assertion, continuum=False)
 
@@ -272,8 +271,9 @@ class Judge:
             return leading
         continuum = leading
         if self._differs_in_continuum(assertion):
-            if (continuum := self._continuum(assertion)).verdict in HOLDING:
-                return continuum
+            continuum = self._continuum(assertion)
+        if continuum.verdict in HOLDING:
+            return continuum
         refutation = next((x for x in (exact, leading) if x.verdict == "refuted"), None)
         if refutation is None:
             reasons = (x.counterexample or x.reason for x in (exact, leading, continuum))

@@ -97,7 +97,7 @@ class Context:
         is_timed = bool(self._names & {"t", marks.FITNESS}) or any(
             x.head in marks.HISTORIES.values() for x in self._nodes
         )
-        return has_item and is_timed and (self.is_foreign or marks.FITNESS in self._names)
+        return has_item and is_timed and not self._has_laws and (self.is_foreign or marks.FITNESS in self._names)
 
     def _letters_in(self, node: Node, bound: frozenset[sp.Symbol] = frozenset()) -> set[str]:
         hidden = {*parameters_of(self.model).values(), *(() if self.is_foreign else bound)}

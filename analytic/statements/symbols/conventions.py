@@ -133,11 +133,17 @@ class Conventions:
         return None
 
     def _bare(self, symbol: Written, reader: Reader) -> Resolved | None:
-        """γ, ν and β are exponents, and N and L the totals."""
+        """γ, ν and β are exponents, N and L the totals, and δ(k − m) is δ(k, m)."""
         name = symbol.flat
         if name in reader.bound:
             return None
+        if name == "delta" and symbol.opening == "(" and len(symbol.arguments) == 1 and set(symbol.bracket) & {"-"}:
+            return Resolved(Node("delta", (reader.value(symbol.bracket), leaf(0))), takes_bracket=True)
         if name in ("N", "L") and symbol.opening not in ("(", "{"):
+            if symbol.opening == "[":
+                self.doubt(
+                    f"{name}[...] was taken for a total times the bracket, and may be a function; declare {name}"
+                )
             return Resolved(Node(name, (marks.SIZE,)))
         if (name == "gamma" and symbol.opening not in ("(", "{")) or (
             name == "nu" and not looks_like_arguments(symbol)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from analytic.exact.syntax import Node
-from analytic.language.groups import Tokens
+from analytic.language.groups import Tokens, outermost
 from analytic.language.names import COUNT, LETTERS
 from analytic.language.notation import ARGUMENTS, Entry, name_in, parts_of, shape_of
 from analytic.language.spelling import key
@@ -38,7 +38,7 @@ class Pattern:
         for name, wanted, part in zip(self.variables, parts_of(self.entry.symbol), parts_of(symbol), strict=True):
             if not name and _plain(wanted) != _plain(part):
                 return None
-            if _is_of_another_kind(name, part):
+            if name and (_is_of_another_kind(name, part) or outermost(part, ("<", "<=", ">", ">="))):
                 return None
             found[name] = part
         found.pop("", None)
