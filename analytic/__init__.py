@@ -1,4 +1,15 @@
-"""Rules as data, and all exact mathematics. No sampling, no files, no printing."""
+"""Rules as data, and all exact mathematics. No sampling, no files, no printing.
+
+From a rule to a law, read `models`, then `theories`, then `laws`. `worked` writes that way out for a reader, and
+`reference` carries a rule out literally, so that the theories can be checked. `measures` defines clustering, distances
+and the like on one network, and `selection` treats Sec. IV of the paper.
+
+From a statement to a verdict, read `language`, then `statements`, then `trusted` with `axioms`. `search` advises the
+solver, and `exact` has the arithmetic under all of them.
+
+`budget` limits the time of a calculation, `errors` has the exceptions, `notation` the user's own symbols, `results` the
+displayed results, and `tables` reads lists of edges. docs/architecture.md has a glossary and a worked example.
+"""
 
 from analytic.errors import EdgeproofError, InvalidInput, Unsupported
 from analytic.laws.law import Law

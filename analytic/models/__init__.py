@@ -1,13 +1,12 @@
-"""Models as data: how a rule is written, what it means, and what it must meet.
+"""Models as data. Nothing here derives or samples.
 
-Read in this order:
+Read `growth` and `move`, which users write, and then `step`, into which they are translated once. `effects` reads the
+births and jumps off a step, and `features` lists what a step can do, so that each part can refuse what it does not
+know. `rate_equation` is the one form of a master equation.
 
-1. `step` is the meaning of a growth rule, as plain data. `features` lists what a step can have, and `effects` reads off
-   its births and jumps. All else in the toolkit starts from these three.
-2. `move` and `growth` are the rule as a user writes it, and its translation into a step. They use `picks`, `cliques`
-   and `distributions`.
-3. `pseudofractal`, `configuration` and `master_equation` are the other kinds of model. `model` has what all share, and
-   `rate_equation` is the equation that a rule or a master equation leads to.
-4. `requirements`, `weight_range` and `pick_range` give the range of the parameters. `misreadings` warns of what a
-   writer may not have meant, and `typeset` shows a rule in a notebook.
+The other kinds of model are `pseudofractal`, `configuration` and `master_equation`, whose text `balance` reads. `model`
+has what all kinds share: parameters, and their admissible range.
+
+The rest reads and validates the parts of a rule: `picks`, `cliques`, `distributions`, `requirements`, `pick_range`,
+`weight_range` and `misreadings`. `typeset` writes a rule as LaTeX.
 """

@@ -1,1 +1,5 @@
-"""Deciding obligations with z3, and searching for points. A fault here can cost a proof, but cannot make one."""
+"""Advice to the solver. A fault here can cost a proof, but cannot make one.
+
+`rewriting` chooses identities, and `hints` inequalities. Both only name entries of `analytic.axioms.lemmas`, which
+`analytic.trusted.encoding` writes into the script together with the conditions under which they hold.
+"""
