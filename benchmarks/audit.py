@@ -90,10 +90,13 @@ def picks(runs: int = 200) -> None:
         "spread": ep.Growth(ep.Move("x-i", pick={"i": "s"}, spread={"i": 1})),
         "vertex fitness": ep.Growth(ep.Move("x-i", pick={"i": "fitness*k"}), vertex_fitness="Uniform(0, 1)"),
         "Zeta(2.5) choices": ep.Growth(by_degree, choices="Zeta(2.5)"),
+        "copying": ep.model("copying", p="1/4"),
+        "vertex removal": kinds_of_rule()["vertex removal"][0],
+        "edge removal": kinds_of_rule()["edge removal"][0],
     }
     for seed, (name, model) in enumerate(cases.items()):
         print(f"{name}, 300 steps: {rates(list(audits(sampler(model, 300), model, runs, seed)))}", flush=True)
-    found = list(audits(sampler(ep.model("holme-kim", p=0.5), 300), ep.model("holme-kim"), runs // 2, len(cases)))
+    found = list(audits(sampler(ep.model("holme-kim", p=0.5), 300), ep.model("holme-kim"), runs // 2, 6))
     covered = np.mean([f.estimates["p"][1] <= 0.5 <= f.estimates["p"][2] for f in found])
     print(f"holme-kim, 300 steps, p unset: {rates(found)}; covered {covered:.1%}")
 
@@ -211,7 +214,7 @@ def fails(generator: Callable[[int, np.random.Generator], object], model: object
 
 def bugs(runs: int = 100) -> None:
     """Whole calls, with the generator's own time and the search for a neighbouring rule."""
-    for bug, (size, count) in itertools.product(BUGS, [(2, 1000), (4, 1000), (2, 3000), (4, 2000)]):
+    for bug, (size, count) in itertools.product(BUGS, [(2, 1000), (4, 1000), (4, 2000)]):
         caught, seconds = 0, []
         for seed in range(runs):
             start = time.process_time()
@@ -259,7 +262,7 @@ def kinds_of_rule() -> dict[str, tuple[ep.Growth, int]]:
     adding = move("x-i", 0, "3/4", pick={"i": "k + 1"})
     return {
         "a linear choice of edges": (two_end(), 4),
-        "a nonlinear one": (two_end("sqrt(w)"), 4),
+        "a nonlinear choice of edges": (two_end("sqrt(w)"), 4),
         "two choices": (ep.model("several-edges", Delta=1, m=2, a=0), 2),
         "a mixture of moves": (rule([move("u-x", 1, "1/2"), move("u-x v-x", 1, "1/2")]), 3),
         "random weights": (rule(move("u-x:{1: 1/2, 2: 1/2}", 1)), 3),

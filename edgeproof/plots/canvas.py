@@ -7,20 +7,13 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from analytic.errors import InvalidInput, brief
 from analytic.language.quantities import Quantity
-from analytic.models.features import PLAIN_GROWTH, Feature, Scope
+from analytic.models.features import GENERAL_GROWTH, Scope
 from analytic.models.growth import Growth, step_of
 from analytic.models.model import Model
 
 # From the palette of Okabe and Ito, which stays distinct under colour blindness.
 BLUE, RED, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#666666"
-SCOPE = Scope(
-    "a plot",
-    PLAIN_GROWTH
-    | {Feature.WEIGHT_DEPENDENT_RISE, Feature.INHERITED_WEIGHT, Feature.AMOUNT_FROM_PICKS, Feature.SHARED_AMOUNT}
-    | {Feature.RANDOM_FORMULA, Feature.EDGELESS_START, Feature.GROWING_CHOICES, Feature.CLIQUE_PICK}
-    | {Feature.NEIGHBOR_SET, Feature.SUCCESSOR_SET, Feature.STAND_IN}
-    | {Feature.VERTEX_AGEING, Feature.EDGE_AGEING, Feature.VERTEX_REMOVAL, Feature.EDGE_REMOVAL},
-)
+SCOPE = Scope("a plot", GENERAL_GROWTH)
 
 
 def require_features(model: Model) -> None:
