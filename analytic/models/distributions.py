@@ -204,6 +204,8 @@ def _named(family: str, arguments: list[sp.Expr], name: str) -> Value:
     for condition in FAMILIES[family](*names).conditions:
         if condition.at(dict(zip(names, arguments, strict=True))).truth() is False:
             raise InvalidInput(f"{name} = {distribution}: {family}({', '.join(map(str, names))}) needs {condition}")
+    if family == "Geometric" and arguments == [1]:  # The first trial succeeds, so it has only one value.
+        return _ONE
     return distribution
 
 

@@ -1,12 +1,11 @@
 """The degree or the weight of a `Configuration`, as the composition needs it."""
 
-from functools import partial
 from typing import Any, NoReturn
 
 import sympy as sp
 
 from analytic.errors import Unsupported
-from analytic.exact.normal_form import is_zero, normal_form
+from analytic.exact.normal_form import normal_form
 from analytic.laws.given import given_law
 from analytic.laws.law import Law
 from analytic.laws.progressions import Progression, ProgressionLaw
@@ -44,12 +43,7 @@ def law_of(model: Configuration, quantity: str) -> Law:
         return part
     if isinstance(part, Distribution) and part.is_continuous:
         return ContinuousLaw(model, quantity, part)
-    law = given_law(part, model, quantity)
-    if is_zero((progression := law.progressions[0]).beyond(sp.S.Zero)) and not progression.is_single:  # Geometric(1)
-        return ProgressionLaw(
-            model, quantity, sp.oo, [Progression(sp.S.One, progression.first)], partial(moment, progression.first)
-        )
-    return law
+    return given_law(part, model, quantity)
 
 
 def table_of(law: Law) -> list[tuple[sp.Expr, sp.Expr]] | None:

@@ -8,7 +8,7 @@ import sympy as sp
 from analytic.errors import Unsupported
 from analytic.exact.region import Condition, Point, Region
 from analytic.language.quantities import DEGREE, quantities
-from analytic.models.distributions import Distribution, X, atoms
+from analytic.models.distributions import Distribution, atoms
 from analytic.models.growth import Growth
 from analytic.models.model import model_at
 from analytic.reference.witness import steps_to
@@ -77,11 +77,9 @@ def _sum_of(events: Events, vector: Vector, count: sp.Expr, region: Region) -> t
 
 
 def _support(table: Distribution) -> tuple[sp.Expr, sp.Expr]:
-    """Return bounds on the values of a distribution. A family may be all at its least value, as Geometric(1) is."""
+    """Return bounds on the values of a distribution."""
     if table.family:
-        low = table.shape.low
-        is_degenerate = not table.is_continuous and table.shape.density.xreplace({X: low}) == 1
-        return low, low if is_degenerate else table.shape.high
+        return table.shape.low, table.shape.high
     values = [value for value, _ in table.atoms]
     return (values[0], values[-1]) if all(value.is_number for value in values) else (sp.S.Zero, sp.oo)
 

@@ -24,6 +24,7 @@ class Draw(sp.Function):
     """
 
     is_extended_real = True
+    is_number = False  # Otherwise Max and Min would try to evaluate it, since it has no free symbol.
 
     @classmethod
     def of(cls, distribution: Distribution, label: int) -> "Draw":
