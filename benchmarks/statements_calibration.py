@@ -19,7 +19,7 @@ import drawn_verdicts
 from statements import judged, statements, written
 
 DECIDED = 0.98
-SECONDS = 3  # Of CPU time, for one statement on a drawn rule.
+SECONDS = 3  # Of this process's CPU time, for one statement on a drawn rule.
 
 
 class OutOfTime(BaseException):

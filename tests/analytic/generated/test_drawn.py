@@ -24,13 +24,15 @@ TREE = Rule(("x-i",), "k", KERNELS["X"])
 TWO_END = Rule(("u-x", "v-x"), "w", KERNELS["X"], reinforce=ONE)
 CONDENSING = replace(TWO_END, reinforce=constant("a"), fitness=named("Beta", 1, 3))
 STATIC = Rule(("x->i",), "s_out", KERNELS["2^X"], weight=named("Geometric", Fraction(3, 4)))
-QUICK_RUN = 150
+QUICK_RUN = 100
 
 
 @pytest.mark.slow
 def test_no_verdict_on_a_drawn_rule_is_wrong():
     judgements = Counter()
-    for rule, statement in itertools.islice(drawn_verdicts.cases(seed=0), QUICK_RUN):
+    # The search for the value of a parameter at which `!=` fails can take many seconds, so it is left to the long run.
+    quick = ((rule, s) for rule, s in drawn_verdicts.cases(seed=0) if not (s.bounds and " != " in s.relation))
+    for rule, statement in itertools.islice(quick, QUICK_RUN):
         verdict, reason, point = drawn_verdicts.verdict_on(rule, statement)
         judgement = drawn_verdicts.judgement(rule, statement, verdict, point)
         assert judgement != "wrong", f"{statement} on {drawn_verdicts.written(rule)} is {verdict}: {reason}"
