@@ -10,7 +10,7 @@ import sympy as sp
 
 from analytic.budget import OutOfBudget, budget
 from analytic.errors import InvalidInput, Unsupported
-from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, SIMILAR, Assertion, Relation, leaf
+from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, MUCH_GREATER, SIMILAR, Assertion, Relation, leaf
 from analytic.language.symbols import UnknownSymbols
 from analytic.models.model import Model, region_of
 from analytic.statements.corrections import right_formula
@@ -20,17 +20,27 @@ from analytic.statements.printing import written
 from analytic.statements.reading import author_names
 from analytic.statements.senses import constants, signs
 from analytic.statements.senses.constants import Constant, node_of
-from analytic.statements.senses.judging import CONTINUUM, EXACT, HOLDING, LEADING, Judge, doubted
+from analytic.statements.senses.judging import (
+    CONTINUUM,
+    EXACT,
+    HOLDING,
+    LEADING,
+    Judge,
+    doubted,
+    on_old_vertices,
+    with_shifts_heeded,
+)
 from analytic.statements.symbols import marks
 from analytic.statements.symbols.context import births_of
 from analytic.statements.symbols.interpretation import Reading, interpreted
 from analytic.statements.trees import has, has_words, name_of, with_sign
-from analytic.statements.vocabulary import ADDED, LETTERS, unambiguous
+from analytic.statements.vocabulary import ADDED, LAWS, LETTERS, unambiguous
 
 READING_SECONDS = 5
 EXACT_SECONDS = 10  # For one attempt at the exact sense. The weaker senses are still to come.
 MAX_PREMISES = 3
 _MATHEMATICS = ("Sum", "Product", "Integral", "limit", "diff", "harmonic", "O", "o")
+_CONDITION = "it has no word of the model, and may be a condition"
 _SAID = {LEADING: "it holds only to leading order", CONTINUUM: "it holds only in the continuum theory"}
 
 
@@ -78,10 +88,14 @@ def prepare(formulas: Iterable[tuple[str, bool]], model: Model, notation: object
 
 
 def _speaks_of_the_model(assertion: Assertion) -> bool:
-    """An inline N = 1000 sets a size, as m = 3 sets a parameter."""
+    """An inline N = 1000 sets a size, as m = 3 sets a parameter, and an inline γ > 2 is a condition."""
     relation = assertion.relation
-    words = {node.head for node in relation.walk() if node.is_word and node.head not in _MATHEMATICS}
-    return bool(words) and not _is_setting(relation)
+    is_equation = relation.sign not in ("<", "<=", ">", ">=", "!=", MUCH_GREATER)
+    return is_equation and bool(_words_of_the_model(relation)) and not _is_setting(relation)
+
+
+def _words_of_the_model(relation: Relation) -> set[str]:
+    return {node.head for node in relation.walk() if node.is_word and node.head not in _MATHEMATICS}
 
 
 def _is_setting(relation: Relation) -> bool:
@@ -123,6 +137,11 @@ class _Referee:
     def decision(self, assertion: Assertion) -> Decision:
         """Return the verdict on one link of a chain."""
         decision = self.judge.of_parts(self._as_meant(assertion), self._strongest)
+        is_exact = decision.sense == EXACT and not any(
+            map(name_of, (assertion.relation.left, assertion.relation.right))
+        )
+        if decision.verdict == "conditional" and not is_exact and self._may_be_a_condition(assertion):
+            return Decision("undecided", _CONDITION)
         if decision.verdict != "refuted":
             return decision
         if doubt := next(self._doubts(assertion), ""):
@@ -131,7 +150,7 @@ class _Referee:
 
     def only_fixes_a_constant(self, assertion: Assertion) -> bool:
         """Say whether a relation is the first with a constant, and has nothing that could vary."""
-        is_first = any(constant.first == assertion for constant in self.judge.constants.values())
+        is_first = any(constant.is_fixed_by(assertion) for constant in self.judge.constants.values())
         return is_first and not set(self.judge.question(assertion).variables) & {*LETTERS, *marks.SIZES}
 
     def _as_meant(self, assertion: Assertion) -> Assertion:
@@ -141,7 +160,7 @@ class _Referee:
             return with_sign(assertion, APPROXIMATE)
         if sign == EQUIVALENT and not question.variables and not has(assertion, ("sbar", "kbar", *marks.EXTREMES)):
             return with_sign(assertion, APPROXIMATE)
-        return assertion
+        return with_shifts_heeded(on_old_vertices(assertion) if sign in (EQUIVALENT, SIMILAR) else assertion)
 
     def _strongest(self, assertion: Assertion) -> Decision:
         judge, sign = self.judge, assertion.relation.sign
@@ -198,23 +217,27 @@ class _Referee:
             if wall.sign == ">=" and wall.expression.xreplace(point) == 0:
                 yield _strictly(wall.expression)
 
+    def _may_be_a_condition(self, assertion: Assertion) -> bool:
+        """A line without a word is algebra, unless it is an inequality or gives a symbol a value, as k = m does."""
+        relation, letters = assertion.relation, self.judge.question(assertion).letters
+        is_algebra = relation.sign in ("==", APPROXIMATE) and not (name_of(relation.left) or name_of(relation.right))
+        return not (_words_of_the_model(relation) or is_algebra or letters[1:])
+
     def _doubts(self, assertion: Assertion) -> Iterator[str]:
         """Yield the reasons why a relation that fails may not be a claim at all, or not the one that was read."""
         relation, variables = assertion.relation, set(self.judge.question(assertion).variables)
-        sides = (relation.left, relation.right)
-        is_plain = not any(x.is_word and x.head not in _MATHEMATICS for x in relation.walk())
+        is_plain = not _words_of_the_model(relation)
         if assertion in self.judge.reading.defining:
             yield "its sign says that it is a definition; declare the symbol"
         if _is_setting(relation):
             yield "it may only set a size"
-        is_algebra = relation.sign in ("==", APPROXIMATE) and not any(map(name_of, sides))
-        if is_plain and not is_algebra and len(variables & set(LETTERS)) < 2:
-            yield "it has no word of the model, and may be a condition"
-        is_timed = any(x.is_word and {y.name for y in x.symbols} & set(marks.SIZES) for x in relation.walk())
-        if variables & set(marks.SIZES) and not (
-            is_plain or is_timed or has(relation, (*marks.EXTREMES, marks.CONSTANT))
-        ):
-            yield f"{min(variables & set(marks.SIZES))} was taken for the size, on which no word here depends"
+        if self._may_be_a_condition(assertion):
+            yield _CONDITION
+        has_size = any(x.is_word and {y.name for y in x.symbols} & set(marks.SIZES) for x in relation.walk())
+        is_timeless = not (is_plain or has_size or has(relation, (*marks.EXTREMES, marks.CONSTANT)))
+        for size in sorted(variables & set(marks.SIZES)):
+            if is_timeless and (size == "n" or not has(relation, LAWS)):
+                yield f"{size} was taken for the size, on which no word here depends; if it is not that, declare it"
         decimals = signs.decimals_in(self.judge.reading.text)
         cut = signs.in_its_digits(assertion, decimals, may_be_cut=True)
         if cut and not variables and self.judge.decision(cut).verdict in HOLDING:

@@ -18,7 +18,6 @@ from analytic.exact.balls import precision
 from analytic.exact.region import Point
 from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, PROPORTIONAL, SIMILAR, Assertion, Node, Relation, leaf
 from analytic.language.names import COUNT
-from analytic.language.quantities import Quantity
 from analytic.models.distributions import Distribution, atoms
 from analytic.models.model import Model, model_at, region_of
 from analytic.models.pseudofractal import Pseudofractal
@@ -26,6 +25,7 @@ from analytic.statements.cases import plain_premises
 from analytic.statements.cells import solved, whole_range
 from analytic.statements.printing import at
 from analytic.statements.reading import question_of
+from analytic.statements.senses import signs
 from analytic.statements.senses.constants import Constant
 from analytic.statements.senses.evaluation import Evaluator
 from analytic.statements.senses.numbers import Values, value_of
@@ -41,6 +41,7 @@ SIZES, LATEST = (10**20, 10**40, 10**80), 10**100
 INDICES, FARTHEST = (10**4, 10**8, 10**16), 10**20  # The places of a letter's values in its support.
 GENERATIONS, LAST_GENERATION = (40, 80, 160), 200  # In place of both, where growth is exponential.
 AS_IT_STANDS, AS_SIZE_GROWS, AS_LETTER_GROWS = "as it stands", "as the size grows", "as the letter grows"
+_FINE, _ROUGH = 1e-18, 1e-6  # Sides that differ by less are equal. The second is for those with an integral or a sum.
 _ORDERS = ("O", "o")
 _KINKS = ("min", "max", "abs", "floor")  # With these, agreement at a few points says little of the others.
 _TIMED = (COUNT, *TOTALS, *marks.HISTORIES.values())
@@ -135,9 +136,14 @@ class _Comparison:
         is_smooth_equation = self._relation.sign[0] not in "<>" and not has(self._relation, _KINKS)
         if not self._is_asymptotic and (self.view.is_continuum or (is_smooth_equation and not self._has_counts)):
             stages.append(self._as_it_stands)
-        if self._has_size and not (self._is_proportion and self._names_its_letter):
+        errors = {x.name for node in self._relation.walk() if node.head in _ORDERS for x in node.symbols}
+        is_error_in_size = bool(errors & set(marks.SIZES)) or (
+            has(self._relation, _ORDERS) and not errors & set(LETTERS)
+        )
+        is_about_tail = (self._is_proportion and self._names_its_letter) or (bool(errors) and not is_error_in_size)
+        if self._has_size and not is_about_tail:
             stages.append(self._as_size_grows)
-        if self._letter is not None and not self._has_births:
+        if self._letter is not None and not self._has_births and not (is_error_in_size and self._has_size):
             stages.append(self._as_letter_grows)
         results = []
         for stage in stages:
@@ -198,11 +204,6 @@ class _Comparison:
     def _sides(self) -> tuple[Node, Node]:
         return self._relation.left, self._relation.right
 
-    def _is_at_two(self, heads: Sequence[str], place: int, symbols: set[sp.Symbol]) -> bool:
-        """Say whether one word stands at two values of its letter, or at two sizes."""
-        words = [x for x in self._relation.walk() if x.head in heads and x.args and x.args[place].symbols & symbols]
-        return len({(word.head, word.args[place].expression()) for word in words}) > len({word.head for word in words})
-
     # The points.
 
     @cached_property
@@ -235,7 +236,7 @@ class _Comparison:
         if self._letter is None:
             found: list[tuple[Point, Values]] = [({}, {})]
         else:
-            listed = self.view.first_values(_quantity_of(self.question, self._letter))
+            listed = self.view.first_values(LETTERS[self._letter.name])
             found = [({self._letter: x}, {self._letter: value_of(x, {})}) for x in listed]
         found = [(point, letter) for point, letter in found if self._meets_premises(self._values(size, letter))]
         if not found:
@@ -248,7 +249,7 @@ class _Comparison:
         """Return the letter at one of the three scales, or at a fourth beyond them."""
         if (letter := _letter_of(question)) is None:
             return {}
-        family = self.view.family(_quantity_of(question, letter))
+        family = self.view.family(LETTERS[letter.name])
         places = (*GENERATIONS, LAST_GENERATION) if family.diff(X).has(X) else (*INDICES, FARTHEST)
         return {letter: value_of(family, {X: arb(places[scale])})}
 
@@ -265,7 +266,7 @@ class _Comparison:
         key = (name, *(str(value) for value in own_item.values()))
         if key not in self._found:
             question = question_of(constant.first, self.question.model)
-            if constant.first != self.question.assertion and (name,) not in self._found:
+            if not constant.is_fixed_by(self.question.assertion) and (name,) not in self._found:
                 first = _Comparison(question, self.view, self.point, self.constants).result()
                 if not first.holds:
                     raise Unsupported(f"the relation that was to fix {name} was not shown to hold")
@@ -298,7 +299,7 @@ class _Comparison:
         return Result(True, "", AS_IT_STANDS)
 
     def _as_size_grows(self) -> Result:
-        is_step = self._is_at_two(_TIMED, -1, set(map(sp.Symbol, marks.SIZES)))
+        is_step = signs.is_step(self._relation)
         for variant, (point, letter) in _with_two_variants(self._small_values(self._sizes[0])):
             path = [self._values(size, letter, variant) for size in self._sizes[:3]]
             if not (holds := self._tends(path, is_step=is_step)):
@@ -306,8 +307,8 @@ class _Comparison:
         return Result(True, "", AS_SIZE_GROWS)
 
     def _as_letter_grows(self) -> Result:
-        is_step = self._is_at_two(_TIMED, -1, set(map(sp.Symbol, marks.SIZES)))
-        is_recurrence = self._is_at_two((*LAWS, COUNT), 0, {self._letter})
+        is_step = signs.is_step(self._relation)
+        is_recurrence = signs.is_recurrence(self._relation)
         size = 3 * LAST_GENERATION if isinstance(self.view.model, Pseudofractal) else SIZES[-1]
         path = [self._values(size, self._large_value(self.question, scale)) for scale in range(3)]
         if not all(map(self._meets_premises, path)):
@@ -325,7 +326,7 @@ class _Comparison:
     @cached_property
     def _tolerance(self) -> float:
         is_rough = has(self._relation, ("Integral", "Sum", "Product", "mean", marks.OVER_VERTICES, marks.CONSTANT))
-        return 1e-6 if is_rough or FITNESS in self._values(1, {}) else 1e-18
+        return _ROUGH if is_rough or FITNESS in self._values(1, {}) else _FINE
 
     def _pair(self, values: Values) -> tuple[arb, arb]:
         left, right = (self._evaluator.value(side, values) for side in self._sides)
@@ -422,26 +423,21 @@ class _Comparison:
             return left - right
 
         ratios = []
+        exact_side = next(side for side in self._sides if not has(side, _ORDERS))
         for values in path:
-            rest = difference(leaf(0), values)
+            rest, size = difference(leaf(0), values), abs(self._evaluator.value(exact_side, values))
             allowed = abs(difference(term.args[0], values) - rest)
-            size = abs(
-                self._evaluator.value(
-                    self._relation.left if not has(self._relation.left, _ORDERS) else self._relation.right, values
-                )
-            )
-            if self._has_counts and allowed < size * 1e-6:
-                raise Unsupported("a mean count is known only to leading order, so no smaller error can be checked")
             if not allowed > 0:
                 raise Unsupported("the error term has no size")
-            ratios.append(
-                arb(0)
-                if abs(rest) < size * self._tolerance < 1e-7 * size * 100 and self._tolerance > 1e-9
-                else (abs(rest) / allowed).mid()
-            )
+            if self._has_counts and allowed < size * 1e-6:
+                raise Unsupported("a mean count is known only to leading order, so no smaller error can be checked")
+            is_lost = self._tolerance == _ROUGH and abs(rest) < size * _ROUGH
+            if is_lost and allowed < size * _ROUGH and not self.view.is_continuum:
+                raise Unsupported("the error term is below the precision of the calculation")
+            ratios.append(arb(0) if is_lost else (abs(rest) / allowed).mid())
         if term.head == "o":
-            return _vanishes(ratios, 1e-18)
-        if ratios[2] < 1e-18 or ratios[2] < 1.05 * ratios[1]:
+            return _vanishes(ratios, _FINE)
+        if ratios[2] < _FINE or ratios[2] < 1.05 * ratios[1]:
             return True
         return False if ratios[2] > 1.5 * ratios[1] else None
 
@@ -495,10 +491,6 @@ def _outside_means(relation: Relation) -> set[sp.Symbol]:
         return leaf(1) if is_of_a_letter else node
 
     return rewritten(relation.left, hidden).symbols | rewritten(relation.right, hidden).symbols
-
-
-def _quantity_of(question: Question, letter: sp.Symbol) -> Quantity:
-    return LETTERS[letter.name]
 
 
 def _some_fitness(fitness: object, variant: int) -> sp.Expr:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.exact.guarded import is_singular
 from analytic.exact.syntax import (
     APPROXIMATE,
     EQUIVALENT,
@@ -20,9 +21,10 @@ from analytic.exact.syntax import (
 )
 from analytic.models.model import Model
 from analytic.statements.reading import question_of
+from analytic.statements.senses.signs import open_integrals
 from analytic.statements.senses.views import formula_of
 from analytic.statements.symbols import marks
-from analytic.statements.trees import has, minus, rewritten, substituted, variable, with_all_sides
+from analytic.statements.trees import INFINITY, has, minus, rewritten, substituted, variable, with_all_sides
 from analytic.statements.vocabulary import LETTERS
 from analytic.theories.choice import solution_of
 
@@ -40,6 +42,11 @@ class Constant:
     first: Assertion
     formula: Node
     doubt: str = ""
+
+    def is_fixed_by(self, assertion: Assertion) -> bool:
+        """Say whether an assertion is its first relation, whatever the sign and the premises."""
+        one, other = self.first.relation, assertion.relation
+        return (one.left, one.right) == (other.left, other.right)
 
 
 def names_in(tree: Node | Relation | Assertion) -> list[str]:
@@ -61,7 +68,11 @@ def _solved(assertion: Assertion, names: list[str], model: Model) -> dict[str, C
     relation = assertion.relation
     if relation.sign in (SIMILAR, PROPORTIONAL):
         relation = _at_two_scales(assertion, names, model)
-    if relation.sign not in ("==", APPROXIMATE, EQUIVALENT, TENDS) or has(relation, ("O", "o")):
+    if (
+        relation.sign not in ("==", APPROXIMATE, EQUIVALENT, TENDS)
+        or has(relation, ("O", "o"))
+        or open_integrals(relation)
+    ):
         return {}
     for name in names:
         unknown = marks.mark(marks.CONSTANT, name)
@@ -121,8 +132,11 @@ def _if_linear(unknown: Node, relation: Relation) -> Node | None:
     gap = minus(relation.left, relation.right)
     if _degree(gap, unknown) != 1:
         return None
-    at_zero, at_one = (rewritten(gap, lambda node, x=x: leaf(x) if node == unknown else node) for x in (0, 1))  # type: ignore[misc]
-    return quotient(at_zero, minus(at_zero, at_one))
+
+    def at(x: int) -> Node:
+        return rewritten(gap, lambda node: leaf(x) if node == unknown else node)
+
+    return quotient(at(0), minus(at(0), at(1)))
 
 
 def _degree(node: Node, unknown: Node) -> int:
@@ -155,39 +169,35 @@ def is_factor(name: str, relation: Relation) -> bool:
     return sum(node == unknown for node in relation.walk()) == 1 and (within(relation.left) or within(relation.right))
 
 
-def exact_values(assertion: Assertion, constants: Mapping[str, Constant], model: Model) -> dict[str, sp.Expr]:
-    """Return the constants of an assertion, if their first relations are exact. Each is read off at one point."""
-    values: dict[str, sp.Expr] = {}
-    for name in names_in(assertion):
-        constant = constants[name]
-        inner = Assertion(Relation(constant.formula, "==", leaf(0)))
-        formula = with_values(inner, exact_values(inner, constants, model)).relation.left
-        question = question_of(constant.first, model)
-        value = formula_of(substituted(formula, _reference(constant.first, question.variables, model)), model)
-        if (
-            value.is_infinite
-            or value.has(sp.nan, sp.zoo)
-            or {x.name for x in value.free_symbols} & {*LETTERS, *marks.SIZES}
-        ):
-            raise Unsupported(f"no value was found for {name}")
-        values[name] = sp.factor(sp.gammasimp(value)) if value.has(sp.gamma, sp.factorial) else sp.factor(value)
-    return values
+def value_of(constant: Constant, others: Mapping[str, sp.Expr], model: Model, *, in_the_limit: bool) -> sp.Expr:
+    """Return a constant as a formula in the parameters: read off at one point, or else as all its variables grow."""
+    formula = with_values(Assertion(Relation(constant.formula, "==", leaf(0))), others).relation.left
+    variables = question_of(constant.first, model).variables
+    if in_the_limit:
+        for name in (name for name in (*marks.SIZES, *LETTERS) if name in variables):
+            formula = Node("limit", (formula, variable(name), INFINITY))
+    else:
+        formula = substituted(formula, _reference(constant.first, variables, model))
+    value = formula_of(formula, model)
+    if is_singular(value) or {x.name for x in value.free_symbols - set(model.parameters)} & {*LETTERS, *marks.SIZES}:
+        raise Unsupported("no value was found for its constant")
+    return sp.factor(sp.gammasimp(value) if value.has(sp.gamma, sp.factorial) else value)
 
 
 def _reference(first: Assertion, variables: Mapping[str, sp.Symbol], model: Model) -> dict[sp.Symbol, Node]:
+    """Return the point at which a constant is read off. That of one vertex or edge is read off at its birth."""
     point = {}
     for name, x in variables.items():
-        if name in marks.SIZES:
-            born = [birth for birth in marks.BIRTHS if birth in variables]
-            point[x] = (
-                variable(born[0]) if born or (has(first, ("k_i", "s_i")) and (born := ["t_i"])) else leaf(_REFERENCE)
-            )
+        if name in marks.SIZES and has(first, marks.HISTORIES.values()):
+            point[x] = variable("t_ij" if has(first, ["w_ij"]) else "t_i")
+        elif name in marks.SIZES:
+            point[x] = leaf(_REFERENCE)
         elif name in LETTERS:
             law, index = solution_of(model).law(LETTERS[name].name).value, sp.Dummy("j")
             if law.has_formula:
-                point[x] = leaf(law.families(index)[-1].xreplace({index: sp.Integer(_REFERENCE)}))
+                point[x] = node_of(law.families(index)[-1].xreplace({index: sp.Integer(_REFERENCE)}))
             else:
-                point[x] = leaf(law.values(_REFERENCE)[-1])
+                point[x] = node_of(law.values(_REFERENCE)[-1])
     for premise in first.premises:
         if premise.sign == "==" and premise.left.atom in point:
             point[premise.left.atom] = premise.right

@@ -1,7 +1,7 @@
 """The verdict on one relation: as it is written, in a sense that is asked for, or in the strongest that holds."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy as sp
@@ -21,14 +21,35 @@ from analytic.statements.senses.constants import Constant
 from analytic.statements.steps import ProofStep
 from analytic.statements.symbols import marks
 from analytic.statements.symbols.interpretation import Reading
-from analytic.statements.trees import has, name_of, rewritten, variable, with_all_sides, with_sign
-from analytic.statements.vocabulary import LAWS, LETTERS, Question
+from analytic.statements.trees import (
+    has,
+    has_words,
+    name_of,
+    rewritten,
+    substituted,
+    variable,
+    with_all_sides,
+    with_sides,
+    with_sign,
+)
+from analytic.statements.vocabulary import ADDED, LAWS, LETTERS, Question
 from analytic.theories.trajectory import CAVEAT
 
 EXACT, LEADING, CONTINUUM = SENSES = ("exact", "leading", "continuum")
 HOLDING = ("proved", "supported")
-COMPARISON_SECONDS = 8
+COMPARISON_SECONDS, CONSTANT_SECONDS = 8, 3
 FIRST_STEPS = (1, 2, 3)  # At these, a master equation is held against the exact counts.
+_OFTEN_APPROXIMATE = (
+    *LAWS,
+    COUNT,
+    "mean",
+    "Integral",
+    *marks.HISTORIES.values(),
+    *marks.EXTREMES,
+    marks.CONSTANT,
+    marks.OVER_VERTICES,
+    marks.WHERE,
+)
 _ONLY_NUMERICAL = ("Integral", "O", "o", marks.WHERE, marks.CHANCE, marks.OVER_VERTICES)
 
 
@@ -56,6 +77,7 @@ class Judge:
     reading: Reading
     constants: Mapping[str, Constant]
     prove: Callable[[Assertion, Model], Decision]
+    _pending: set[str] = field(default_factory=set)  # The constants whose first relations are being decided.
 
     def decision(self, assertion: Assertion, sense: str | None = None) -> Decision:
         """Decide an assertion as it is written, or in one sense alone."""
@@ -77,12 +99,13 @@ class Judge:
         return question_of(assertion, self.model)
 
     def _prepared(self, assertion: Assertion) -> Assertion:
+        assertion = signs.without_open_integrals(assertion)
         names, relation = constants.names_in(assertion), assertion.relation
         if relation.sign in (SIMILAR, PROPORTIONAL):
             assertion = constants.as_factors_of_one(assertion, (x for x in names if constants.is_factor(x, relation)))
         if missing := [name for name in constants.names_in(assertion) if name not in self.constants]:
             raise Unsupported(f"the constant {missing[0]} is not fixed yet, and this relation cannot be solved for it")
-        return signs.without_open_integrals(assertion)
+        return assertion
 
     def _doubts(self, assertion: Assertion, parts: list[Assertion]) -> list[str]:
         doubts = [self.constants[name].doubt for part in parts for name in constants.names_in(part)]
@@ -139,28 +162,55 @@ class Judge:
             step = ProofStep(written(assertion.relation), "The sides are the same formula in these words.", "algebra")
             reason = "the sides are the same formula, wherever they have a value"
             return Decision("supported", reason, proof=(step,), sense=EXACT)
-        if self._is_a_tail_at_a_size(assertion) or has(assertion, ("O", "o")):
+        if has(assertion, ("O", "o")):
+            return self._with_error_term(assertion)
+        if self._is_a_tail_at_a_size(assertion):
             return _sensed(self._by_comparison(assertion, continuum=False), EXACT)
         try:
-            with budget(COMPARISON_SECONDS, "finding a constant"):
-                values = constants.exact_values(assertion, self.constants, self.model)
+            values = self._values_of_constants(assertion)
         except Unsupported as reason:
-            return Decision("undecided", str(reason))
+            if assertion.relation.sign in (SIMILAR, EQUIVALENT):
+                return _sensed(self._to_leading_order(assertion), EXACT)
+            return self._numerically(assertion) or Decision("undecided", str(reason))
         decision = self.prove(constants.with_values(assertion, values), self.model)
         if decision.verdict == "undecided" and has(assertion, _ONLY_NUMERICAL):
             decision = self._numerically(assertion) or decision
-        if decision.verdict == "refuted" and not self._constants_are_exact(assertion):
-            return doubted(decision, "the relation that was to fix its constant is not exact")
-        found = tuple(f"{name} = {text_of(value)}" for name, value in values.items())
-        decision = replace(decision, notes=(*found, *decision.notes)) if decision.verdict != "undecided" else decision
+        if decision.verdict != "undecided":
+            decision = replace(decision, notes=(*_found(values), *decision.notes))
         return _sensed(decision, LEADING if LEADING_REMARK in decision.reason else EXACT)
 
-    def _constants_are_exact(self, assertion: Assertion) -> bool:
-        firsts = {self.constants[name].first for name in constants.names_in(assertion)} - {assertion}
-        return all(self.of_parts(first, self._proved_as_equation).verdict in HOLDING for first in firsts)
+    def _with_error_term(self, assertion: Assertion) -> Decision:
+        limit = signs.with_error_as_limit(self.question(assertion))
+        if limit and not constants.names_in(limit) and (found := self.prove(limit, self.model)).verdict != "undecided":
+            return _sensed(found, EXACT)
+        return _sensed(self._by_comparison(assertion, continuum=False), EXACT)
 
-    def _proved_as_equation(self, assertion: Assertion) -> Decision:
-        return self._proved(_as_equation(assertion))
+    def _values_of_constants(self, assertion: Assertion) -> dict[str, sp.Expr]:
+        """A constant is read off its first relation at one point if that is exact, and else in the limit."""
+        values = {}
+        for name in constants.names_in(assertion):
+            constant = self.constants[name]
+            is_equation = constant.first.relation.sign in ("==", APPROXIMATE)
+            if constant.is_fixed_by(assertion) or name in self._pending:
+                in_the_limit = not is_equation
+            else:
+                self._pending.add(name)
+                try:
+                    in_the_limit = not (is_equation and self.decision(constant.first, EXACT).verdict in HOLDING)
+                    if in_the_limit and self.decision(constant.first, LEADING).verdict not in HOLDING:
+                        raise Unsupported(f"the relation that was to fix {name} was not shown to hold")
+                finally:
+                    self._pending.remove(name)
+            values[name] = self._value(constant, in_the_limit=in_the_limit)
+        return values
+
+    def _value(self, constant: Constant, *, in_the_limit: bool) -> sp.Expr:
+        if constant.doubt:
+            others = dict.fromkeys(constants.names_in(constant.formula), sp.S.One)
+        else:
+            others = self._values_of_constants(Assertion(Relation(constant.formula, "==", leaf(0))))
+        with budget(CONSTANT_SECONDS, "finding a constant"):
+            return constants.value_of(constant, others, self.model, in_the_limit=in_the_limit)
 
     def _is_identity(self, assertion: Assertion) -> bool:
         """Mean counts at any time have no formula, but an equation may hold whatever they are."""
@@ -212,13 +262,27 @@ class Judge:
     def _leading(self, assertion: Assertion) -> Decision:
         if self.needs_continuum(assertion):
             return Decision("undecided", "it has a meaning only in the continuum theory")
+        assertion = with_shifts_heeded(assertion)
         exact = self.in_its_digits(assertion) or self._proved(_as_equation(assertion))
-        if exact.verdict in HOLDING or not self.question(assertion).variables:
+        if exact.verdict in HOLDING or not self._grows(assertion):
             return exact
         return self._to_leading_order(assertion, prove=True)
 
     def _continuum(self, assertion: Assertion) -> Decision:
-        return self._by_comparison(assertion, continuum=True)
+        """What has a meaning outside the continuum theory is refuted only if it is false there too."""
+        if not has_continuum(assertion, self.model):
+            return Decision("undecided", "no continuum theory is derived for this model")
+        decision = self._by_comparison(assertion, continuum=True)
+        if decision.verdict != "refuted" or self.needs_continuum(assertion):
+            return decision
+        exact = self._proved(_as_equation(assertion))
+        if exact.verdict == "refuted":
+            return replace(exact, notes=(*exact.notes, f"it also fails {decision.counterexample}"))
+        fate = "it holds of the model itself" if exact.verdict in HOLDING else "it was not refuted exactly"
+        return Decision("undecided", f"it fails {decision.counterexample}; but {fate}")
+
+    def _grows(self, assertion: Assertion) -> bool:
+        return bool(self.question(assertion).variables) or has(assertion, (*marks.EXTREMES, marks.CONSTANT))
 
     def _to_leading_order(self, assertion: Assertion, *, prove: bool = False) -> Decision:
         """Compare the sides far out. Where that is out of reach, or to `prove` it, ask the exact theory for ≅."""
@@ -226,18 +290,29 @@ class Judge:
         if decision.verdict == "undecided" or (prove and decision.verdict == "supported"):
             limit = self._as_a_limit(assertion)
             if limit and limit.verdict in (HOLDING if decision.verdict == "supported" else (*HOLDING, "refuted")):
-                return _sensed(limit, LEADING)
-        return decision
+                decision = replace(_sensed(limit, LEADING), notes=decision.notes)
+        names = constants.names_in(assertion)
+        if decision.sense != LEADING or not names or any(self.constants[name].doubt for name in names):
+            return decision
+        try:
+            values = {name: self._value(self.constants[name], in_the_limit=True) for name in names}
+        except (Unsupported, InvalidInput):
+            return decision
+        return replace(decision, notes=_found(values))
 
     def _as_a_limit(self, assertion: Assertion) -> Decision | None:
+        """Decide ≅ in place of an equation, or ~ if it has an unknown factor."""
         relation, question = assertion.relation, self.question(assertion)
-        words = [node for node in relation.walk() if node.is_word and node.symbols and not node.binds]
         names = constants.names_in(assertion)
-        if len(set(words)) > len({word.head for word in words}) or len(question.variables) != 1:
+        if relation.sign not in ("==", APPROXIMATE, PROPORTIONAL, EQUIVALENT) or has(relation, ("delta", "O", "o")):
             return None
-        if relation.sign not in ("==", APPROXIMATE, PROPORTIONAL) or has(relation, ["delta"]):
+        if signs.is_recurrence(relation) or signs.is_step(relation):
             return None
-        if not all(self.constants[x].first == assertion and constants.is_factor(x, relation) for x in names):
+        if not all(self.constants[x].is_fixed_by(assertion) and constants.is_factor(x, relation) for x in names):
+            return None
+        if len(question.variables) != 1 and (assertion := on_old_vertices(assertion)).symbols & set(
+            question.variables.values()
+        ):
             return None
         sign = SIMILAR if names or relation.sign == PROPORTIONAL else EQUIVALENT
         return self.prove(with_sign(constants.as_factors_of_one(assertion, names), sign), self.model)
@@ -264,45 +339,62 @@ class Judge:
 
     def weaker(self, assertion: Assertion, exact: Decision) -> Decision:
         """Return the first weaker sense that holds. If none does, it is refuted only if it is false exactly too."""
-        question = self.question(assertion)
-        grows = bool(question.variables) or has(assertion, (*marks.EXTREMES, marks.CONSTANT))
-        leading = self._to_leading_order(assertion) if grows else exact
+        variables = self.question(assertion).variables
+        is_a_limit = assertion.relation.sign in (SIMILAR, EQUIVALENT) and len(variables) < 2
+        is_settled = not self._grows(assertion) or (is_a_limit and exact.verdict == "refuted")
+        leading = exact if is_settled else self._to_leading_order(assertion)
         if leading.verdict in HOLDING:
             return leading
         continuum = leading
         if self._differs_in_continuum(assertion):
-            continuum = self._continuum(assertion)
+            continuum = self._by_comparison(assertion, continuum=True)
         if continuum.verdict in HOLDING:
             return continuum
         refutation = next((x for x in (exact, leading) if x.verdict == "refuted"), None)
         if refutation is None:
-            reasons = (x.counterexample or x.reason for x in (exact, leading, continuum))
+            reasons = (
+                f"it fails {x.counterexample}" if x.counterexample else x.reason for x in (exact, leading, continuum)
+            )
             return Decision("undecided", "; ".join(dict.fromkeys(reasons)))
         unclear = next((x for x in (leading, continuum) if x.verdict == "undecided"), None)
-        if unclear is None:
-            further = [x.counterexample for x in (leading, continuum) if x.counterexample != refutation.counterexample]
+        if unclear is None or not variables:
+            further = [
+                x.counterexample
+                for x in (leading, continuum)
+                if x.counterexample not in ("", refutation.counterexample)
+            ]
             return replace(refutation, notes=(*refutation.notes, *dict.fromkeys(f"it also fails {x}" for x in further)))
-        if assertion.relation.sign == "==" and not has(
-            assertion, (*LAWS, COUNT, *marks.HISTORIES.values(), *marks.EXTREMES, "mean", "Integral")
-        ):
-            return replace(refutation, notes=(*refutation.notes, "it was not decided whether it holds for large sizes"))
+        if assertion.relation.sign == "==" and not has(assertion, _OFTEN_APPROXIMATE):
+            return replace(refutation, notes=(*refutation.notes, "it was not decided whether it holds in the limit"))
         return doubted(refutation, f"a weaker sense was not decided: {unclear.reason}")
 
     def _differs_in_continuum(self, assertion: Assertion) -> bool:
         """A Kronecker delta is about whole numbers, so it has no place there."""
-        heads = (
-            *LAWS,
-            COUNT,
-            "mean",
-            "Integral",
-            *marks.HISTORIES.values(),
-            *marks.EXTREMES,
-            marks.CONSTANT,
-            marks.OVER_VERTICES,
-            marks.WHERE,
-        )
-        is_own = has(assertion, heads) or marks.FITNESS in self.question(assertion).variables
-        return is_own and not has(assertion, ["delta"]) and has_continuum(assertion, self.model)
+        may_differ = has(assertion, _OFTEN_APPROXIMATE) or marks.FITNESS in self.question(assertion).variables
+        return may_differ and not has(assertion, ["delta"]) and has_continuum(assertion, self.model)
+
+
+def with_shifts_heeded(assertion: Assertion) -> Assertion:
+    """Between neighbouring values of a law, any exponent gives a ratio that tends to 1. So ≅ is there read as ≈."""
+    relation = assertion.relation
+    is_blind = relation.sign == EQUIVALENT and (signs.is_recurrence(relation) or signs.is_step(relation))
+    return with_sign(assertion, APPROXIMATE) if is_blind else assertion
+
+
+def on_old_vertices(assertion: Assertion) -> Assertion:
+    """A relation between s and k alone holds to leading order if it holds of their means, as a vertex ages."""
+    means = {sp.Symbol(letter): Node(f"{letter}bar") for letter in "sk"}
+    if has_words(assertion) or not set(means) <= assertion.relation.symbols:
+        return assertion
+    return Assertion(
+        with_sides(assertion.relation, lambda side: substituted(side, means)),
+        tuple(premise for premise in assertion.premises if not premise.symbols & {*means, ADDED}),
+        assertion.line,
+    )
+
+
+def _found(values: Mapping[str, sp.Expr]) -> tuple[str, ...]:
+    return tuple(f"{name} = {text_of(value)}" for name, value in values.items())
 
 
 def doubted(decision: Decision, doubt: str) -> Decision:

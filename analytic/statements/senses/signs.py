@@ -1,7 +1,8 @@
 """The signs → and ≫, a decimal number, and integrals without ends, each written as something that can be decided."""
 
+import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import sympy as sp
@@ -106,14 +107,19 @@ def _what_grows(question: Question) -> tuple[sp.Symbol | None, Node]:
     return None, INFINITY
 
 
+def open_integrals(relation: Relation) -> list[Node]:
+    """Return the integrals that stand for an antiderivative. Against a constant, ∫ P(k) dk runs over all values."""
+    found = [x for x in relation.walk() if x.head == "Integral" and len(x.args) == 2 and _is_variable(x.args[1])]
+    variables = {integral.args[1].atom for integral in found}
+    return found if relation.left.symbols & variables and relation.right.symbols & variables else []
+
+
 def without_open_integrals(assertion: Assertion) -> Assertion:
-    """An equation with integrals without ends holds up to a constant, so both sides are differentiated."""
+    """An equation between antiderivatives holds up to a constant, so both sides are differentiated."""
     relation = assertion.relation
-    open_ones = [x for x in relation.walk() if x.head == "Integral" and len(x.args) == 2 and _is_variable(x.args[1])]
-    # Over a letter, and alone against a constant, ∫ P(k) dk is the integral over all values.
-    names = {name_of(integral.args[1]) for integral in open_ones}
-    if not open_ones or not all(any(x.name in names for x in side.symbols) for side in (relation.left, relation.right)):
+    if not (open_ones := open_integrals(relation)):
         return assertion
+    names = {name_of(integral.args[1]) for integral in open_ones}
     if relation.sign not in ("==", APPROXIMATE, EQUIVALENT) or (len(names) > 1 and has(relation, (*LAWS, COUNT))):
         raise Unsupported("integrals without ends are decided in an equation with one variable")
     along = variable("t" if len(names) > 1 else min(names))
@@ -124,7 +130,9 @@ def without_open_integrals(assertion: Assertion) -> Assertion:
             body, x = (substituted(part, paths) for part in node.args)
             return body if x == along else Node("*", (body, Node("diff", (x, along))))
         inside = [any(part in open_ones for part in argument.walk()) for argument in node.args]
-        if not any(inside):
+        if not node.symbols and not has(node, marks.HISTORIES.values()):
+            return leaf(0)
+        if not any(inside) and node.head != "+":
             return Node("diff", (substituted(node, paths), along))
         if node.head in ("+", "-"):
             return replace(node, args=tuple(map(slope, node.args)))
@@ -134,3 +142,37 @@ def without_open_integrals(assertion: Assertion) -> Assertion:
         return Node("*", (*others, slope(node.args[inside.index(True)])))
 
     return replace(assertion, relation=Relation(slope(relation.left), relation.sign, slope(relation.right)))
+
+
+def with_error_as_limit(question: Question) -> Assertion | None:
+    """Write a = b + O(f) as the claim that |a − b|/f has a finite limit, and o(f) as the claim that it is 0."""
+    assertion = question.assertion
+    left, right = assertion.relation.left, assertion.relation.right
+    *terms, error = right.args if right.head == "+" else (leaf(0), right)
+    rest = minus(left, Node("+", tuple(terms)))
+    if error.head not in ("O", "o") or has(rest, ("O", "o")) or len(question.variables) != 1:
+        return None
+    limit = Node("limit", (Node("abs", (quotient(rest, error.args[0]),)), variable(*question.variables), INFINITY))
+    relation = Relation(limit, "<", INFINITY) if error.head == "O" else Relation(limit, "==", leaf(0))
+    return None if assertion.premises else replace(assertion, relation=relation)
+
+
+def has_shifted(relation: Relation, heads: Collection[str], place: int, variables: Collection[sp.Symbol]) -> bool:
+    """Say whether one word stands at two values of a variable that differ by a constant, as in a recurrence."""
+    words = {x for x in relation.walk() if x.head in heads and x.args and x.args[place].symbols & set(variables)}
+    for one, other in itertools.combinations(words, 2):
+        shift = sp.expand(one.args[place].expression() - other.args[place].expression())
+        if one.head == other.head and shift != 0 and not shift.free_symbols & set(variables):
+            return True
+    return False
+
+
+def is_recurrence(relation: Relation) -> bool:
+    """Say whether it has a law or a count at two neighbouring values of its letter."""
+    return has_shifted(relation, (*LAWS, COUNT), 0, [sp.Symbol(letter) for letter in LETTERS])
+
+
+def is_step(relation: Relation) -> bool:
+    """Say whether it has one word at two neighbouring sizes."""
+    timed = (COUNT, "N", "L", "W", "K", "S", *marks.HISTORIES.values())
+    return has_shifted(relation, timed, -1, [sp.Symbol(size) for size in marks.SIZES])
