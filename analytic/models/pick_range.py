@@ -124,7 +124,7 @@ def _room(picks: int, vertices: int, which: str, step: Step) -> list[Requirement
     )
     endless = isinstance(rounds, Distribution) and rounds.family
     spare = [-sp.S.One] if endless else [vertices // picks - count for count in lowest(rounds)]
-    return [Requirement("choices", rounds, room, ">=", wanted, smooth=True, is_of_the_start=True) for room in spare]
+    return [Requirement("choices", rounds, margin, ">=", wanted, smooth=True, is_of_the_start=True) for margin in spare]
 
 
 def _is_used(symbol: sp.Symbol, step: Step) -> bool:

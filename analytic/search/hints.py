@@ -41,9 +41,11 @@ def orderings(atoms: Sequence[sp.Expr], obligation: Obligation) -> Iterator[Inst
     varying = [pair for pair in _powers(atoms) if sp.Tuple(*pair).free_symbols and not pair[1].is_Rational]
     for pair in varying:
         yield from (Instance(name, pair) for name in ("power against 1", "first power", "Bernoulli's inequality"))
-        yield from [Instance("exp is above its cubic", pair[1:])] * (pair[0] == sp.E)
+        if pair[0] == sp.E:
+            yield Instance("exp is above its cubic", pair[1:])
     for (x, z), (y, other) in itertools.permutations(varying[:4], 2):
-        yield from [Instance("power rises", (x, y, z))] * (z == other)
+        if z == other:
+            yield Instance("power rises", (x, y, z))
     arguments = [e.args[0] for e in atoms if isinstance(e, sp.log)]
     if len(arguments) == 1:
         yield Instance("logarithm is above a ratio", (*arguments,))

@@ -68,8 +68,10 @@ def stacked(rows: list[str]) -> str:
 def _chained(relations: Iterable[Relation]) -> str:
     text, last = "", None
     for relation in relations:
-        left = "" if relation.left == last else r",\quad " * bool(text) + written(relation.left, True)
-        text += f"{left} {_SIGNS.get(relation.sign, relation.sign)} {written(last := relation.right, True)}"
+        if relation.left != last:
+            text += (r",\quad " if text else "") + written(relation.left, True)
+        text += f" {_SIGNS.get(relation.sign, relation.sign)} {written(relation.right, True)}"
+        last = relation.right
     return text
 
 
@@ -91,8 +93,8 @@ def _level(e: sp.Expr) -> int:
 
 def _text(node: Node) -> tuple[str, int]:
     def inner(part: Node, level: int = SUM) -> str:
-        text, own = _text(part)
-        return text if own >= level else f"({text})"
+        text, precedence = _text(part)
+        return text if precedence >= level else f"({text})"
 
     head, args = node.head, _arguments(node)
     if head in ("", "formula"):
@@ -119,8 +121,8 @@ def _text(node: Node) -> tuple[str, int]:
 
 def _latex(node: Node) -> tuple[str, int]:
     def inner(part: Node, level: int = SUM) -> str:
-        text, own = _latex(part)
-        return text if own >= level else rf"\left({text}\right)"
+        text, precedence = _latex(part)
+        return text if precedence >= level else rf"\left({text}\right)"
 
     def product(factors: list[Node]) -> str:
         texts = [inner(x, PRODUCT if factors[1:] else SUM) for x in factors] or ["1"]

@@ -98,12 +98,12 @@ def _is_scarce(count: sp.Expr, lookup: Lookup, quantity: Quantity, context: Cont
 def _at(equation: sp.Eq, quantities: tuple[Quantity, ...], stated: Rate) -> Rate:
     """Return a theory's equation at the state and time of a stated one, with its counts in the same order."""
     zero = (equation.lhs - equation.rhs).replace(sp.Derivative, lambda count, *_: rates.SLOPE(*count.args))
-    own = rates.rate_of(zero)
-    letters, wanted = [x.name.rstrip("'") for x in own.state], [quantity.symbol for quantity in quantities]
+    derived = rates.rate_of(zero)
+    letters, wanted = [x.name.rstrip("'") for x in derived.state], [quantity.symbol for quantity in quantities]
     if sorted(letters) != sorted(wanted):
         raise Unsupported(f"no proof was found: the counts obey a closed equation in {' and '.join(letters)}")
     order = [letters.index(letter) for letter in wanted]
-    values = {own.state[i]: x for i, x in zip(order, stated.state, strict=True)} | {own.time: stated.time}
+    values = {derived.state[i]: x for i, x in zip(order, stated.state, strict=True)} | {derived.time: stated.time}
     zero = zero.replace(
         lambda e: e.func in (rates.COUNT, rates.SLOPE), lambda e: e.func(*(e.args[i] for i in order), e.args[-1])
     )
@@ -122,14 +122,14 @@ def differences(case_meaning: Meaning, t: sp.Symbol) -> Iterator[str]:
     """Yield the terms in which the stated equation and the derived one differ at leading order."""
     sides = [_terms(side) for side in case_meaning.sides]
     for count in sorted({*sides[0], *sides[1]}, key=sp.default_sort_key):
-        own, true = (terms.get(count, sp.S.Zero) for terms in sides)
-        gap = sp.together((own - true) * (1 if count == 1 else t))
+        stated, true = (terms.get(count, sp.S.Zero) for terms in sides)
+        gap = sp.together((stated - true) * (1 if count == 1 else t))
         top, bottom = (sp.expand(part) for part in gap.as_numer_denom())
         if top != 0 and not (
             top.is_polynomial(t) and bottom.is_polynomial(t) and sp.degree(top, t) < sp.degree(bottom, t)
         ):
             what = "the births are" if count == 1 else f"the factor of {text_of(count)} in the change is"
-            yield f"{what} {text_of(own)}, where the rule gives {text_of(true)}"
+            yield f"{what} {text_of(stated)}, where the rule gives {text_of(true)}"
 
 
 def _terms(e: sp.Expr) -> dict[sp.Expr, sp.Expr]:

@@ -174,10 +174,10 @@ class _Writer:
             if not isinstance(identity, sp.Eq):
                 raise Unsupported(f"the lemma on {instance.name} is no identity")
             function, arguments, right = identity.lhs.func, tuple(map(put, identity.lhs.args)), put(identity.rhs)
-        own = (sp.E, e.args[0]) if isinstance(e, sp.exp) and function is sp.Pow else e.args
-        if function is not e.func and own is e.args:
+        given = (sp.E, e.args[0]) if isinstance(e, sp.exp) and function is sp.Pow else e.args
+        if function is not e.func and given is e.args:
             raise Unsupported(f"the lemma on {instance.name} does not speak of {brief(e)}")
-        for a, b in zip(own, arguments, strict=True):
+        for a, b in zip(given, arguments, strict=True):
             needs += [] if a == b else self.comparison(Comparison(a, "==", b))
         self.head.append(f"; {_plain(e)} is {_plain(right)}, by the lemma: {instance.name}")
         factors, more = self.term(right)

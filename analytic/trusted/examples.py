@@ -122,12 +122,12 @@ def _axis(symbol: sp.Symbol, region: Region, offsets: Sequence[sp.Expr]) -> Iter
     """Yield values of one symbol that the conditions on it alone allow."""
     ends = [(bound[0], side) for side in (1, -1) if (bound := region.bound(symbol, side))]
     values = (end + side * offset for offset in offsets for end, side in ends or [(0, 1), (0, -1)])
-    own = Region(tuple(c for c in region.conditions if c.expression.free_symbols == {symbol}), region.integers)
-    first = [-c.expression.as_coeff_Add()[0] for c in own.conditions if c.sign == "=="]
+    alone = Region(tuple(c for c in region.conditions if c.expression.free_symbols == {symbol}), region.integers)
+    first = [-c.expression.as_coeff_Add()[0] for c in alone.conditions if c.sign == "=="]
     if symbol in region.integers:
         first += [sp.ceiling(end) + side * j for j in range(4) for end, side in ends]
     whole = map(sp.ceiling, values) if symbol in region.integers else itertools.chain(_EVERYDAY[:3], values)
-    return (x for x in dict.fromkeys([*first, *whole]) if meets(Obligation(own, (), ()), {symbol: x}))
+    return (x for x in dict.fromkeys([*first, *whole]) if meets(Obligation(alone, (), ()), {symbol: x}))
 
 
 def _grid(expressions: Sequence[sp.Expr], region: Region, symbols: list[sp.Symbol]) -> Iterator[Point]:

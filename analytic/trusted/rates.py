@@ -62,10 +62,10 @@ def to_leading_order(
     found = {}
     for count in {**derived.terms, **claimed.terms}:
         size = sp.S.One if count == 1 else growing.j
-        (own, *bounded), (true, *known) = (
+        (stated, *bounded), (true, *known) = (
             _end(size * rate.terms.get(count, 0), growing) for rate in (claimed, derived)
         )
-        equal = Comparison(sp.S.Zero, "==", parts=(own,)) if count in scarce else Comparison(own, "==", true)
+        equal = Comparison(sp.S.Zero, "==", parts=(stated,)) if count in scarce else Comparison(stated, "==", true)
         found[count] = (equal, *(Comparison(higher, "==") for higher in (*bounded, *known)))
     return found
 

@@ -85,8 +85,10 @@ def side(node: Node, context: Context) -> Value:
             raise NoLimit("a side has a pole, and no limit is taken there") from None
     inside, point = context.inside()
     for word in _words(node):
-        own, near = side(word, context).expression, _limit(side(word, inside), inside, point, context)
-        if own != near and (own.is_infinite or near.is_infinite or not context.shows(Comparison(own, "==", near))):
+        there, near = side(word, context).expression, _limit(side(word, inside), inside, point, context)
+        are_finite = not (there.is_infinite or near.is_infinite)
+        is_continuous = there == near or (are_finite and context.shows(Comparison(there, "==", near)))
+        if not is_continuous:
             raise NoLimit(f"a side has a pole, and no limit is taken since {word.expression()} may jump there")
     return Value(_limit(side(node, inside), inside, point, context))
 
@@ -216,11 +218,11 @@ def _limit_of_ratio(e: sp.Expr, inside: Context, point: Point, context: Context)
     return sp.oo * sign if (sign := context.sign(result)) else None
 
 
-def _limits_along(e: sp.Expr, x: sp.Symbol, end: sp.Expr, room: Region, context: Context) -> set[sp.Expr]:
-    """Return the limits as x tends to `end` from each side on which `room` may have points."""
+def _limits_along(e: sp.Expr, x: sp.Symbol, end: sp.Expr, region: Region, context: Context) -> set[sp.Expr]:
+    """Return the limits as x tends to `end` from each side on which `region` may have points."""
     growing = Growing(sp.Dummy("j", positive=True), context.sign)
     paths = [sp.sign(end) * growing.j] if end.is_infinite else [end + 1 / growing.j, end - 1 / growing.j]
-    walls = [c.expression for c in room.conditions if c.expression.free_symbols == {x} and c.sign in (">", ">=")]
+    walls = [c.expression for c in region.conditions if c.expression.free_symbols == {x} and c.sign in (">", ">=")]
     return {
         growing.limit(e.xreplace({x: path}))
         for path in paths

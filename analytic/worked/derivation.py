@@ -20,8 +20,8 @@ from analytic.worked.counts import Counting
 from analytic.worked.generations import by_generations
 from analytic.worked.glossary import with_definitions
 from analytic.worked.passages import Derivation, Passage, equal, heading, say
+from analytic.worked.quoting import Quoter, Results
 from analytic.worked.rule import in_words
-from analytic.worked.source import Quoter, Results
 from analytic.worked.sums import by_sums
 
 

@@ -11,7 +11,7 @@ from analytic.laws.law import variable
 from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.rate_equation import COUNT
 from analytic.worked.passages import Passage, equal, say
-from analytic.worked.source import Results
+from analytic.worked.quoting import Results
 
 MAX_LISTED = 6
 

@@ -24,8 +24,8 @@ _ENTRIES = {
 
 def with_definitions(steps: Iterable[Passage], model: Model) -> Iterator[Passage]:
     """Yield the steps, with a sentence before any that uses a symbol for the first time."""
-    own = {"η"} if any(symbol.name in ("eta", "η") for symbol in model.parameters) else set()
-    waiting = {pattern: clause for pattern, clause in _ENTRIES.items() if pattern not in own}
+    taken = {"η"} if any(symbol.name in ("eta", "η") for symbol in model.parameters) else set()
+    waiting = {pattern: clause for pattern, clause in _ENTRIES.items() if pattern not in taken}
     for step in steps:
         text = str(step)
         if new := [waiting.pop(pattern) for pattern in list(waiting) if re.search(pattern, text)]:

@@ -59,7 +59,7 @@ def heading(title: str) -> Passage:
 def listed(items: Iterable[Passage], comma: str = ", ", last: str = " and ") -> Passage:
     """Return "a, b and c"."""
     *others, final = items
-    joints = [comma] * (len(others) - 1) + [last] * bool(others)
+    joints = [*(comma for _ in others[1:]), last] if others else []
     return sum((item + say(joint) for item, joint in zip(others, joints, strict=True)), Passage(())) + final
 
 

@@ -10,7 +10,7 @@ from analytic.exact.balls import presentable
 from analytic.language.quantities import DEGREE, STRENGTH, WEIGHT, Quantity
 from analytic.laws.law import variable
 from analytic.worked.passages import Passage, equal, say
-from analytic.worked.source import Quoter, Results
+from analytic.worked.quoting import Quoter, Results
 
 
 def by_sums(results: Results, quantity: Quantity, quote: Quoter) -> Iterator[Passage]:

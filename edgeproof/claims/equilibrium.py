@@ -90,7 +90,8 @@ def series_of_term(gamma: sp.Rational) -> Route:
         for _ in range(logs):
             series = np.convolve(series, np.append(0, 1 / k[1:]))[: FAR + 1]
         slope = math.log2(series[FAR // 2] / series[FAR]) if series[FAR] else math.inf
-        term = "(1 − z)" + f"^({order})" * (order != 1) + " ln(1 − z)" * int(logs)
+        power = "(1 − z)" if order == 1 else f"(1 − z)^({order})"
+        term = power + " ln(1 − z)" * int(logs)
         text = f"near k = {FAR:,}, the coefficients of {term} fall like k^−{slope:.3f}, against γ = {gamma}"
         return Evidence("series", outcome(abs(slope - gamma) < TOLERANCE), text)
 

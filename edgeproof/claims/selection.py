@@ -78,9 +78,9 @@ def enumerated_visits(method: str, words: str, chance: Callable[[Fraction, int, 
         vertices = {end for row in KITE for end in row[:2]}
         taken, bunch = [Fraction(0)] * len(KITE), Fraction(0)
         for vertex in vertices:
-            own = {index: row[2] for index, row in enumerate(KITE) if vertex in row[:2]}
-            chances = {index: chance(SMALL_P, w, sum(own.values())) for index, w in own.items()}
-            for chosen in (c for size in range(len(own) + 1) for c in itertools.combinations(own, size)):
+            at_vertex = {index: row[2] for index, row in enumerate(KITE) if vertex in row[:2]}
+            chances = {index: chance(SMALL_P, w, sum(at_vertex.values())) for index, w in at_vertex.items()}
+            for chosen in (c for size in range(len(at_vertex) + 1) for c in itertools.combinations(at_vertex, size)):
                 factors = (c if index in chosen else 1 - c for index, c in chances.items())
                 likelihood = math.prod(factors, start=Fraction(1, len(vertices)))
                 taken = [mean + likelihood * (index in chosen) for index, mean in enumerate(taken)]

@@ -82,8 +82,8 @@ def _examples(method: str) -> Iterator[Example]:
             for edge, n, w, index in zip(EDGES, TAKEN, WEIGHTS, pair, strict=True):
                 values |= {n: taken[index], w: graph[index][2]}
                 for name, vertex in zip(edge, graph[index][:2], strict=True):
-                    own = [weight for end, weight in ends if end == vertex]
-                    values |= {DEGREES[name]: sp.Integer(len(own)), STRENGTHS[name]: sp.Add(*own)}
+                    weights = [weight for end, weight in ends if end == vertex]
+                    values |= {DEGREES[name]: sp.Integer(len(weights)), STRENGTHS[name]: sp.Add(*weights)}
             yield Example(method, graph, values)
 
 

@@ -124,7 +124,9 @@ def _histograms(result: Ensemble) -> Iterator[str]:
         for row in sorted((-h.pmf).argsort(kind="stable")[:ROWS]):
             value = f"{h.values[row]:.10g}" + (f" to {h.upper[row]:.10g}" if h.upper[row] > h.values[row] else "")
             lines.append(f"  {value}: {Estimate(h.pmf[row], h.pmf_errors[row])}")
-        yield "\n".join(lines + [f"  and {len(h.values) - ROWS:,} more with --json"] * (len(h.values) > ROWS))
+        if len(h.values) > ROWS:
+            lines.append(f"  and {len(h.values) - ROWS:,} more with --json")
+        yield "\n".join(lines)
 
 
 def _measures(result: Ensemble) -> Iterator[str]:

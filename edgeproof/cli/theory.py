@@ -104,7 +104,7 @@ def _keep_certificates(found: list[Finding], folder: str | None) -> None:
     if folder is None:
         return
     if count := write_certificates(found, folder):
-        terminal.tell(f"Wrote {count} certificate{'s' * (count > 1)} to {folder}. Any solver must answer unsat.")
+        terminal.tell(f"Wrote {count} certificate{'s' if count > 1 else ''} to {folder}. Any solver must answer unsat.")
     else:
         terminal.tell(f"Wrote no certificate to {folder}, as no step was put to the solver.")
 

@@ -129,7 +129,8 @@ def _law_comparison(
         text = f"{basis} match the {quantity.words} law in {len(bins.mass)} bins, to within {within:.1g}"
     else:
         outcome = "disagrees" if overall(far) < level and not reason else "inconclusive"
-        worst = int(np.argmax(gap * (far < level / len(far)) if outcome == "disagrees" else gap))
+        is_rejected = far < level / len(far)
+        worst = int(np.argmax(np.where(is_rejected, gap, 0) if outcome == "disagrees" else gap))
         text = (
             f"in {basis}, {sampled[worst]:.4g} ± {error[worst]:.1g} of the {_items(quantity)}"
             f" have {_describe(quantity.words, bins, worst)}, where the law gives {exact[worst]:.4g}"

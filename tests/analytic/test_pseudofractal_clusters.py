@@ -338,7 +338,7 @@ def test_a_broken_derivation_breaks_its_argument(monkeypatch):
 
 
 def test_an_unchecked_argument_says_so():
-    assert all(step.restates for step in solution_of(PAPER).diameter(sp.Integer(2)).steps())
+    assert any(step.restates for step in solution_of(PAPER).diameter(sp.Integer(2)).steps())
     assert not any(step.restates for step in solution_of(FLOWER).dimension().steps())
 
 

@@ -294,6 +294,6 @@ def _mathematics(name: str, work: Work, example: str) -> Word:
 
 WORDS = [
     _mathematics("limit", _limit, "limit(N(n)/n, n, oo)"),
-    _mathematics("diff", _derivative, "diff(gamma_w, Delta)"),
+    _mathematics("diff", _derivative, "diff(gamma_k, Delta)"),
     _mathematics("Sum", _sum, "Sum(w^2*Q(w), w)"),
 ]

@@ -127,15 +127,15 @@ def transitivity(lines: list[Line], degree: Spectrum) -> sp.Expr:
     growth, region = degree.growth, degree.region
     if not holds(growth - 1, ">", region):
         raise Unsupported("the density of triangles is derived only for a graph that grows by a factor above 1")
-    room = sp.expand(growth - (degree.recurrence.ratio if degree.recurrence.gain != 0 else 1) ** 2)
-    if holds(-room, ">=", region) or all(line.slope == line.offset == 0 for line in lines):
+    margin = sp.expand(growth - (degree.recurrence.ratio if degree.recurrence.gain != 0 else 1) ** 2)
+    if holds(-margin, ">=", region) or all(line.slope == line.offset == 0 for line in lines):
         return sp.S.Zero
     progressions = [line.progression for line in lines]
     triangles = sum(
         line.slope * degree.moment([line.progression], 1) + line.offset * line.progression.share for line in lines
     )
     value = sp.factor(2 * triangles / (degree.moment(progressions, 2) - degree.moment(progressions, 1)))
-    return value if holds(room, ">", region) else sp.Piecewise((value, positive(room, region)), (0, True))
+    return value if holds(margin, ">", region) else sp.Piecewise((value, positive(margin, region)), (0, True))
 
 
 def _summed(a: sp.Expr, denominator: Any) -> arb:

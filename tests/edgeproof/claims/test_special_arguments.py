@@ -42,7 +42,12 @@ VERDICTS = {
 @pytest.fixture
 def broken(monkeypatch, fresh_solutions):
     """Patch the deriving code, and keep what is derived meanwhile from other tests."""
-    return monkeypatch.setattr
+
+    def patch(owner, name, fault):
+        monkeypatch.setattr(owner, name, fault)
+        fresh_solutions()
+
+    return patch
 
 
 def verdict(name, argue=None, **changes):

@@ -31,7 +31,12 @@ class Term(NamedTuple):
 
 
 class StepLaw:
-    """A flat key holds the rise of the totals, then for each tag its jump and its powers.
+    """The joint law of the rise of the totals and of the jumps of `tags` tagged items, in one step.
+
+    It is built as a product of polynomials, one for each pick and birth. A polynomial is a dict from keys to
+    coefficients. A key is a `Term` without its factor, laid out as one vector so that the key of a product is a sum:
+    first the rise of the totals, then for each tag its jump and its powers. A pick that takes a tag with the share s
+    is the polynomial 1 + s (jump − 1).
 
     At `leading` order in 1/t no tag is picked twice.
     """
@@ -59,9 +64,10 @@ class StepLaw:
 
     def split(self, key: Vector, factor: Any) -> Term:
         """Read a flat key."""
-        own = [key[self.kernels + tag * self.width :][: self.width] for tag in range(self.tags)]
-        jumps = tuple(part[: len(self.forms)] for part in own)
-        return Term(key[: self.kernels], jumps, tuple(tuple(map(int, part[len(self.forms) :])) for part in own), factor)
+        of_tags = [key[self.kernels + tag * self.width :][: self.width] for tag in range(self.tags)]
+        jumps = tuple(part[: len(self.forms)] for part in of_tags)
+        powers = tuple(tuple(map(int, part[len(self.forms) :])) for part in of_tags)
+        return Term(key[: self.kernels], jumps, powers, factor)
 
     def round(self, branch: BranchEvents, newborn: dict[int, Vector]) -> dict[Vector, sp.Expr]:
         """Return the keys of one round. `newborn` gives what each tag gains that is a new vertex of the step."""

@@ -74,7 +74,9 @@ def inherited_tails(closed: ClosedState) -> list[sp.Expr]:
     draws = events.drawn(
         *births, *(dot(form, transition.gain) for form in closed.forms for _, transition in closed.transitions)
     )
-    values = [events.draws[draw] for draw in draws] + [events.rounds] * (any(births) and not events.of_edges)
+    values = [events.draws[draw] for draw in draws]
+    if any(births) and not events.of_edges:  # A new vertex gains edges in every round of its step.
+        values.append(events.rounds)
     for draw in events.reinforcements.intersection(draws):
         if tail_of(events.draws[draw]) != sp.oo:
             raise Unsupported(f"the reinforcement {events.draws[draw]} has a heavy tail; sample the rule instead")

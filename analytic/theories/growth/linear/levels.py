@@ -114,11 +114,11 @@ def _along_lines(chain: Chain, scale: int, still: tuple[int, ...]) -> Iterator[t
     while waiting:
         mass = 0.0
         for line, parts in waiting.pop(x := min(waiting)).items():
-            first, room, stays = min(place for place, _ in parts), 8, np.ones(1)
+            first, padding, stays = min(place for place, _ in parts), 8, np.ones(1)
             while stays[-1] > NEGLIGIBLE * stays.max():
-                if (room := 4 * room) > MAX_STATES:
+                if (padding := 4 * padding) > MAX_STATES:
                     raise Unsupported(f"the recurrence needs more than {MAX_STATES:,} states to get this far")
-                inflows = np.zeros(max(place + len(part) for place, part in parts) - first + room)
+                inflows = np.zeros(max(place + len(part) for place, part in parts) - first + padding)
                 for place, part in parts:
                     inflows[place - first :][: len(part)] += part
                 places = float(first) + np.arange(len(inflows))
