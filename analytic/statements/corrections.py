@@ -57,8 +57,9 @@ def _of_a_law(laws: list[Node], sign: str, model: Model) -> str:
     word, quantity = laws[0].head, LAWS[laws[0].head]
     solution, x = solution_of(model), sp.Symbol(quantity.symbol)
     law = solution.law(quantity.name).value
-    if sign in (SIMILAR, PROPORTIONAL) or not law.has_formula:
-        return f"{quantity.exponent} == {_text(solution.exponent(quantity.name).value)}"
+    exponent = solution.exponent(quantity.name).value
+    if (sign in (SIMILAR, PROPORTIONAL) and exponent != sp.oo) or not law.has_formula:
+        return f"{quantity.exponent} == {_text(exponent)}"
     if len(set(laws)) > 1 and (form := solution.closed_form(quantity.name)):
         ratio = form.ratio.xreplace(dict.fromkeys(form.ratio.free_symbols - set(model.parameters), x))
         return f"{word}({x}) == {_text(ratio)}*{word}({text_of(x - form.step)})"

@@ -10,7 +10,7 @@ import sympy as sp
 
 from analytic.budget import OutOfBudget, budget
 from analytic.errors import InvalidInput, Unsupported
-from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, MUCH_GREATER, SIMILAR, Assertion, Relation, leaf
+from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, MUCH_GREATER, SIMILAR, TENDS, Assertion, Relation, leaf
 from analytic.language.symbols import UnknownSymbols
 from analytic.models.model import Model, region_of
 from analytic.statements.corrections import right_formula
@@ -41,7 +41,7 @@ EXACT_SECONDS = 10  # For one attempt at the exact sense. The weaker senses are 
 MAX_PREMISES = 3
 _MATHEMATICS = ("Sum", "Product", "Integral", "limit", "diff", "harmonic", "O", "o")
 _CONDITION = "it has no word of the model, and may be a condition"
-_SAID = {LEADING: "it holds only to leading order", CONTINUUM: "it holds only in the continuum theory"}
+_SAID = {LEADING: "it holds to leading order", CONTINUUM: "it holds in the continuum theory"}
 
 
 @dataclass(frozen=True)
@@ -238,10 +238,22 @@ class _Referee:
         for size in sorted(variables & set(marks.SIZES)):
             if is_timeless and (size == "n" or not has(relation, LAWS)):
                 yield f"{size} was taken for the size, on which no word here depends; if it is not that, declare it"
+        if self._as_meant(assertion).relation.sign == APPROXIMATE and not variables:
+            yield from self._ends_at_which_it_holds(assertion)
         decimals = signs.decimals_in(self.judge.reading.text)
         cut = signs.in_its_digits(assertion, decimals, may_be_cut=True)
         if cut and not variables and self.judge.decision(cut).verdict in HOLDING:
             yield "only the last digit is off, and may have been cut and not rounded"
+
+    def _ends_at_which_it_holds(self, assertion: Assertion) -> Iterator[str]:
+        """An approximation between formulas in a parameter may be meant for small or large values of it."""
+        model = self.judge.model
+        for x in assertion.relation.symbols & set(model.parameters) if not assertion.premises else ():
+            bounds = (region_of(model).bound(x, side) for side in (1, -1))
+            for end in dict.fromkeys(bound[0] if bound else sp.oo for bound in bounds):
+                limit = replace(with_sign(assertion, APPROXIMATE), premises=(Relation(leaf(x), TENDS, leaf(end)),))
+                if self.judge.decision(limit).verdict in HOLDING:
+                    yield f"it may be meant for {x} near {end}, where the ratio of the sides tends to 1"
 
 
 def _strictly(expression: sp.Expr) -> Relation:

@@ -40,6 +40,9 @@ def outcomes(*texts, model=SHIFTED, notation=None, inline=False):
         (r"P(k_i(t) < k) = 1 - \frac{64}{(k+2)^2}", "refuted", ""),
         (r"\frac{1}{k} - \frac{1}{k+1} = \frac{1}{k(k+1)}", "proved", "exact"),
         (r"\frac{1}{k} + \frac{1}{k+1} = \frac{1}{k(k+1)}", "refuted", ""),
+        (r"\frac{dN_2}{dt} = 1 - \frac{4N_2}{3t}", "conditional", "leading"),
+        (r"\frac{dN_2}{dt} = 1 - \frac{2N_2}{3t}", "refuted", ""),
+        (r"\int_k^\infty P(k') dk' \sim k^{-2}", "refuted", ""),
         (r"p_2 = 0.429", "conditional", "leading"),
     ],
 )
@@ -82,6 +85,12 @@ def test_what_may_be_no_claim_is_skipped_and_not_refuted(text, reason):
     assert reason in skip.reason
 
 
+def test_an_approximation_may_be_meant_for_small_values_of_a_parameter():
+    near_zero, nowhere = outcomes(r"\gamma_s \approx 3 - \Delta", r"\gamma_s \approx 4 - \Delta", model=TWO_END)
+    assert "for Delta near 0" in near_zero.reason
+    assert nowhere.verdict == "refuted"
+
+
 def test_unknown_symbols_are_listed():
     (skip,) = outcomes(r"q_{k-1} = B\,\Pi(k,t+1)")
     assert skip.unknown == ("q_k", "B", r"\Pi(k,t)")
@@ -94,7 +103,7 @@ def test_only_an_inline_equation_with_a_word_is_a_claim():
 
 def test_a_constant_is_carried_from_formula_to_formula():
     law, right, wrong = outcomes("p_k = C k^{-4}", "C = 360", "C = 100", notation={"C": "?"})
-    assert (law.verdict, law.notes[-1], right.verdict, wrong.verdict) == ("conditional", "C = 360", "proved", "refuted")
+    assert (law.verdict, law.notes[1], right.verdict, wrong.verdict) == ("conditional", "C = 360", "proved", "refuted")
     slip, later = outcomes("p_k = C k^{-3}", "C = 360", notation={"C": "?"})
     assert slip.verdict == "refuted"
     assert "was not shown to hold" in later.reason

@@ -134,6 +134,8 @@ class _Comparison:
         """Try the manners in which it could hold, the strongest first."""
         stages = []
         is_smooth_equation = self._relation.sign[0] not in "<>" and not has(self._relation, _KINKS)
+        if any(node.head == "Integral" and has(node, LAWS) for node in self._relation.walk()):
+            is_smooth_equation = False  # It stands for a sum only to leading order.
         if not self._is_asymptotic and (self.view.is_continuum or (is_smooth_equation and not self._has_counts)):
             stages.append(self._as_it_stands)
         errors = {x.name for node in self._relation.walk() if node.head in _ORDERS for x in node.symbols}

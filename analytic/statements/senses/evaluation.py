@@ -174,7 +174,7 @@ class Evaluator:
                 raise Unsupported("an integral without ends has no value")
             return integral(f, *self._ends(node, values))
         if not isinstance(self.view, ContinuumView):
-            raise Unsupported("a law has an integral only in the continuum theory")
+            return self._series(Node("Sum", node.args), values)  # The law is one of separate values.
         first, last = self._ends(node, values) if ends else (arb(0), None)
         if body.head in LAWS and body.args == (index,):
             beyond = arb(0) if last is None else self.view.share_above(quantity, last)

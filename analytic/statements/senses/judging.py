@@ -341,15 +341,17 @@ class Judge:
         """Return the first weaker sense that holds. If none does, it is refuted only if it is false exactly too."""
         variables = self.question(assertion).variables
         is_a_limit = assertion.relation.sign in (SIMILAR, EQUIVALENT) and len(variables) < 2
+        if exact.verdict == "undecided" and not self._grows(assertion) and has(assertion, ("Sum", "Product")):
+            exact = self._numerically(_as_equation(assertion)) or exact
         is_settled = not self._grows(assertion) or (is_a_limit and exact.verdict == "refuted")
         leading = exact if is_settled else self._to_leading_order(assertion)
         if leading.verdict in HOLDING:
-            return leading
+            return _beside(exact, leading)
         continuum = leading
         if self._differs_in_continuum(assertion):
             continuum = self._by_comparison(assertion, continuum=True)
         if continuum.verdict in HOLDING:
-            return continuum
+            return _beside(exact, continuum)
         refutation = next((x for x in (exact, leading) if x.verdict == "refuted"), None)
         if refutation is None:
             reasons = (
@@ -391,6 +393,14 @@ def on_old_vertices(assertion: Assertion) -> Assertion:
         tuple(premise for premise in assertion.premises if not premise.symbols & {*means, ADDED}),
         assertion.line,
     )
+
+
+def _beside(exact: Decision, weaker: Decision) -> Decision:
+    """Add to a decision in a weaker sense what is known of the exact one."""
+    if weaker.sense == EXACT:
+        return weaker
+    note = f"taken exactly, it fails {exact.counterexample}" if exact.counterexample else "it was not decided exactly"
+    return replace(weaker, notes=(*weaker.notes, note))
 
 
 def _found(values: Mapping[str, sp.Expr]) -> tuple[str, ...]:

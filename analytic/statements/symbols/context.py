@@ -11,6 +11,7 @@ from analytic.exact.region import Region
 from analytic.exact.syntax import Node, Relation, leaf
 from analytic.language.names import COUNT
 from analytic.models.model import Model
+from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements.symbols import marks
 from analytic.statements.symbols.marks import mark
 from analytic.statements.trees import INFINITY, has, name_of, rewritten, substituted, variable
@@ -88,10 +89,16 @@ class Context:
         return any(node.head in (*LAWS, COUNT, marks.CHANCE) for node in self._nodes)
 
     @cached_property
+    def _counts_in_time(self) -> bool:
+        """Whether N_1 is a count, as in dN_1/dt, and not the number of vertices at the size 1."""
+        is_timed = "t" in self._names or any(node.head in (*LAWS, COUNT) or node == marks.SIZE for node in self._nodes)
+        return is_timed and not isinstance(self.model, Pseudofractal)
+
+    @cached_property
     def _follows_one_item(self) -> bool:
         """Whether a bare k_i is the mean at t of one vertex, and not the degree of every vertex."""
         derivatives = [node for node in self._nodes if node.head == "diff" and name_of(node.args[1]) == "t"]
-        if self._names & set(marks.BIRTHS) or any(not has(node, [COUNT]) for node in derivatives):
+        if self._names & set(marks.BIRTHS) or any(not has(node, (COUNT, marks.INDEXED_N)) for node in derivatives):
             return True
         has_item = any(node.head == marks.ITEM and not node.args for node in self._nodes)
         is_timed = bool(self._names & {"t", marks.FITNESS}) or any(
@@ -149,6 +156,10 @@ class Context:
                 return Node(f"beta_{self._one_letter[0]}")
             case marks.LEAST:
                 return leaf(sp.Min(*births_of(self.letter if node.atom.name == "k" else node.atom.name, self.model)))
+            case marks.INDEXED_N if self.is_foreign and self._counts_in_time:
+                return Node(COUNT, (mark("at", self._letter_of_counts, *node.args), self._size))
+            case marks.INDEXED_N:
+                return Node("N", node.args)
             case marks.GIVEN:
                 return node.args[node.atom.name == "=="]
             case marks.ITEM if node.args:

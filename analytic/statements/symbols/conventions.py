@@ -100,6 +100,9 @@ class Conventions:
             return None
         if name == "n" and "".join(symbol.subscript) in ("kl", "k,l") and "pairs" in self.names.words:
             return Resolved(Node("pairs", (variable("k"), variable("l"))))
+        is_fixed = all(token.isdigit() or key(token) in self.names.parameters for token in symbol.subscript)
+        if name == "N" and len(symbol.subscript) == 1 and is_fixed and symbol.flat != "N_0" and not symbol.opening:
+            return Resolved(Node(marks.INDEXED_N, (reader.value(symbol.subscript),)))
         if not indices and symbol.opening == "(" and len(symbol.arguments) == 2 and name != "N":
             (value, size), takes_bracket = symbol.arguments, True
         elif len(indices) == 2 and is_size(indices[1]):

@@ -106,7 +106,7 @@ def _glosses(meanings: Mapping[str, Meaning], context: Context) -> dict[str, str
             settled = context.of_symbol(node)
         except InvalidInput:  # It belongs to another line.
             continue
-        if node.head == marks.ITEM and not settled.head:
+        if (node.head, settled.head) in ((marks.ITEM, ""), (marks.INDEXED_N, "N")):
             ground = ""
         elif not ground and settled.head != node.head:
             ground = CONVENTIONAL
