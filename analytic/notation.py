@@ -112,9 +112,17 @@ def _indices(delta: sp.Expr) -> list[sp.Expr]:
     return sorted(delta.args, key=lambda index: (not _VARIABLE.fullmatch(str(index)), index.is_number))
 
 
+def _is_vast(number: sp.Rational) -> bool:
+    """Say whether a number has more digits than Python prints. It is then shown rounded."""
+    return bool(max(abs(number.p), number.q).bit_length() > 14_000)
+
+
 class _Printer(LatexPrinter):
     def _as_ordered_terms(self, e: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return in_order(e)
+
+    def _print_Rational(self, e: sp.Rational) -> str:
+        return str(self._print(e.evalf(12)) if _is_vast(e) else super()._print_Rational(e))
 
     def _print_Mul(self, e: sp.Expr) -> str:
         if parts := _weighted(e):
@@ -147,6 +155,11 @@ class _Typist(StrPrinter):
 
     def _print_KroneckerDelta(self, e: sp.Expr) -> str:
         return f"delta({', '.join(map(self._print, _indices(e)))})"
+
+    def _print_Rational(self, e: sp.Rational) -> str:
+        return str(self._print(e.evalf(12)) if _is_vast(e) else super()._print_Rational(e))
+
+    _print_Integer = _print_Rational
 
     def _print_Derivative(self, e: sp.Derivative) -> str:
         return f"diff({', '.join(map(self._print, (e.expr, *e.variables)))})"

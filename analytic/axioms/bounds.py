@@ -43,9 +43,18 @@ def _probability(*_: sp.Expr) -> list[Bound]:
     return [Bound(">", sp.S.Zero), Bound("<", sp.S.One)]
 
 
+def _growth_under_ageing(e: sp.Expr, plain: sp.Expr) -> list[Bound]:
+    """The β in (0, 1) with ∫ exp(β h) = 1/(1 − plain), where h(ξ) is the integral of (1 − ζ)^(e − 1)/ζ from ξ to 1.
+
+    For e = 1, h is −ln ξ and β is `plain`. A larger e lowers h everywhere, and so raises β.
+    """
+    return [Bound(">", sp.Piecewise((plain, e > 1), (0, True))), Bound("<", sp.Piecewise((plain, e < 1), (1, True)))]
+
+
 BOUNDS: dict[str, Callable[..., list[Bound]]] = {
     "mean of a reciprocal": _mean_of_a_reciprocal,
     "Lambert series": _lambert_series,
     "growth rate under a fitness": _growth_rate_under_a_fitness,
     "probability": _probability,
+    "growth under ageing": _growth_under_ageing,
 }

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
-from sympy import And, Or, beta, binomial, factorial, floor, gamma, log, tanh, zeta
+from sympy import And, Or, beta, binomial, factorial, floor, gamma, harmonic, log, tanh, zeta
 
 from analytic.errors import Unsupported
 from analytic.exact.balls import ball, midpoint
@@ -72,6 +72,17 @@ LEMMAS = {
     "zeta is above 1": Lemma((x > 1,), zeta(x) > 1),
     "zeta is above its integral": Lemma((x > 1,), (x - 1) * zeta(x) > 1),
     "zeta falls": Lemma((x > 1, y > x), zeta(x) > zeta(y)),
+    "recurrence of Hurwitz's zeta": Lemma((x > 1, y > 0), _is(zeta(x, y), zeta(x, y + 1) + y**-x)),
+    "Hurwitz's zeta is positive": Lemma((x > 1, y > 0), _below(sp.S.Zero, zeta(x, y))),
+    "recurrence of the harmonic numbers": Lemma((x > -1,), _is(harmonic(x), harmonic(x + 1) - 1 / (x + 1))),
+    "harmonic numbers rise": Lemma(
+        (x > -1, y > -1),
+        Or((harmonic(y) - harmonic(x)) * (y - x) > 0, And(_is(x, y), _is(harmonic(x), harmonic(y)))),
+    ),
+    "harmonic numbers against the logarithm": Lemma(
+        (2 * x > -1,),
+        And(log(x + sp.S.Half) + sp.EulerGamma < harmonic(x), harmonic(x) < log(x + 1) + sp.EulerGamma),
+    ),
     "floor": Lemma((), And(floor(x) <= x, x < floor(x) + 1)),
     "whole numbers": Lemma((x > 0,), x >= 1, whole=x),
 }
@@ -93,6 +104,7 @@ def domain(e: sp.Expr) -> list[sp.Basic]:
     if isinstance(e, binomial):
         return [_below(sp.S.NegativeOne, argument) for argument in (*e.args, e.args[0] - e.args[1])]
     least = {log: (0,), gamma: (0,), beta: (0, 0), factorial: (-1,), zeta: (1, 0), sp.polygamma: (-1, 0)}
+    least[harmonic] = (-1,)
     bounds = (-sp.S.Half,) if isinstance(e, sp.catalan) else least.get(e.func, ())
     return [_below(sp.S(bound), argument) for bound, argument in zip(bounds, e.args, strict=False)]
 

@@ -4,6 +4,7 @@ Every rewriting here is an identity of meromorphic functions, so a zero is a pro
 nothing, since the atoms may be related in ways that are not used.
 """
 
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import sympy as sp
@@ -30,7 +31,7 @@ def normal_form(expression: sp.Expr) -> sp.Expr:
     expression = expression.replace(sp.beta, lambda x, y: sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y))
     related = (sp.factorial, sp.binomial, sp.catalan)
     expression = expression.replace(lambda e: e.func in related, lambda e: e.rewrite(sp.gamma))
-    expression = _shift_gammas(expression.replace(sp.log, _split_logarithm))
+    expression = _shift_harmonics(_shift_gammas(expression.replace(sp.log, _split_logarithm)))
     atoms: dict[sp.Expr, sp.Expr] = {}
     reduced = sp.cancel(sp.together(_freeze(expression, atoms)))
     numerator, denominator = (part.xreplace({v: k for k, v in atoms.items()}) for part in reduced.as_numer_denom())
@@ -48,8 +49,20 @@ def _split_logarithm(argument: sp.Expr) -> sp.Expr:
 
 def _shift_gammas(expression: sp.Expr) -> sp.Expr:
     """Use Gamma(x + 1) = x Gamma(x) to write all arguments that differ by whole numbers through the least."""
+    shifts = _above_the_least(expression.atoms(sp.gamma))
+    return expression.xreplace({e: sp.gamma(x) * sp.Mul(*(x + j for j in range(n))) for e, x, n in shifts})
+
+
+def _shift_harmonics(expression: sp.Expr) -> sp.Expr:
+    """Do the same by H(x + 1) = H(x) + 1/(x + 1)."""
+    shifts = _above_the_least(e for e in expression.atoms(sp.harmonic) if len(e.args) == 1)
+    return expression.xreplace({e: sp.harmonic(x) + sp.Add(*(1 / (x + j + 1) for j in range(n))) for e, x, n in shifts})
+
+
+def _above_the_least(functions: Iterable[sp.Expr]) -> Iterator[tuple[sp.Expr, sp.Expr, int]]:
+    """Yield each function with the least argument that differs from its own by a whole number, and that number."""
     families: dict[sp.Expr, dict[sp.Expr, int]] = {}
-    for atom in sorted(expression.atoms(sp.gamma), key=sp.default_sort_key):
+    for atom in sorted(functions, key=sp.default_sort_key):
         for base, members in families.items():
             shift = sp.cancel(atom.args[0] - base)
             if shift.is_Integer and abs(shift) <= MAX_SHIFT:
@@ -57,12 +70,9 @@ def _shift_gammas(expression: sp.Expr) -> sp.Expr:
                 break
         else:
             families[sp.cancel(atom.args[0])] = {atom: 0}
-    rewritten = {}
     for base, members in families.items():
         least = min(members.values())
-        for atom, shift in members.items():
-            rewritten[atom] = sp.gamma(base + least) * sp.Mul(*(base + j for j in range(least, shift)))
-    return expression.xreplace(rewritten)
+        yield from ((atom, base + least, shift - least) for atom, shift in members.items())
 
 
 def _freeze(e: sp.Expr, atoms: dict[sp.Expr, sp.Expr]) -> sp.Expr:

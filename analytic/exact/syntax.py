@@ -10,7 +10,7 @@ from analytic.exact.guarded import build, substitute
 OPERATIONS: dict[str, Callable[..., sp.Expr]] = {
     "+": sp.Add, "*": sp.Mul, "**": sp.Pow, "min": sp.Min, "max": sp.Max, "abs": sp.Abs, "exp": sp.exp, "log": sp.log,
     "tanh": sp.tanh, "beta": sp.beta, "gamma": sp.gamma, "factorial": sp.factorial, "binomial": sp.binomial,
-    "zeta": sp.zeta, "floor": sp.floor, "delta": sp.KroneckerDelta,
+    "zeta": sp.zeta, "floor": sp.floor, "delta": sp.KroneckerDelta, "harmonic": sp.harmonic,
 }  # fmt: skip
 # Their second argument is a variable, which is bound in the first. An integral without ends leaves it free.
 BINDERS = ("limit", "Sum", "Product", "Integral")

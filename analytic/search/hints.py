@@ -28,6 +28,8 @@ def plainest(atoms: Sequence[sp.Expr], obligation: Obligation) -> Iterator[Insta
             yield Instance("zeta is above 1", e.args)
         elif isinstance(e, sp.log):
             yield Instance("logarithm rises", (sp.S.One, e.args[0]))
+    hurwitz = (e for e in atoms if isinstance(e, sp.zeta) and len(e.args) == 2 and e.free_symbols)
+    yield from (Instance("Hurwitz's zeta is positive", e.args) for e in hurwitz)
     betas = [e for e in atoms if isinstance(e, sp.beta) and (e.free_symbols or not enclosure(e, 20))]
     yield from (Instance("Beta is positive", e.args) for e in betas)
     for c in comparisons_of(obligation.region) + obligation.premises:
@@ -53,6 +55,14 @@ def orderings(atoms: Sequence[sp.Expr], obligation: Obligation) -> Iterator[Inst
         if a.free_symbols | b.free_symbols:
             yield Instance("logarithm rises", (a, b))
             yield from [Instance("logarithm is concave", (a, b))] if 1 in (a, b) or len(arguments) < 4 else []
+    harmonics = [e.args[0] for e in atoms if isinstance(e, sp.harmonic) and e.free_symbols][:4]
+    for place, x in enumerate(harmonics):
+        yield from (Instance("harmonic numbers rise", (x, y)) for y in (sp.S.Zero, sp.S.One, *harmonics[:place]))
+        if arguments:
+            yield Instance("harmonic numbers against the logarithm", (x,))
+            pairs = ((a, x + gap) for a in arguments[:2] for gap in (sp.S.Half, 1) if a != x + gap)
+            for a, b in pairs:
+                yield from (Instance("logarithm is concave", pair) for pair in ((a, b), (b, a)))
     zetas = [e.args[0] for e in atoms if isinstance(e, sp.zeta) and len(e.args) == 1 and e.free_symbols]
     yield from (Instance("zeta is above its integral", (x,)) for x in zetas[:4])
     yield from (Instance("zeta falls", pair) for pair in itertools.permutations(zetas[:4], 2))
@@ -85,6 +95,8 @@ def against(values: Mapping[sp.Expr, sp.Expr], obligation: Obligation) -> Iterat
         if isinstance(e, sp.gamma | sp.zeta) and len(e.args) == 1 and (near := _near(e.args[0], rough)) and near < 500:
             name = "Gamma rises from 3/2" if isinstance(e, sp.gamma) else "zeta falls"
             yield from (Instance(name, pair) for pair in ((e.args[0], near), (near, e.args[0])))
+        if isinstance(e, sp.harmonic) and (near := _near(e.args[0], rough)) and near < 500:
+            yield Instance("harmonic numbers rise", (e.args[0], near))
 
 
 def _near(x: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Rational | None:

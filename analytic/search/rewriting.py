@@ -12,6 +12,12 @@ from analytic.exact import remembered
 MAX_SHIFT = 60
 MAX_FACTORIAL = 600  # A script can still hold the factorial of twice this.
 _BY_GAMMA = {sp.beta: "Beta by Gamma", sp.factorial: "factorial by Gamma", sp.binomial: "binomial by Gamma"}
+# By the function and its number of arguments, the lemma that raises the last argument by 1.
+_RECURRENCES = {
+    (sp.gamma, 1): "recurrence of Gamma",
+    (sp.harmonic, 1): "recurrence of the harmonic numbers",
+    (sp.zeta, 2): "recurrence of Hurwitz's zeta",
+}
 _SPLITTING = ("logarithm of a product", "power of a product", "sum of exponents")
 
 
@@ -61,9 +67,9 @@ class Rewriter:
                 continue
             if shift == 0:
                 return Instance(EQUAL_ARGUMENTS, other.args)
-            if e.func is sp.gamma and shift < 0:  # Upwards, the recurrence never leaves the positive numbers.
-                return Instance("recurrence of Gamma", e.args)
-            if e.func is sp.gamma:
+            if recurrence := _RECURRENCES.get((e.func, len(e.args))):
+                if shift < 0:  # Upwards, a recurrence never leaves the domain.
+                    return Instance(recurrence, e.args)
                 self.kept.remove(other)
                 self.is_stale = True
                 return None

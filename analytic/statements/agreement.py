@@ -89,7 +89,7 @@ def _is_analytic_formula(e: sp.Expr, region: Region) -> bool:
     if (e.is_Pow and not e.exp.is_Integer) or isinstance(e, sp.log):
         is_smooth = holds(e.args[0], ">", region)
     else:
-        is_smooth = e.is_Pow or isinstance(e, (*_MEROMORPHIC, sp.polygamma, Computed))
+        is_smooth = e.is_Pow or isinstance(e, (*_MEROMORPHIC, sp.polygamma, sp.harmonic, Computed))
     return is_smooth and all(_is_analytic_formula(argument, region) for argument in e.args)
 
 

@@ -214,7 +214,12 @@ def _on_support(question: Question, face: Cell, x: sp.Symbol, premises: Sequence
     for premise in premises if question.growing != INDEX else ():
         if fixed := solved(premise, [x]):
             return [cell(substitute(fixed[x], face.values), attained=occurs)]
-    law = solution_of(face.model).law(quantity).value
+    try:
+        law = solution_of(face.model).law(quantity).value
+    except Unsupported:
+        if question.growing == INDEX and solution_of(face.model).has_smooth_tail(quantity):
+            return [cell(INDEX)]
+        raise
     if question.growing == INDEX and not law.has_formula:  # The tail is all that counts.
         return [cell(INDEX)]
     try:

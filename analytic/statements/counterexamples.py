@@ -141,7 +141,7 @@ def _confirmed(question: Question, general: Case, cell: Cell) -> Trial:
     if not ((case := _afresh(question, cell, guess)) and case.meaning):
         return Trial()
     # Of a tail that is known up to a constant, only a wrong power or rate is certain.
-    goals = case.meaning.goals[:3] if AMPLITUDE in case.log.unknowns.symbols else case.meaning.goals
+    goals = case.meaning.goals[:4] if AMPLITUDE in case.log.unknowns.symbols else case.meaning.goals
     if (case.log.random and case.log.unknowns.conditions) or not case.log.is_one_history:
         return Trial()
     if not any(truth(goal, {}) is False for goal in goals):

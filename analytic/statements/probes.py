@@ -40,6 +40,15 @@ class MeanAtSize:
 
 
 @dataclass(frozen=True)
+class MeanOfOne:
+    """The mean of a `quantity` at a `size`, on an edge or vertex that the step `born` added."""
+
+    quantity: str
+    born: sp.Expr
+    size: sp.Expr
+
+
+@dataclass(frozen=True)
 class SampledMean:
     """The mean of a measure at some `degrees` and a `size`. It is from the literal process, so a sampler tests it."""
 
@@ -101,5 +110,15 @@ class NotMeasured:
 
 
 Probe: TypeAlias = (
-    Limit | MeanAtSize | SampledMean | Tail | LawValues | Counts | Covariance | NextGeneration | EveryItem | NotMeasured
+    Limit
+    | MeanAtSize
+    | MeanOfOne
+    | SampledMean
+    | Tail
+    | LawValues
+    | Counts
+    | Covariance
+    | NextGeneration
+    | EveryItem
+    | NotMeasured
 )

@@ -10,9 +10,10 @@ from analytic.language.quantities import quantities
 from analytic.models.distributions import Distribution
 from analytic.models.model import Model, origin_of
 from analytic.models.pseudofractal import Pseudofractal
+from analytic.statements.abbreviations import spelt_out
 from analytic.statements.symbols.interpretation import interpreted
 from analytic.statements.symbols.resolver import AuthorNames
-from analytic.statements.vocabulary import ADDED, NEXT, OLDER, Question, parameters_of
+from analytic.statements.vocabulary import ADDED, BIRTHS, FITNESSES, NEXT, OLDER, TRANSFORMS, Question, Z, parameters_of
 from analytic.statements.words import words_of
 
 DECIDED_SIGNS = (*COMPARISONS, "∝", SIMILAR, EQUIVALENT)
@@ -21,6 +22,7 @@ DECIDED_SIGNS = (*COMPARISONS, "∝", SIMILAR, EQUIVALENT)
 def names_of(model: Model) -> Names:
     """Return what a statement about a model may mention."""
     variables = [*(quantity.symbol for quantity in quantities(model.directed)), "n", "t", OLDER.name, ADDED.name]
+    variables += [*BIRTHS, *FITNESSES, Z.name]
     if isinstance(model, Pseudofractal):
         variables.append("m")
     words = {name: word.arguments for name, word in words_of(model).items() if word.arguments}
@@ -56,10 +58,23 @@ def _require_decidable(question: Question) -> None:
             raise Unsupported(f"{node.head}(...) is read, but not decided")
 
 
+def _require_a_use(question: Question) -> None:
+    """Refuse a variable that has a meaning only beside certain words, where they are missing."""
+    nodes, variables = list(question.assertion.walk()), set(question.variables)
+    if fitness := variables.intersection(FITNESSES):
+        raise Unsupported(f"a mean for a given fitness, {min(fitness)}, is derived only in the continuum theory")
+    if variables.intersection(BIRTHS) and question.letters and not question.speaks_of_laws:
+        raise Unsupported("beside t_i or t_ij, give the mean of one vertex or edge its time, as in k_i(t)")
+    if Z.name in variables and not any(node.head in (*TRANSFORMS, "Sum") and Z in node.symbols for node in nodes):
+        raise InvalidInput("unknown name 'z'. It is only the argument of a generating function, such as Phi(z)")
+
+
 def questions(assertion: Assertion, model: Model) -> list[Question]:
     """Check what an assertion speaks of. Where a parameter is what grows, ~ and ≅ are written out as limits."""
+    assertion = spelt_out(assertion, model)
     question, relation = question_of(assertion, model), assertion.relation
     _require_decidable(question)
+    _require_a_use(question)
     if any(premise.sign not in COMPARISONS for premise in assertion.premises):
         raise InvalidInput("a premise is an equation or an inequality; ∝, ~ and ≅ can only be claimed")
     if "w" in question.letters and len(question.letters) > 1:

@@ -22,10 +22,20 @@ LETTERS = {quantity.symbol: quantity for quantity in QUANTITIES.values()}
 LAWS = {quantity.law: quantity for quantity in QUANTITIES.values()}
 AGED, NEXT = ({f"{letter}{mark}": LETTERS[letter] for letter in "wsk"} for mark in "_'")
 MEANS = {f"{letter}bar": LETTERS[letter] for letter in "sk"}
-LEAST = {"n": 0, "t": 0, "m": 1}  # Sizes, and the age of a pseudofractal's items.
+HISTORIES = {"k_i": LETTERS["k"], "s_i": LETTERS["s"], "w_ij": LETTERS["w"]}
+LARGEST, NATURAL_CUTOFF = {f"{letter}_max": LETTERS[letter] for letter in "ksw"}, "k_cut"
+TRANSFORMS = {"Phi": LETTERS["k"], "Sigma": LETTERS["w"], "Psi": LETTERS["s"]}
+BIRTHS, FITNESSES = ("t_i", "t_ij"), ("eta_i", "eta_ij")  # Of one vertex, and of one edge.
+LEAST = {"n": 0, "t": 0, "m": 1, **dict.fromkeys(BIRTHS, 1)}  # Sizes, the age of a pseudofractal's items, and births.
+Z = sp.Symbol("z")  # The argument of a generating function.
 INDEX = sp.Dummy("j")  # The position of a value in a support.
 ADDED = sp.Symbol("added")
 OLDER = sp.Symbol("l")  # The degree of the older end of an edge, in pairs(k, l).
+
+
+def birth_of(quantity: Quantity) -> sp.Symbol:
+    """Return the variable for the step that added the edge or the vertex that has a quantity."""
+    return sp.Symbol("t_ij" if quantity.of_edges else "t_i")
 
 
 def parameters_of(model: Model) -> dict[str, sp.Symbol]:
@@ -64,6 +74,7 @@ class Question:
         symbols = self.assertion.symbols
         for word in (node.head for node in self.assertion.walk() if node.head in NEXT):
             symbols |= {sp.Symbol(letter) for letter in ("w" if word == "w'" else "sk")}
+        symbols |= {birth_of(HISTORIES[node.head]) for node in self.assertion.walk() if node.head in HISTORIES}
         return {symbol.name: symbol for symbol in ordered(symbols - set(parameters_of(self.model).values()))}
 
     @property
@@ -73,9 +84,15 @@ class Question:
 
     @property
     def ranges(self) -> Region:
-        """The range of its sizes and ages."""
+        """The range of its sizes, ages and births, and of z. An item is looked at only once it has been added."""
         least = {x: LEAST[name] for name, x in self.variables.items() if name in LEAST}
-        return Region(tuple(Condition(x - value, ">=") for x, value in least.items()), frozenset(least))
+        conditions = [Condition(x - value, ">=") for x, value in least.items()]
+        for history in (node for node in self.assertion.walk() if node.head in HISTORIES):
+            if (size := history.args[0]).symbols <= set(least) and not any(node.is_word for node in size.walk()):
+                conditions.append(Condition(size.expression() - birth_of(HISTORIES[history.head]), ">="))
+        if Z.name in self.variables:
+            conditions += [Condition(Z, ">"), Condition(1 - Z, ">")]
+        return Region((), frozenset(least)).where(*conditions)
 
     @cached_property
     def is_rate_equation(self) -> bool:

@@ -55,12 +55,14 @@ def _of_growth(model: Growth) -> Solution:
     from analytic.theories.growth.branching.rising_with_weight import RisingWithWeightSolution
     from analytic.theories.growth.branching.solution import BranchingSolution
     from analytic.theories.growth.densifying.solution import DensifyingSolution
+    from analytic.theories.growth.mean_field.ageing import AgeingSolution
+    from analytic.theories.growth.mean_field.picked_weights import PickedWeightsSolution
     from analytic.theories.growth.removal.solution import RemovalSolution
 
     if step_of(model).removes:
         is_covered = RemovalSolution.scope.covers(features)
         return RemovalSolution(model) if is_covered else NoSolution(model, RemovalSolution.scope, features)
-    for kind in (BranchingSolution, RisingWithWeightSolution):
+    for kind in (BranchingSolution, RisingWithWeightSolution, AgeingSolution, PickedWeightsSolution):
         if kind.scope.covers(features):
             return kind(model)
     if DensifyingSolution.scope.covers(features) and not LinearSolution.scope.covers(features):

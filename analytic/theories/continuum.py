@@ -1,14 +1,18 @@
 """The continuum theory as users get it."""
 
+from contextlib import suppress
+
 import sympy as sp
 
+from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.language.quantities import QUANTITIES, quantities, quantity_named
-from analytic.laws.law import as_text, variable
+from analytic.laws.law import SECONDS, as_text, variable
 from analytic.models.typeset import display, latex
 from analytic.theories.inputs import value_in
 from analytic.theories.solution import Solution, equation
-from analytic.theories.trajectory import ETA, Trajectory
+from analytic.theories.trajectory import ETA, Trajectory, X
+from analytic.worked.passages import Passage, heading, say
 
 
 class Continuum:
@@ -47,8 +51,11 @@ class Continuum:
     def density(self, quantity: str, x: object) -> sp.Expr:
         """Return the approximate density of a quantity at `x`. For a symbol, it holds from the value at birth on."""
         trajectory, value = self._trajectory(quantity), value_in(self._model, x, "x")
-        density = trajectory.density(value)
-        return sp.S.Zero if (value - trajectory.first).is_negative else density
+        is_out_of_reach = trajectory.drift is not None and trajectory.drift.xreplace({X: value}).is_nonpositive
+        if trajectory.drift != 0 and (is_out_of_reach or (value - trajectory.first).is_negative):
+            return sp.S.Zero
+        with budget(SECONDS, "the density"):
+            return trajectory.density(value)
 
     def cutoff(self, quantity: str, size: object) -> sp.Expr:
         """Return the approximate largest value at `size`: that above which the density leaves one edge or vertex.
@@ -86,3 +93,34 @@ class Continuum:
 
     def _repr_latex_(self) -> str:
         return display((label, latex(value)) for label, value in self._rows())
+
+
+def beside_the_exact_law(solution: Solution, name: str) -> list[Passage]:
+    """Return the way to a law by the continuum theory, as a part of a derivation, and then the exact law again."""
+    quantity, model, continuum = QUANTITIES[name], solution.model, Continuum(solution)
+    item, x, t = "ij" if quantity.of_edges else "i", variable(quantity.symbol, model), variable("t", model)
+    born, one, law = sp.Symbol(f"t_{item}"), sp.Function(f"{x}_{item}")(t), sp.Function(quantity.law)(x)
+    steps = [heading(f"The {quantity.words} in the continuum theory")]
+    try:
+        trajectory, text = solution.trajectory(name), "This is the textbook approximation. "
+        noun = "edge" if quantity.of_edges else "vertex"
+        text += f"Let {{}} be the {quantity.words} of the {noun} that step {{}} added. "
+        text += "Take every total at its leading order, and let it follow its mean rise from {}"
+        opening = say(text, one, born, trajectory.first)
+        if trajectory.drift is None:
+            steps.append(opening + say("."))
+        else:
+            drift = trajectory.drift.xreplace({X: one, ETA: variable(f"eta_{item}", model)})
+            steps.append((opening + say(":")).showing(equation(sp.Derivative(one, t), drift / t)))
+        steps.append(say("Then").showing(equation(one, continuum.mean_at(name, born, t))))
+        text = "The items above {} are those born before some step, and steps of birth are uniform. So, approximately,"
+        steps.append(say(text, x).showing(equation(law, continuum.density(name, x))))
+    except Unsupported as reason:
+        return [*steps, say("It goes no further: {}.", str(reason))]
+    with suppress(Unsupported):
+        exact = solution.law(name)
+        if not exact.caveat:
+            steps.append(
+                say("The exact law, in which items scatter about their means, is").showing(*exact.value.summary())
+            )
+    return steps

@@ -24,9 +24,10 @@ from analytic.models.growth import Growth
 from analytic.models.model import Model
 from analytic.models.rate_equation import RateEquation
 from analytic.results import ClosedForm, Reach
-from analytic.theories import power_sums
+from analytic.theories import power_sums, transforms
+from analytic.theories.by_enumeration import enumerated_counts, enumerated_mean, without_a_formula
 from analytic.theories.measures import mean_at_size
-from analytic.theories.trajectory import Trajectory
+from analytic.theories.trajectory import Trajectory, of_equation
 from analytic.trusted.derived import Derived, Formula
 from analytic.worked.passages import Passage
 
@@ -109,6 +110,10 @@ class Solution(ABC):
         """Return the form of a law at large values, up to a constant. Only its exponent has an argument."""
         raise Unsupported("only the exponent of this tail is derived")
 
+    def has_smooth_tail(self, quantity: str) -> bool:
+        """Say whether a law that is not derived is known to follow its `tail` without gaps or oscillations."""
+        return False
+
     @abstractmethod
     def phase(self) -> Derived[str]:
         """Return "stationary", "condensed" or "gelated"."""
@@ -155,9 +160,10 @@ class Solution(ABC):
         """Return the limit of the mean of one quantity over that of another, on one vertex as it ages."""
         raise Unsupported("the means of one vertex are followed only under linear growth")
 
+    @once
     def generating_function(self, quantity: str) -> Derived[sp.Expr]:
-        """Return E[z^X] in closed form."""
-        raise Unsupported("generating functions are derived only for a Configuration")
+        """Return E[z^X], for 0 < z < 1."""
+        return transforms.of_law(self.law(quantity), variable("z", self.model), self.region)
 
     def caveat(self, quantity: str) -> str:
         """Return why the limiting results about a quantity are mean-field, or nothing.
@@ -239,12 +245,14 @@ class Solution(ABC):
         if not isinstance(self.model, Growth):
             raise Unsupported("only in a network that grows has an edge or a vertex a history")
         if not (born.is_Integer and size.is_Integer):
-            raise Unsupported("no formula for the mean of one edge or vertex is derived; give numbers")
-        return power_sums.enumerated_mean(self.model, quantity, int(born), int(size), self.region)
+            raise without_a_formula("no recurrence of that mean is known for this rule", born)
+        return enumerated_mean(self.model, quantity, int(born), int(size))
 
     def growth_exponent(self, quantity: str) -> Derived[sp.Expr]:
         """Return the β with which that mean grows like (t/born)^β; 0 if it grows more slowly than any power."""
-        raise Unsupported("the growth of one edge or vertex is not derived for this model")
+        beta = self.trajectory(quantity).exponent
+        step = unchecked(f"β = {beta}", "The slope of the mean drift of one item.")
+        return Derived(beta, lambda _: [*self.leading_equation(quantity).steps(), step])
 
     @once
     def moment(self, quantity: str, order: int, size: sp.Expr) -> Derived[Formula]:
@@ -259,18 +267,22 @@ class Solution(ABC):
 
     def _higher_moment(self, quantity: str, order: int, size: sp.Expr) -> Derived[Formula]:
         if not size.is_Integer:
-            raise Unsupported("higher moments of the counts are derived at a given size")
+            raise without_a_formula("no recurrence of the moments is known for this model")
         try:
             counts = self.expected_counts(quantity, int(size))
         except Unsupported:
             if not isinstance(self.model, Growth):
                 raise
-            counts = power_sums.enumerated_counts(self.model, quantity, int(size))
+            counts = enumerated_counts(self.model, quantity, int(size))
         return power_sums.from_counts(counts, order, size, self.region)
 
     def trajectory(self, quantity: str) -> Trajectory:
         """Return the path of one item in the continuum theory. What rests on it is at most supported."""
-        raise Unsupported("the continuum theory needs a rule of growth whose mean drift closes")
+        try:
+            late = self.leading_equation(quantity).value
+        except Unsupported as reason:
+            raise Unsupported(f"the continuum theory needs a mean drift that closes, and {reason}") from None
+        return of_equation(late, self.region)
 
     # Generations.
 

@@ -12,7 +12,7 @@ from analytic.errors import InvalidInput, Threshold, Unsupported
 from analytic.exact.balls import constant, presentable
 from analytic.exact.region import Condition, Region
 from analytic.language.numbers import number, whole
-from analytic.language.quantities import quantity_named
+from analytic.language.quantities import quantities, quantity_named
 from analytic.laws.law import MAX_ORDER, SECONDS, Law, variable
 from analytic.measures.table import ANY_DEGREES, measure_named
 from analytic.models.configuration import Configuration
@@ -21,7 +21,7 @@ from analytic.models.typeset import display, latex
 from analytic.reference.means import exact_means
 from analytic.results import Line, Lines
 from analytic.theories.choice import solution_of
-from analytic.theories.continuum import Continuum
+from analytic.theories.continuum import Continuum, beside_the_exact_law
 from analytic.theories.inputs import value_in
 from analytic.trusted.prover import positive
 from analytic.worked.derivation import derivation_of
@@ -335,7 +335,7 @@ class Theory:
         return counted(value, size, region)
 
     def generating_function(self, quantity: str = "strength") -> sp.Expr:
-        """Return E[z^X] in closed form, in the symbol z, for X the "strength", "degree" or "weight"."""
+        """Return E[z^X] in the symbol z, for X the "strength", "degree" or "weight". It holds for 0 < z < 1."""
         return self._solution.generating_function(self._named(quantity)).value
 
     def strength_probabilities(self, count: int) -> "Probabilities":
@@ -355,12 +355,18 @@ class Theory:
             raise Unsupported("this is derived only for a Configuration; give an array to strength.pmf")
         return strength_probabilities(self._solution, count)
 
-    def derivation(self, quantity: str | None = None) -> Derivation:
+    def derivation(self, quantity: str | None = None, *, continuum: bool = False) -> Derivation:
         """Return the way from the rule to the law of a quantity, or to all laws, in sentences and formulas.
 
-        It prints as text, is typeset in Jupyter, and `to_latex()` gives a section for a paper.
+        It prints as text, is typeset in Jupyter, and `to_latex()` gives a section for a paper. With `continuum`, the
+        textbook approximation follows, beside the exact result.
         """
-        return derivation_of(self._solution, quantity)
+        exact = derivation_of(self._solution, quantity)
+        if not continuum:
+            return exact
+        names = [each.name for each in quantities(self.model.directed)] if quantity is None else [self._named(quantity)]
+        approximate = (step for name in names for step in beside_the_exact_law(self._solution, name))
+        return Derivation(exact.title, (*exact.steps, *approximate))
 
     def steps(self) -> list[Line]:
         """Return the results line by line, with the reason in place of each part that is out of reach."""

@@ -4,15 +4,21 @@ Every total is taken at its leading order, and x follows  t dx/dt = (the mean ri
 So x depends only on u = t/born. Birth times are uniform, so the share of the items above x is 1/u(x).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.exact.region import Region
 from analytic.models import distributions
 from analytic.models.distributions import Distribution, Value, atoms
+from analytic.models.rate_equation import RateEquation
+from analytic.trusted.prover import holds
 
 U, X, ETA = sp.Dummy("u", positive=True), sp.Dummy("x"), sp.Dummy("eta")
+EARLIEST, LATEST = 1e-14, 80  # The range of ln u in which a path is inverted.
+DIGITS = 10  # Of a result that has no formula.
 CAVEAT = "it rests on the continuum theory, the textbook approximation in which each edge or vertex follows its mean"
 
 
@@ -25,7 +31,7 @@ class Trajectory:
     exponent
         The β with which the value grows like u^β.
     path
-        The value as a function of `U`, or None if it has no closed form.
+        The value as a function of `U`, or None if it has no closed form. It is then found at numbers, from `drift`.
     drift
         t dx/dt as a function of `X` alone, or None if it depends on more.
     share
@@ -43,9 +49,13 @@ class Trajectory:
 
     def at(self, ratio: sp.Expr) -> sp.Expr:
         """Return the value when the size is `ratio` times that at birth."""
-        if self.path is None:
-            raise Unsupported("in the continuum theory this value obeys an equation that has no closed solution")
-        return self.path.xreplace({U: ratio})
+        if self.path is not None:
+            return self.path.xreplace({U: ratio})
+        if self.drift is None or self.drift.free_symbols != {X} or ratio.free_symbols or self.first.free_symbols:
+            raise Unsupported(
+                "in the continuum theory the path has no closed form; set the parameters, and give numbers"
+            )
+        return _integrated(self.drift, self.first, ratio)
 
     def share_above(self, x: sp.Expr) -> sp.Expr:
         """Return the share of the items with a value above x, for x from `first` on."""
@@ -53,6 +63,9 @@ class Trajectory:
 
     def density(self, x: sp.Expr) -> sp.Expr:
         """Return the density at x, for x from `first` on."""
+        if self.share is None and self.path is not None and self.drift != 0 and self.exponent != 0:
+            u = _ratio_at(self.path, x)
+            return sp.N((1 / (U**2 * self.path.diff(U))).xreplace({U: u}), DIGITS)
         return self.over_fitness(sp.powsimp(-self._share().diff(X), combine="exp").xreplace({X: x}))
 
     def cutoff(self, items: sp.Expr) -> sp.Expr:
@@ -86,6 +99,17 @@ class Trajectory:
         return self.share
 
 
+def of_equation(late: RateEquation, region: Region) -> Trajectory:
+    """Return the path under a rate equation in one variable, whose chances are straight lines over t."""
+    (x, *others), drift = late.variables, late.drift(0)
+    if others or late.series or late.death != 0 or drift.has(late.time) or drift.diff(x).has(x):
+        raise Unsupported("the continuum theory needs items that last, and whose mean drift is linear in one value")
+    first = sp.factor(sp.Add(*(number * state[0] for state, number in late.births)) / late.born)
+    if drift != 0 and not (holds(drift.xreplace({x: first}), ">", region) and holds(drift.diff(x), ">=", region)):
+        raise Unsupported("the continuum theory needs a value that rises in the mean")
+    return following(drift.xreplace({x: X}), first)
+
+
 def following(drift: sp.Expr, first: sp.Expr, fitness: Value = sp.S.One) -> Trajectory:
     """Solve t dx/dt = `drift`, a formula in `X` that is 0 or is above 0 from `first` on."""
     known = Trajectory(first, sp.S.Zero, drift=drift, fitness=fitness)
@@ -107,3 +131,33 @@ def following(drift: sp.Expr, first: sp.Expr, fitness: Value = sp.S.One) -> Traj
         return replace(known, path=path, share=sp.exp((start - base ** (1 - power)) / speed))
     y = sp.Dummy("x")
     return replace(known, share=sp.exp(-sp.Integral(1 / drift.xreplace({X: y}), (y, first, X))))
+
+
+def _integrated(drift: sp.Expr, first: sp.Expr, ratio: sp.Expr) -> sp.Float:
+    """Follow a drift in floating point, until the size is `ratio` times that at birth."""
+    from scipy.integrate import solve_ivp  # It is slow to import.
+
+    def rise(_: float, x: Sequence[float]) -> list[float]:
+        return [float(drift.xreplace({X: sp.Float(x[0])}))]
+
+    solved = solve_ivp(rise, (0, float(sp.log(ratio))), [float(first)], "DOP853", rtol=1e-12, atol=1e-12)
+    if not solved.success:
+        raise Unsupported(f"in the continuum theory the path could not be followed that far: {solved.message}")
+    return sp.Float(solved.y[0, -1], DIGITS)
+
+
+def _ratio_at(path: sp.Expr, x: sp.Expr) -> sp.Expr:
+    """Return the u at which a rising path reaches x, in floating point."""
+    from scipy.optimize import brentq
+
+    if path.free_symbols != {U} or x.free_symbols:
+        raise Unsupported(
+            "in the continuum theory the density has no closed form; set the parameters, and give numbers"
+        )
+
+    def gap(log_u: float) -> float:
+        return float(path.xreplace({U: sp.exp(sp.Float(log_u, 60))}).evalf(20) - x)
+
+    if gap(LATEST) <= 0:
+        raise Unsupported(f"in the continuum theory the density is not computed as far out as {x}")
+    return sp.exp(sp.Float(EARLIEST if gap(EARLIEST) >= 0 else brentq(gap, EARLIEST, LATEST, xtol=1e-15), 60))

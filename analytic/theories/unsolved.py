@@ -8,7 +8,7 @@ import sympy as sp
 from analytic.errors import Unsupported
 from analytic.models.features import Feature, Scope
 from analytic.models.model import Model
-from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
+from analytic.theories.by_enumeration import enumerated_counts
 from analytic.theories.solution import Solution
 from analytic.trusted.derived import Derived
 

@@ -8,8 +8,7 @@ import sympy as sp
 
 from analytic.axioms.lemmas import domain
 from analytic.errors import Unsupported, brief
-
-_GAMMA = sp.Function("Gamma")  # Γ(a j) as a function of a and j. It has to cancel.
+from analytic.exact.guarded import build
 
 
 class Like(sp.Function):
@@ -17,7 +16,9 @@ class Like(sp.Function):
 
 
 class Order(NamedTuple):
-    """An expression over `constant` e^(`rate` j + `roots`) j^`power` (ln j)^`logs` tends to 1, or both are 0.
+    """The ratio of an expression to the following form tends to 1, or both are 0.
+
+        constant j^(factorial j) e^(rate j + roots) j^power (ln j)^logs
 
     `roots` is a sum of multiples of j^p with 0 < p < 1, as in a stretched exponential.
     """
@@ -27,6 +28,7 @@ class Order(NamedTuple):
     roots: sp.Expr = sp.S.Zero
     power: sp.Expr = sp.S.Zero
     logs: sp.Expr = sp.S.Zero
+    factorial: sp.Expr = sp.S.Zero
 
     def times(self, other: "Order", power: sp.Expr = sp.S.One) -> "Order":
         """Multiply by a power of another."""
@@ -46,14 +48,33 @@ class Growing:
 
     def limit(self, e: sp.Expr) -> sp.Expr:
         """Return the limit, in the extended reals."""
-        order = self.settled(e)
+        order = self.order(self._with_one_logarithm(e))
         trend = self.trend(order)
         return order.constant if trend == 0 else sp.S.Zero if trend < 0 else sp.oo * self.sign(order.constant)
+
+    def _with_one_logarithm(self, e: sp.Expr) -> sp.Expr:
+        """Return a sum with the same limit, in which terms that grow like ln j have been added up, as they may cancel.
+
+        For a > 0, both ln(a j + b) − ln(a j) and H(a j + b) − ln(a j) − (Euler's constant) tend to 0.
+        """
+        if not (e.is_Add and e.has(sp.harmonic)):
+            return e
+        logarithms, others = [], []
+        for term in sp.Add.make_args(sp.expand_mul(e, deep=False)):
+            factor, function = term.as_independent(self.j, as_Add=False)
+            is_slow = isinstance(function, sp.log | sp.harmonic) and len(function.args) == 1 and not factor.has(Like)
+            if is_slow and (line := self._line(function.args[0])) and self.sign(line[0]) > 0:
+                offset = sp.EulerGamma if isinstance(function, sp.harmonic) else sp.S.Zero
+                logarithms.append(factor)
+                others.append(factor * (sp.log(line[0]) + offset))
+            else:
+                others.append(term)
+        return sp.factor(sp.Add(*logarithms)) * sp.log(self.j) + sp.Add(*others)
 
     def is_true(self, condition: sp.Basic) -> bool:
         """Say whether a condition holds from some j on. If not, it fails from some j on."""
         if condition.is_Relational:
-            return bool(sp.Rel(self.sign(self.settled(condition.lhs - condition.rhs).constant), 0, condition.rel_op))
+            return bool(sp.Rel(self.sign(self.order(condition.lhs - condition.rhs).constant), 0, condition.rel_op))
         if condition in (sp.true, sp.false):
             return bool(condition)
         return bool(condition.func(*map(self.is_true, condition.args)))
@@ -68,9 +89,13 @@ class Growing:
         return next(filter(None, map(self.sign, self.scales(order))), 0)
 
     def scales(self, order: Order) -> tuple[sp.Expr, ...]:
-        """Return the rate, the factor of the highest root that is present, the power and that of the logarithm."""
+        """Return the numbers that say how fast it grows, the one that matters most first."""
+        return order.factorial, order.rate, self._highest_root(order), order.power, order.logs
+
+    def _highest_root(self, order: Order) -> sp.Expr:
+        """Return the factor of the highest root that is present, or 0."""
         factors = (c for _, c in sorted((self._by_power(order.roots) or {}).items(), reverse=True))
-        return order.rate, next(filter(self.sign, factors), sp.S.Zero), order.power, order.logs
+        return next(filter(self.sign, factors), sp.S.Zero)
 
     def _by_power(self, e: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
         """Return {p: c} if an expression is a sum of terms c j^p with fractions 0 ≤ p ≤ 1."""
@@ -81,18 +106,11 @@ class Growing:
             found[p] = found.get(p, 0) + c
         return found
 
-    def settled(self, e: sp.Expr) -> Order:
-        """Return the order of an expression whose Gamma functions balance."""
-        order = self.order(e)
-        if order.constant.has(self.j):
-            raise Unsupported(f"{brief(e)} is no power and no exponential")
-        return order
-
     def order(self, e: sp.Expr) -> Order:
         """Return the leading behaviour."""
         j = self.j
         if isinstance(e, Like):
-            if self.sign((order := self.settled(e.args[0])).constant):
+            if self.sign((order := self.order(e.args[0])).constant):
                 return order
         elif not e.has(j) and not e.has(Like):
             return Order(e if self.sign(e) else sp.S.Zero)
@@ -106,7 +124,9 @@ class Growing:
             return product if product.constant != 0 else Order(sp.S.Zero)
         elif found := self._sum(e) if e.is_Add else self._function(e):
             return found
-        what = "a term that is known only to leading order" if e.has(Like) else brief(e).replace("_j", "j")
+        what = (
+            "a term that is known only to leading order" if e.has(Like) else brief(e.xreplace({j: sp.Symbol(j.name)}))
+        )
         raise Unsupported(f"the behaviour of {what} in the limit was not found")
 
     def _sum(self, e: sp.Expr) -> Order | None:
@@ -115,7 +135,7 @@ class Growing:
             return (
                 None if bottom.constant == 0 else top.times(bottom, sp.S.NegativeOne) if top.constant else Order(top[0])
             )
-        first, *rest = [order for order in map(self.settled, e.args) if order.constant != 0] or [Order(sp.S.Zero)]
+        first, *rest = [order for order in map(self.order, e.args) if order.constant != 0] or [Order(sp.S.Zero)]
         for order in rest:
             trend = self.trend(ONE.times(order).times(first._replace(constant=sp.S.One), sp.S.NegativeOne))
             first = first._replace(constant=first[0] + order[0]) if trend == 0 else order if trend > 0 else first
@@ -137,18 +157,45 @@ class Growing:
             return self.order(sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y))
         if isinstance(e, sp.factorial | sp.binomial):
             return self.order(e.rewrite(sp.gamma, piecewise=False))
-        if not isinstance(e, sp.log | sp.gamma):
-            return None
-        x = e.args[0]
-        if self.sign((order := self.settled(x)).constant) <= 0:
-            return None
         if isinstance(e, sp.gamma):
-            if line := self._line(x):  # Γ(a j + b) / Γ(a j) behaves like (a j)^b.
-                return Order(_GAMMA(line[0], self.j) * line[0] ** line[1], power=line[1])
-            return None if self.trend(order) else Order(sp.gamma(order.constant))
+            return self._gamma(e.args[0])
+        if isinstance(e, sp.harmonic) and len(e.args) == 1:
+            return self._harmonic(e.args[0])
+        if isinstance(e, sp.zeta) and len(e.args) == 2:
+            return self._hurwitz(*e.args)
+        return self._logarithm(e.args[0]) if isinstance(e, sp.log) else None
+
+    def _gamma(self, x: sp.Expr) -> Order | None:
+        """By Stirling's formula, Γ(a j + b) behaves like √(2π) (a j)^(a j + b − 1/2) e^(−a j) for a > 0."""
+        if self.sign((order := self.order(x)).constant) <= 0:
+            return None
+        if line := self._line(x):
+            a, b = line
+            return Order(sp.sqrt(2 * sp.pi / a) * a**b, a * sp.log(a) - a, power=b - sp.S.Half, factorial=a)
+        return None if self.trend(order) else Order(sp.gamma(order.constant))
+
+    def _harmonic(self, x: sp.Expr) -> Order | None:
+        """H(x) behaves like ln x for a large x, and is continuous and above 0 for x > 0."""
+        if self.sign((order := self.order(x)).constant) <= 0 or (trend := self.trend(order)) < 0:
+            return None
+        return self._logarithm(x) if trend > 0 else Order(build(sp.harmonic, order.constant))
+
+    def _hurwitz(self, s: sp.Expr, x: sp.Expr) -> Order | None:
+        """For s > 1 and a large x, the sum of (x + n)^(−s) behaves like its integral."""
+        if s.has(self.j, Like) or self.sign(s - 1) <= 0:
+            return None
+        if self.sign((order := self.order(x)).constant) <= 0 or self.trend(order) <= 0:
+            return None
+        return Order(1 / (s - 1)).times(order, 1 - s)
+
+    def _logarithm(self, x: sp.Expr) -> Order | None:
+        if self.sign((order := self.order(x)).constant) <= 0:
+            return None
+        if self.sign(order.factorial):
+            return Order(order.factorial, power=sp.S.One, logs=sp.S.One)
         if self.sign(order.rate):
             return Order(order.rate, power=sp.S.One)
-        if self.scales(order)[1] != 0:
+        if self._highest_root(order) != 0:
             return self.order(order.roots)
         if self.sign(order.power):
             return Order(order.power, logs=sp.S.One)
@@ -160,10 +207,13 @@ class Growing:
         order = self.order(base)
         if exponent.is_Integer:
             return None if order.constant == 0 and exponent < 0 else ONE.times(order, exponent)
-        if order.constant.has(self.j) or self.sign(order.constant) <= 0 or exponent.has(Like):
+        if self.sign(order.constant) <= 0 or exponent.has(Like):
             return None
         if not exponent.has(self.j):
             return ONE.times(order, exponent)
+        if (inner := self._line(base)) and (outer := self._line(exponent)):
+            (a, b), (c, d) = inner, outer  # (a j + b)^(c j + d), where (1 + b/(a j))^(c j) tends to e^(b c/a).
+            return Order(a**d * sp.exp(b * c / a), c * sp.log(a), power=d, factorial=c)
         if not base.has(Like) and (line := self._line(sp.expand_log(exponent * sp.log(base)))):
             return Order(sp.exp(line[1]), rate=line[0])
         if terms := self._by_power(exponent * sp.log(base)):

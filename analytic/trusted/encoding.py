@@ -22,6 +22,7 @@ from analytic.exact.guarded import is_rational, is_singular, substitute
 from analytic.exact.obligation import Comparison, Obligation, comparisons_of
 
 MAX_POWER = 400
+MAX_NUMBER_BITS, VAST = 14_000, 10**300
 _RESERVED = "abs and as distinct div exists exp false forall ite let match mod not or par sin cos sqrt tan true xor"
 Rewriting = Callable[[sp.Expr], Instance | None]
 
@@ -127,6 +128,8 @@ class _Writer:
         return self.terms[e]
 
     def new_term(self, e: sp.Expr) -> _Term:
+        if e.is_Rational and abs(e.p).bit_length() > MAX_NUMBER_BITS and abs(e) > VAST:
+            return self.vast(e)
         if e.is_Rational:
             return _Term({} if e == 1 else {_number(e): 1})
         if is_singular(e) or e.has(sp.I, sp.Float):
@@ -207,6 +210,13 @@ class _Writer:
                 self.head.append(f"(assert {fact}) ; a bound from the table: {e.bounds}")
         return _Term({name: 1}, tuple(needs))
 
+    def vast(self, number: sp.Rational) -> _Term:
+        """A number that is too long to write stands as any number beyond `VAST`, on its side of 0."""
+        name = f"|vast number {len(self.head)}|"
+        fact = f"(< {VAST} {name})" if number > 0 else f"(< {name} (- {VAST}))"
+        self.head += [f"(declare-const {name} Real)", f"(assert {fact}) ; it has {abs(number.p).bit_length()} bits"]
+        return _Term({name: 1})
+
     def short(self, text: str) -> str:
         """Name a long polynomial, so that it is written once."""
         if len(text) < 200:
@@ -254,7 +264,7 @@ def _product(first: Mapping[str, int], second: Mapping[str, int]) -> str:
 
 
 def _number(r: sp.Rational) -> str:
-    if max(abs(r.p), r.q).bit_length() > 14_000:
+    if max(abs(r.p), r.q).bit_length() > MAX_NUMBER_BITS:
         raise Unsupported("it has a number of thousands of digits")
     text = str(abs(r.p)) if r.q == 1 else f"(/ {abs(r.p)} {r.q})"
     return f"(- {text})" if r < 0 else text

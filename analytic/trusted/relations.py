@@ -70,11 +70,11 @@ def asymptotic(relation: Relation, context: Context, j: sp.Symbol, guess: sp.Exp
     if (bottom := growing.order(right.expression)).constant == 0:
         raise NoValue("the right side is 0, so there is no ratio")
     ratio = growing.order(left.expression).times(bottom, sp.S.NegativeOne)
-    constant, rate, roots, power, logs = ratio
+    constant, rate, roots, power, logs, factorial = ratio
     if constant.has(j, Like):
         raise Unsupported("the ratio of the sides is no power and no exponential")
     goals = [*(Comparison(scale, "==") for scale in growing.scales(ratio)), Comparison(constant, "!=")]
     if (wanted := sp.S.One if relation.sign == EQUIVALENT else guess) is not None:
         goals.append(Comparison(constant, "==", wanted))
     form = sp.exp(sp.cancel(rate) * j + sp.expand(roots)) * j ** sp.cancel(power) * sp.log(j) ** sp.cancel(logs)
-    return Meaning(tuple(goals), (constant, form))
+    return Meaning(tuple(goals), (constant, j ** (sp.cancel(factorial) * j) * form))

@@ -85,6 +85,8 @@ def routes_for(case: Any, probe: probes.Probe, point: Point) -> Iterator[Route]:
                 yield _not_measured(probe.words, "the networks of this model cannot be enumerated")
         case probes.SampledMean():
             yield sampled_mean(case, replace(probe, degrees=numbers(*probe.degrees)))
+        case probes.MeanOfOne(quantity, born, size):
+            yield histories.mean_of_one(case, quantity, size_of(born), size_of(size))
         case probes.Limit():
             yield (constructions.built_limit if is_built else routes.sampled_limit)(
                 case, replace(probe, arguments=numbers(*probe.arguments))

@@ -9,6 +9,7 @@ import sympy as sp
 from analytic import Pseudofractal, Unsupported
 from analytic.errors import brief
 from analytic.language.quantities import QUANTITIES
+from analytic.reference.cohorts import cohort_mean
 from analytic.reference.enumeration import enumerate_counts, enumerate_covariance, final_states
 from analytic.reference.generations import generation
 from analytic.statements.probes import MeanAtSize
@@ -69,6 +70,23 @@ def covariance(model: Any, quantity: str, values: tuple[sp.Expr, ...], named: in
         same = sp.expand(found - solution_of(model).covariance(quantity, x, y, sp.Integer(size)).value) == 0
         text = f"over all histories of {size} steps, the counts at the {QUANTITIES[quantity].words}s {x} and {y}"
         return _evidence(model, same, f"{text} have the covariance {brief(found)}, {_as_derived(same)}", size, named)
+
+    return route
+
+
+def mean_of_one(model: Any, quantity: str, born: int | None, named: int | None) -> Route:
+    """Compare the derived mean on an item that one step added with that over every history."""
+
+    def measure(size: int) -> sp.Expr:
+        return cohort_mean(model, quantity, min(born or 1, size), size)
+
+    def route(work: SharedWork) -> Evidence:
+        size, found = _at_a_size(named, measure)
+        first, last = sp.Integer(min(born or 1, size)), sp.Integer(size)
+        same = sp.simplify(found - solution_of(model).mean_at(quantity, first, last).value.at(last)) == 0
+        text = f"over all histories of {size} steps, the mean {QUANTITIES[quantity].words} of what step {first} added"
+        evidence = _evidence(model, same, f"{text} is {brief(found)}, {_as_derived(same)}", size, named)
+        return evidence if born in (None, first) else beside(evidence, f"what step {born} added")
 
     return route
 

@@ -1,36 +1,45 @@
-"""The values of limits, derivatives and sums, in which a variable is set free again."""
+"""The values of limits, derivatives, sums and products, in which a variable is set free again."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy.concrete.gosper import gosper_sum
 
+from analytic.axioms.inference import product, total
 from analytic.axioms.lemmas import is_whole
-from analytic.errors import InvalidInput, Unsupported
+from analytic.errors import InvalidInput, OnlyAtGivenSizes, Unsupported
 from analytic.exact.guarded import is_singular, substitute
 from analytic.exact.obligation import Comparison
 from analytic.exact.region import Condition, Region
 from analytic.exact.syntax import Node, leaf
 from analytic.language.parser import COUNT
-from analytic.language.quantities import Quantity
+from analytic.language.quantities import QUANTITIES, Quantity
+from analytic.laws.law import Law
 from analytic.models.model import origin_of, region_of, with_parameters
+from analytic.reference.literal import values
+from analytic.search.telescoping import partial_products, partial_sums
 from analytic.statements.cells import Cell
 from analytic.statements.lookup import Call, Lookup, Word
 from analytic.statements.printing import written
-from analytic.statements.probes import Counts, LawValues, Limit, Probe, Tail
+from analytic.statements.probes import Counts, LawValues, Limit, MeanAtSize, Probe, Tail
 from analytic.statements.vocabulary import LAWS, LETTERS, given_to, parameters_of
 from analytic.statements.words.finite import mean_total, total_probe
+from analytic.statements.words.history import divide_at_poles, unless_enumerated
+from analytic.statements.words.transforms import as_transform
 from analytic.trusted.asymptotics import Growing
 from analytic.trusted.prover import choose_branches
 from analytic.trusted.rates import SLOPE
 from analytic.trusted.sides import BRANCHING, Context, NoLimit, Split, Value, side
 
 MAX_TERMS = 500
+MAX_LEFT_OUT = 3  # Values of a law below a symbolic start.
 
 
 Work = Callable[..., Value]
+Path = Callable[[sp.Expr], sp.Expr]
 
 
 def _binder(work: Work) -> Callable[[Call], Value]:
@@ -151,46 +160,100 @@ def _derivative(body: Node, x: sp.Symbol, context: Context, lookup: Lookup) -> V
     return _along(Value(slope, (*near.parts, *kinks)), x, here)
 
 
+def _require_an_index(x: sp.Symbol, noun: str, context: Context, lookup: Lookup, ends: tuple[sp.Expr, ...]) -> None:
+    if x in parameters_of(lookup.cell.root).values():
+        raise InvalidInput(f"{x} is a parameter, so a {noun} cannot run over it; use another letter")
+    if ends and ends[1] != sp.oo and not all(is_whole(sp.expand(end), context.region.integers) for end in ends):
+        raise InvalidInput(f"the ends of a {noun} over {x} must be whole numbers")
+
+
+def _listed(
+    body: Node, x: sp.Symbol, context: Context, lookup: Lookup, first: sp.Expr, last: sp.Expr
+) -> list[Value] | None:
+    """Return the terms one by one, if they are few."""
+    if not ((length := sp.expand(last - first + 1)).is_Integer and 0 <= length <= MAX_TERMS):
+        return None
+    terms = [side(body, _with(x, first + i, context, lookup)) for i in range(length)]
+    if any(is_singular(term.expression) for term in terms):
+        raise Unsupported(f"{written(body)} is infinite at some {x}")
+    return terms
+
+
 def _sum(body: Node, x: sp.Symbol, context: Context, lookup: Lookup, *ends: sp.Expr) -> Value:
     """With ends, x runs over the whole numbers between them. Without, it runs over the support."""
-    if x in parameters_of(lookup.cell.root).values():
-        raise InvalidInput(f"{x} is a parameter, so a sum cannot run over it; use another letter")
-    if ends and ends[1] != sp.oo and not all(is_whole(sp.expand(end), context.region.integers) for end in ends):
-        raise InvalidInput(f"the ends of a sum over {x} must be whole numbers")
+    _require_an_index(x, "sum", context, lookup, ends)
     words = {word for word in body.walk() if word.is_word and x in word.symbols}
-    if ends[1:] not in ((), (sp.oo,)) and x.name in LETTERS and any(word.head in (*LAWS, COUNT) for word in words):
+    is_endless = ends[1:] in ((), (sp.oo,))
+    if not is_endless and x.name in LETTERS and any(word.head in (*LAWS, COUNT) for word in words):
         _require_whole_values(LETTERS[x.name], sp.S.One, context, lookup)  # The tail from a letter is over its support.
-    if ends and (length := sp.expand(ends[1] - ends[0] + 1)).is_Integer and 0 <= length <= MAX_TERMS:
-        parts = [side(body, _with(x, ends[0] + i, context, lookup)) for i in range(length)]
-        if any(is_singular(part.expression) for part in parts):
-            raise Unsupported("a term of the sum is infinite")
-        return Value(sp.Add(*(part.expression for part in parts)), tuple(p for part in parts for p in part.parts))
-    if (
-        len(words) == 1
-        and (word := next(iter(words))).head in (*LAWS, COUNT)
-        and word.args[0] == leaf(x)
-        and ends[1:] in ((), (sp.oo,))
-    ):
-        return _by_moments(body, word, context, lookup, *ends[:1])
+    if ends and (listed := _listed(body, x, context, lookup, *ends)) is not None:
+        return Value(sp.Add(*(part.expression for part in listed)), tuple(p for part in listed for p in part.parts))
+    if (transform := as_transform(body, x)) and (not ends or (ends == (0, sp.oo) and transform.head == "Phi")):
+        with suppress(Unsupported):  # Outside the unit interval the sum may still have a closed form.
+            return lookup.value(transform, context)
+    word = next(iter(words)) if len(words) == 1 else None
+    if word and word.head in (*LAWS, COUNT) and word.args[0] == leaf(x) and is_endless:
+        return _against_a_law(body, word, context, lookup, *ends[:1])
     if not ends:
-        raise Unsupported(f"a sum over the support is known for a polynomial in {x} times its law or its count")
+        raise Unsupported(f"a sum over the support is known for a function of {x} times its law or its count")
     return _telescoped(body, x, context, lookup, *ends)
 
 
-def _by_moments(body: Node, word: Node, context: Context, lookup: Lookup, *start: sp.Expr) -> Value:
+def _against_a_law(body: Node, word: Node, context: Context, lookup: Lookup, *start: sp.Expr) -> Value:
+    """Sum a factor times a law or a count: a polynomial by moments, z^x by the transform, and else term by term."""
     x, mass, at = word.args[0].atom, sp.Dummy("mass"), sp.Symbol("value in the sum")
     term = side(body, _with(x, at, context, lookup, stand_ins={**lookup.stand_ins, word: mass}))
-    factor = sp.cancel(term.expression / mass)
-    if factor.has(mass) or not factor.is_polynomial(at) or any(part.has(at, mass) for part in term.parts):
-        raise Unsupported(f"a sum over the support is known for a polynomial in {x} times its law or its count")
-    moment = (_moments_of_count if word.head == COUNT else _moments_of_law)(word, context, lookup, *start)
-    total = sp.S.Zero
-    for (order,), coefficient in sp.Poly(factor, at).terms():  # The highest comes first.
-        if (found := moment(order)) != sp.oo:
-            total += coefficient * found
+    factor = term.expression / mass if term.expression.is_Mul else sp.cancel(term.expression / mass)
+    if factor.has(mass):
+        raise Unsupported(f"a sum over the support is known for a function of {x} times its law or its count")
+    if (plain := sp.cancel(factor)).is_polynomial(at) and not any(part.has(at, mass) for part in term.parts):
+        moment = (_moments_of_count if word.head == COUNT else _moments_of_law)(word, context, lookup, *start)
+        return Value(_by_moments(sp.Poly(plain, at), moment, context), term.parts)
+    if word.head == COUNT:
+        return _over_the_counts(body, word, context, lookup, *start)
+    quantity = LAWS[word.head]
+    if start:
+        _require_whole_values(quantity, start[0], context, lookup)
+        return _telescoped(body, x, context, lookup, start[0], sp.oo)
+    law = lookup.ask(lambda solution: solution.law(quantity.name), context)
+    family, *others = law.families(place := sp.Dummy())
+    if others:  # Two families may share values, which would then count twice.
+        raise Unsupported(f"the support has several progressions, so only a polynomial in {x} is summed over it")
+    if not family.has(place):
+        return side(body, _with(x, family, context, lookup))
+    return _telescoped(body, x, context, lookup, sp.S.Zero, sp.oo, partial(_end, family, place))
+
+
+def _over_the_counts(body: Node, count: Node, context: Context, lookup: Lookup, *start: sp.Expr) -> Value:
+    """Add up the terms at the values that a network of a given size can have."""
+    call, x, quantity = _counted(count, context, lookup, *start), count.args[0].atom, lookup.question.counted(count)[0]
+    if not (size := call.whole(count.args[1])).is_Integer:
+        raise OnlyAtGivenSizes(f"at any size, a sum over the counts is known only for a polynomial in {x}")
+    counts = call.ask(lambda solution: solution.expected_counts(quantity.name, int(size)))
+    lookup.log.probes[Counts(quantity.name, size)] = None
+    terms = [
+        side(body, _with(x, value, context, lookup, stand_ins={**lookup.stand_ins, count: number}))
+        for value, number in counts.items()
+    ]
+    if any(is_singular(term.expression) for term in terms):
+        raise Unsupported(f"{written(body)} is infinite at some {x}")
+    return Value(sp.Add(*(term.expression for term in terms)), tuple(part for term in terms for part in term.parts))
+
+
+def _counted(count: Node, context: Context, lookup: Lookup, start: sp.Expr | None = None) -> Call:
+    if lookup.question.counted(count)[1:] or start is not None or count.args[0].atom in count.args[1].symbols:
+        raise Unsupported("counts are summed over all values of one quantity, without ends")
+    return Call(lookup, count, context)
+
+
+def _by_moments(polynomial: sp.Poly, moment: Callable[[int], sp.Expr], context: Context) -> sp.Expr:
+    found = sp.S.Zero
+    for (order,), coefficient in polynomial.terms():  # The highest comes first.
+        if (value := moment(order)) != sp.oo:
+            found += coefficient * value
         elif sign := context.sign(coefficient):
-            return Value(sign * sp.oo, term.parts)
-    return Value(total, term.parts)
+            return sign * sp.oo
+    return found
 
 
 def _require_whole_values(quantity: Quantity, start: sp.Expr, context: Context, lookup: Lookup) -> None:
@@ -212,39 +275,43 @@ def _moments_of_law(
         if start is not None and order == 0:
             lookup.log.probes[LawValues(quantity.name)] = None
             return law.mass(start, context.region) + law.beyond(start, context.region)
-        if start is not None:
-            _require_whole_values(quantity, start, context, lookup)
-            if not (start.is_Integer and start <= MAX_TERMS):
-                raise Unsupported("a moment is summed from a given number on")
+        below = [] if start is None else _values_below(start, law, context, lookup)
         lookup.ask(lambda solution: solution.exponent(quantity.name), context)
         if not context.is_true(law.converges(sp.Integer(order))):
             lookup.log.probes[Tail(quantity.name)] = None
             return sp.oo
         whole = lookup.ask(lambda solution: solution.law_moment(quantity.name, order), context) if order else sp.S.One
         lookup.log.probes[moment_probe(quantity, order)] = None
-        below = (x**order * law.mass(sp.Integer(x), context.region) for x in range(start or 0))
-        return whole - sp.Add(*below)
+        return whole - sp.Add(*(x**order * law.mass(x, context.region) for x in below))
 
     return moment
+
+
+def _values_below(start: sp.Expr, law: Law, context: Context, lookup: Lookup) -> list[sp.Expr]:
+    """Return whole numbers below `start`, among which are all values of a law on whole numbers that lie below it."""
+    _require_whole_values(QUANTITIES[law.quantity], start, context, lookup)
+    if start.is_Integer and start <= MAX_TERMS:
+        return list(map(sp.Integer, range(start)))
+    for count in range(MAX_LEFT_OUT + 1):
+        if context.shows(Comparison(law.beyond(sp.expand(start - count - 1), context.region), "==", sp.S.One)):
+            return [sp.expand(start - gap - 1) for gap in range(count)]
+    raise Unsupported("a moment is summed from a given number on, or from near the least value")
 
 
 def _moments_of_count(
     word: Node, context: Context, lookup: Lookup, start: sp.Expr | None = None
 ) -> Callable[[int], sp.Expr]:
-    quantity, *others = lookup.question.counted(word)
-    if others or start is not None or word.args[0].atom in word.args[1].symbols:
-        raise Unsupported("counts are summed over all values of one quantity, without ends")
-    call = Call(lookup, word, context)
+    call, quantity = _counted(word, context, lookup, start), lookup.question.counted(word)[0]
     size = call.whole(word.args[1])
 
     def moment(order: int) -> sp.Expr:
         name, items = quantity.name, "edges" if quantity.of_edges else "vertices"
-        if order > 1 and not size.is_number:
-            raise Unsupported("higher moments of the counts are derived at a given size")
         if order > 1:
-            counts = call.ask(lambda solution: solution.expected_counts(name, int(size)))
-            lookup.log.probes[Counts(name, size)] = None
-            return sp.Add(*(x**order * count for x, count in counts.items()))
+            found = call.ask(lambda solution: solution.moment(name, order, size)).at(size)
+            probe = _power_sum_probe(quantity, order, size)
+            lookup.log.probes[unless_enumerated(probe, probe.words, lookup)] = None
+            divide_at_poles(found, context)
+            return found
         summed = items if order == 0 else "total_weight" if quantity.weighted else "edges"
         lookup.log.probes[total_probe(summed, size)] = None
         return mean_total(call, summed, size) * max(1, len(quantity.ends)) ** order
@@ -252,30 +319,93 @@ def _moments_of_count(
     return moment
 
 
-def _telescoped(body: Node, x: sp.Symbol, context: Context, lookup: Lookup, first: sp.Expr, last: sp.Expr) -> Value:
-    """sympy proposes partial sums, and the solver shows that their differences are the terms."""
+class _Terms(NamedTuple):
+    """The `term` of a sum or a product at the whole number `j`, which runs through the `context`."""
+
+    j: sp.Symbol
+    term: Value
+    context: Context
+
+    @property
+    def plain(self) -> sp.Expr | None:
+        """The term as one finite formula, if it is that."""
+        found = choose_branches(self.term.expression, self.context.region)
+        return None if is_singular(found) or found.has(*BRANCHING) else found
+
+    def equal(self, left: sp.Expr, right: sp.Expr) -> bool:
+        """Say whether an equation is shown for every j, and the term has a value at each."""
+        return self.context.shows(Comparison(left, "==", right, self.term.parts))
+
+
+def _terms(
+    body: Node, x: sp.Symbol, context: Context, lookup: Lookup, first: sp.Expr, last: sp.Expr, value: Path | None = None
+) -> _Terms | None:
+    """Return the terms from `first` to `last`, or None if there are none. At the place j, x has the `value(j)`."""
     j = sp.Dummy(x.name)
     within = [Condition(j - first, ">="), *([] if last == sp.oo else [Condition(last - j, ">=")])]
-    if not is_whole(first, context.region.integers) or not (
+    if not is_whole(sp.expand(first), context.region.integers) or not (
         last == sp.oo or context.shows(Comparison(last + 1, ">=", first))
     ):
-        raise Unsupported(f"the ends of the sum over {x} were not shown to be whole numbers in order")
-    if last != sp.oo and context.sign(last + 1 - first) == 0:  # No term shows that the partial sums have a value here.
+        raise Unsupported(f"the ends for {x} were not shown to be whole numbers in order")
+    if last != sp.oo and context.sign(last + 1 - first) == 0:  # No term shows that a closed form has a value here.
+        return None
+    inner = _with(x, value(j) if value else j, context, lookup, *within)
+    inner = replace(inner, region=inner.region.where(integers=[j]))
+    return _Terms(j, side(body, inner), inner)
+
+
+def _telescoped(
+    body: Node, x: sp.Symbol, context: Context, lookup: Lookup, first: sp.Expr, last: sp.Expr, value: Path | None = None
+) -> Value:
+    """Partial sums are proposed, and the solver shows that their differences are the terms."""
+    if (terms := _terms(body, x, context, lookup, first, last, value)) is None:
         return Value(sp.S.Zero)
-    inner = _with(x, j, context, lookup, *within)
-    term = side(body, inner)
-    plain, i = choose_branches(term.expression, inner.region), sp.Dummy("i")
-    plain = plain.replace(sp.beta, lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b))
-    pieces = [None if is_singular(plain) or plain.has(*BRANCHING) else gosper_sum(plain.xreplace({j: i}), i)]
-    if pieces == [None] and not plain.has(*BRANCHING):
-        pieces = [gosper_sum(part.xreplace({j: i}), i) for part in sp.Add.make_args(sp.expand(plain))]
-    if None not in pieces:
-        before = sp.Add(*pieces).xreplace({i: j})
-        step = sp.Add(before.xreplace({j: j + 1}), -before, evaluate=False)
-        if inner.shows(Comparison(step, "==", term.expression, term.parts)):
-            end = Growing(j, context.sign).limit(before) if last == sp.oo else substitute(before, {j: last + 1})
-            return Value(end if end.is_infinite else end - substitute(before, {j: first}))
+    j, plain, growing = terms.j, terms.plain, Growing(terms.j, context.sign)
+    before = None if plain is None else partial_sums(plain, j)
+    if before is not None and terms.equal(total(before.xreplace({j: j + 1}), -before), terms.term.expression):
+        end = growing.limit(before) if last == sp.oo else _end(before, j, last + 1)
+        return Value(end if end.is_infinite else end - _end(before, j, first))
+    if last == sp.oo and plain is not None and terms.equal(plain, terms.term.expression):
+        # Terms that keep one sign in the end, and fall no faster than 1/j, have an infinite sum.
+        order = growing.order(plain * j)
+        if order.constant != 0 and growing.trend(order) >= 0:
+            return Value(context.sign(order.constant) * sp.oo)
     raise Unsupported(f"no closed form was found for the sum of {written(body)}")
+
+
+def _product(body: Node, x: sp.Symbol, context: Context, lookup: Lookup, *ends: sp.Expr) -> Value:
+    """Partial products are proposed, and the solver shows that their ratios are the factors."""
+    _require_an_index(x, "product", context, lookup, ends)
+    if not ends:
+        raise Unsupported("a product needs its ends")
+    if (listed := _listed(body, x, context, lookup, *ends)) is not None:
+        return Value(sp.Mul(*(part.expression for part in listed)), tuple(p for part in listed for p in part.parts))
+    if (factors := _terms(body, x, context, lookup, *ends)) is None:
+        return Value(sp.S.One)
+    j, plain, (first, last) = factors.j, factors.plain, ends
+    before = None if plain is None else partial_products(plain, j)
+    if before is not None and factors.equal(before.xreplace({j: j + 1}), product(before, factors.term.expression)):
+        start = _end(before, j, first)
+        if context.shows(Comparison(start, "!=")):
+            end = Growing(j, context.sign).limit(before) if last == sp.oo else _end(before, j, last + 1)
+            return Value(end * context.sign(start) if end.is_infinite else end / start)
+    raise Unsupported(f"no closed form was found for the product of {written(body)}")
+
+
+def _end(formula: sp.Expr, j: sp.Symbol, end: sp.Expr) -> sp.Expr:
+    try:
+        return substitute(formula, {j: sp.expand(end)})
+    except InvalidInput as error:  # The user did not write the formula that is too large.
+        raise Unsupported(f"the closed form is too large to evaluate: {error}") from None
+
+
+def _power_sum_probe(quantity: Quantity, order: int, size: sp.Expr) -> MeanAtSize:
+    return MeanAtSize(
+        f"the sum of {quantity.symbol}^{order}",
+        size,
+        derived=lambda solution, n: solution.moment(quantity.name, order, n).value.at(n),
+        observed=lambda network: sum(x**order for x in values(quantity, network)),
+    )
 
 
 def moment_probe(quantity: Quantity, order: int) -> Probe:
@@ -296,4 +426,5 @@ WORDS = [
     _mathematics("limit", _limit, "limit(N(n)/n, n, oo)"),
     _mathematics("diff", _derivative, "diff(gamma_k, Delta)"),
     _mathematics("Sum", _sum, "Sum(w^2*Q(w), w)"),
+    _mathematics("Product", _product, "Product(N(j + 1)/N(j), (j, 0, 2))"),
 ]

@@ -56,10 +56,16 @@ def probability(call: Call, quantity: Quantity, x: sp.Expr) -> sp.Expr:
     Far out on a support without a formula, it is known up to a constant.
     """
     name, lookup, region = quantity.name, call.lookup, call.context.region
-    law = call.ask(lambda solution: solution.law_at(name, sp.expand(x)) if x.is_Rational else solution.law(name))
+    is_far_out = x == INDEX == lookup.growing and lookup.cell.items.get(sp.Symbol(quantity.symbol)) == INDEX
+    try:
+        law = call.ask(lambda solution: solution.law_at(name, sp.expand(x)) if x.is_Rational else solution.law(name))
+    except Unsupported:
+        if is_far_out and lookup.solution.has_smooth_tail(name):
+            return _in_the_tail(call, quantity, x)
+        raise
     if x.is_infinite:
         return sp.S.Zero
-    if not (x == INDEX == lookup.growing and lookup.cell.items.get(sp.Symbol(quantity.symbol)) == INDEX):
+    if not is_far_out:
         return law.mass(sp.expand(x), region)
     if law.has_formula:
         return law.mass(x, region)
@@ -70,6 +76,12 @@ def probability(call: Call, quantity: Quantity, x: sp.Expr) -> sp.Expr:
             f"the tail of the {quantity.words} law may oscillate: its values fall into classes that no jump connects, "
             "and each class has an amplitude of its own"
         )
+    return _in_the_tail(call, quantity, x)
+
+
+def _in_the_tail(call: Call, quantity: Quantity, x: sp.Expr) -> sp.Expr:
+    """Return the form of the tail, times an amplitude that is not known."""
+    name, lookup = quantity.name, call.lookup
     call.ask(lambda solution: solution.exponent(name))
     tail = unwrapped(lookup.log.uses[-1].solution.tail(name, sp.Symbol(quantity.symbol)))
     lookup.log.unknowns = lookup.log.unknowns.where(Condition(AMPLITUDE, ">"))

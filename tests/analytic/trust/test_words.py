@@ -11,6 +11,7 @@ from edgeproof.claims.evidence import routes_of
 
 ARCS = Growth([Move("x->i", 0, "1/2", pick={"i": "k_in + 1"}), Move("i->x", 0, "1/2", pick={"i": "k_out + 1"})])
 MODELS = [model("two-end", Delta=1), ARCS, model("pseudofractal", Delta=1), model("flower-2-2")]
+MODELS.append(model("barabasi-albert"))
 WORK = SharedWork(seed=0)
 
 

@@ -20,6 +20,7 @@ from analytic.models.step import MEASURES, W
 from analytic.results import ClosedForm
 from analytic.theories.growth.branching.solution import BranchingSolution
 from analytic.theories.solution import Outline, Solution, once
+from analytic.theories.trajectory import Trajectory
 from analytic.trusted.derived import Derived, Formula
 
 
@@ -60,6 +61,12 @@ class RisingWithWeightSolution(BranchingSolution):
 
     def exponent(self, quantity: str) -> Derived[sp.Expr]:
         return self._of(quantity).exponent(quantity)
+
+    def trajectory(self, quantity: str) -> Trajectory:
+        return self._of(quantity).trajectory(quantity)
+
+    def growth_exponent(self, quantity: str) -> Derived[sp.Expr]:
+        return self._of(quantity).growth_exponent(quantity)
 
     def caveat(self, quantity: str) -> str:
         return self._of(quantity).caveat(quantity)

@@ -30,11 +30,13 @@ from analytic.theories.growth.branching.process import PHASES, STATIONARY, Proce
 from analytic.theories.growth.branching.product_law import ProductLaw, birth_law
 from analytic.theories.growth.branching.reading import UNIFORM
 from analytic.theories.growth.branching.sequence_law import law_along_sequences
+from analytic.theories.growth.branching.trajectories import trajectory_in
 from analytic.theories.growth.branching.weight_sequence import SequenceProcess
 from analytic.theories.growth.linear.clustering import triangle_rate
 from analytic.theories.growth.residues import require_one_amplitude
 from analytic.theories.growth.solution import GrowthSolution
 from analytic.theories.solution import Outline, equation, once
+from analytic.theories.trajectory import Trajectory
 from analytic.trusted.derived import Derived
 from analytic.trusted.prover import choose_branches
 from analytic.worked.growth_rate import equation_for_rate
@@ -296,22 +298,26 @@ class BranchingSolution(GrowthSolution):
     # Laws.
 
     @once
-    def _closed(self, quantity: str) -> tuple[Population, Process | None]:
+    def _closed(self, quantity: str, for_law: bool = True) -> tuple[Population, Process | None]:
         """Return the items with a quantity as their value, and the process that gives their λ if they are picked."""
         self._require_growth(quantity)
         step, measure = self.step, QUANTITIES[quantity]
         if measure.of_edges:
-            return reading.edges(step, for_law=True), self._edges()
+            return reading.edges(step, for_law=for_law), self._edges()
         if self._grows_by_edges(quantity):
             raise Unsupported(
                 f"the {measure.words} of a vertex does not fix its attraction, so only its exponent is derived"
             )
         kernels = reading.kernels_that_raise(step, measure)
         kernel = next((kernel for kernel in kernels if kernel != UNIFORM), UNIFORM)
-        items = reading.vertices(step, kernel, measure, for_law=True)
+        items = reading.vertices(step, kernel, measure, for_law=for_law)
         if kernel != UNIFORM:
             return items, self._vertices(kernel)
         return items, self._process(lambda step: reading.vertices(step, UNIFORM, measure)) if kernels else None
+
+    @once
+    def trajectory(self, quantity: str) -> Trajectory:
+        return trajectory_in(self.step, *self._closed(quantity, False))
 
     def _law(self, quantity: str) -> Law:
         exponent, (items, process) = self.exponent(quantity).value, self._closed(quantity)

@@ -23,12 +23,12 @@ from analytic.models.rate_equation import Flow, RateEquation
 from analytic.reference.enumeration import enumerate_counts
 from analytic.reference.one_step import one_step
 from analytic.results import ClosedForm
+from analytic.theories.by_enumeration import enumerated_counts
 from analytic.theories.consultation import Forecast, Forecasts, Trial, consulting
 from analytic.theories.exponents import exponent_at
 from analytic.theories.growth.densifying import counts, reading, tail
 from analytic.theories.growth.densifying.reading import IN_DEGREE, OUT_DEGREE, Hit, Round, Totals
 from analytic.theories.growth.densifying.totals import EdgeGrowth, edge_growth
-from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
 from analytic.theories.growth.linear import argument, beta, law_argument
 from analytic.theories.growth.linear.chain import Chain, chain_of_equation
 from analytic.theories.growth.linear.recursion import law_of_chain

@@ -11,6 +11,7 @@ from analytic.errors import Unsupported
 from analytic.exact.region import Condition, Region
 from analytic.reference.cohorts import cohort_mean
 from analytic.reference.enumeration import enumerate_counts
+from analytic.theories.by_enumeration import without_a_formula
 from analytic.theories.consultation import Forecast, Trial
 from analytic.theories.growth import forecasts
 from analytic.theories.growth.closed_state import ClosedState
@@ -36,10 +37,12 @@ def mean_of(
     return Derived(formula, lambda found: [read_off, *argue(found.at)])
 
 
-def or_else(reason: Unsupported, at_numbers: Callable[[], Derived[Formula]], *sizes: sp.Expr) -> Derived[Formula]:
+def or_else(
+    reason: Unsupported, at_numbers: Callable[[], Derived[Formula]], first: sp.Expr, size: sp.Expr
+) -> Derived[Formula]:
     """Return a mean that has no recurrence, for a `reason`, by the slower way that needs numbers for its sizes."""
-    if not all(size.is_Integer for size in sizes):
-        raise Unsupported(f"no formula is derived, since {reason}; give small numbers for the sizes") from None
+    if not (first.is_Integer and size.is_Integer):
+        raise without_a_formula(reason, first) from None
     try:
         return at_numbers()
     except Unsupported as limit:

@@ -7,7 +7,8 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import Computed, computed
 from analytic.exact.normal_form import is_zero
 from analytic.exact.region import Region
-from analytic.theories.growth.closed_state import ClosedState, is_positive
+from analytic.language.quantities import Quantity
+from analytic.theories.growth.closed_state import ClosedState, is_positive, kernel_of
 from analytic.theories.growth.events import tail_of
 from analytic.theories.growth.vectors import dot
 from analytic.trusted.prover import holds
@@ -84,6 +85,18 @@ def inherited_tails(closed: ClosedState) -> list[sp.Expr]:
     if len(values) > 1 and tail_of(events.rounds) != sp.oo and not events.of_edges:
         events.moment(events.rounds)  # A sum of heavy-tailed terms is heavier still if their number has no mean.
     return tails
+
+
+def has_smooth_tail(closed: ClosedState, quantity: Quantity) -> bool:
+    """Say whether the jumps of a large value mix all values: by 1 for a degree, and by any amount for a weight."""
+    events, raising, mixing = closed.events, set(), set()
+    for _, transition in closed.transitions:
+        if (gain := dot(closed.followed[0], transition.gain)) != 0 and any(kernel_of(transition)[1:]):
+            raising.add(transition.kernel)
+            is_continuous = transition.pick is None or any(events.draws[x].is_continuous for x in events.drawn(gain))
+            if is_continuous if quantity.weighted else gain == 1:
+                mixing.add(transition.kernel)
+    return bool(raising) and raising == mixing and not inherited_tails(closed)
 
 
 def hub_ratio(closed: ClosedState) -> sp.Expr:

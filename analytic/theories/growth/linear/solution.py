@@ -187,6 +187,9 @@ class LinearSolution(GrowthSolution):
             raise Unsupported("two causes of this tail can tie and bring a logarithm, so only its exponent is derived")
         return super().tail(quantity, x)
 
+    def has_smooth_tail(self, quantity: str) -> bool:
+        return drift.has_smooth_tail(self.state(quantity), QUANTITIES[quantity])
+
     @once
     def law(self, quantity: str) -> Derived[Law]:
         exponent, chain = self.exponent(quantity).value, self.chain(quantity)
@@ -380,7 +383,7 @@ class LinearSolution(GrowthSolution):
             predictions = partial(history.forecast_of_power_sum, recurrence, quantity, order)
             return self._mean_of(recurrence, sp.S.Zero, size, subject, predictions)
         except Unsupported as reason:
-            return history.or_else(reason, partial(super()._higher_moment, quantity, order, size), size)
+            return history.or_else(reason, partial(super()._higher_moment, quantity, order, size), sp.S.Zero, size)
 
     def _mean_of(
         self, recurrence: Recurrence, first: sp.Expr, size: sp.Expr, subject: str, predictions: Forecasts

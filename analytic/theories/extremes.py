@@ -1,0 +1,171 @@
+"""The largest value in a network, and the natural cutoff of a law: the real x at which N(t) P(X ≥ x) = 1."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb
+
+from analytic.axioms.inference import Inference, checked, product, total, unchecked
+from analytic.errors import Unsupported
+from analytic.exact.balls import computed, enclose
+from analytic.exact.guarded import substitute
+from analytic.exact.normal_form import normal_form
+from analytic.exact.region import Condition, Region
+from analytic.language.quantities import QUANTITIES
+from analytic.laws.progressions import ProgressionLaw
+from analytic.models.pseudofractal import Pseudofractal
+from analytic.theories.growth.branching.roots import crossing
+from analytic.theories.solution import Solution, once
+from analytic.theories.trajectory import CAVEAT
+from analytic.trusted.asymptotics import Growing
+from analytic.trusted.derived import Derived, Formula
+from analytic.trusted.prover import holds
+
+_PLACE, _SIZE, _X = sp.Dummy("j"), sp.Dummy("n"), sp.Dummy("x")
+
+
+def _items(solution: Solution, quantity: str) -> Derived[Formula]:
+    return solution.total("edges" if QUANTITIES[quantity].of_edges else "vertices")
+
+
+@once
+def order_of_largest(solution: Solution, quantity: str) -> Derived[Formula]:
+    """Return the order of the largest value as a function of the size, up to a factor that may be random."""
+    exponent, items, phase = solution.exponent(quantity), _items(solution, quantity), solution.phase()
+    if phase.value != "stationary":
+        raise Unsupported(f"the rule is {phase.value}, so the largest value is not in the tail of the law")
+    if exponent.value == sp.oo:
+        trajectory = solution.trajectory(quantity)
+        if trajectory.drift == 0 or trajectory.share is None:
+            raise Unsupported("the order of the largest value is not derived for this light tail")
+        step = unchecked("the largest value is of the order of the cutoff", "By the continuum theory.")
+        return Derived(Formula(lambda n: trajectory.cutoff(items.value.at(n))), lambda _: [step], CAVEAT)
+    if not isinstance(solution.model, Pseudofractal) and solution.tail(quantity, _X).has(sp.log(_X)):
+        raise Unsupported("the tail has a logarithmic correction, and so has the largest value")
+
+    def argue(formula: Formula) -> Iterator[Inference]:
+        yield from (*exponent.steps(), *items.steps())
+        reason = "One of N values lies above x where N x^(1 − γ) is of the order 1. The solver does not check this."
+        yield unchecked(f"the largest value is of the order {formula.at(sp.Symbol('t'))}", reason)
+
+    return Derived(Formula(lambda n: items.value.at(n) ** (1 / (exponent.value - 1))), argue, exponent.caveat)
+
+
+class _Tail(NamedTuple):
+    """The `share` of the items from the place j on, where the value is `first` + `step` j."""
+
+    share: sp.Expr
+    first: sp.Expr
+    step: sp.Expr
+
+
+def _tail(solution: Solution, quantity: str) -> _Tail:
+    law = solution.law(quantity).value
+    if not (isinstance(law, ProgressionLaw) and len(law.progressions) == 1):
+        raise Unsupported("the tail of this law is not one formula that could be continued between whole numbers")
+    (progression,) = law.progressions
+    if progression.is_single or progression.ratio != 1:
+        raise Unsupported("the cutoff is derived for a law on an arithmetic progression")
+    return _Tail(progression.beyond(_PLACE - 1), progression.first, progression.step)
+
+
+@once
+def natural_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
+    """Return the cutoff in closed form, for a tail that is geometric or is 1 over a polynomial of degree 1 or 2."""
+    law, items, tail = solution.law(quantity), _items(solution, quantity), _tail(solution, quantity)
+    base = sp.factor(normal_form(tail.share.xreplace({_PLACE: _PLACE + 1}) / tail.share))
+    is_geometric = not base.has(_PLACE)
+    count = sp.Dummy("N")
+    place = sp.log(count) / sp.log(sp.factor(1 / base)) if is_geometric else _larger_root(1 / tail.share - count)
+
+    def at(n: sp.Expr) -> sp.Expr:
+        return tail.first + tail.step * place.xreplace({count: items.value.at(n)})
+
+    def argue(formula: Formula) -> Iterator[Inference]:
+        yield from (*law.steps(), *items.steps())
+        yield from _is_the_tail(law.value, tail, solution.region)
+        region, number = solution.region.where(Condition(_SIZE, ">=")), items.value.at(_SIZE)
+        j = (formula.at(_SIZE) - tail.first) / tail.step
+        yield checked(j, ">=", sp.S.Zero, region, "The cutoff is not below the least value, from which the tail falls.")
+        reason = "The number of items times the tail, at the cutoff."
+        if is_geometric:
+            whole = solution.region.where(Condition(_PLACE, ">="))
+            yield checked(tail.share, "==", sp.Pow(base, _PLACE, evaluate=False), whole, "The tail is geometric.")
+            logarithm = total(sp.log(number), product(j, sp.log(base)))
+            yield checked(logarithm, "==", sp.S.Zero, region, f"{reason} This is its logarithm.")
+        else:
+            yield checked(product(number, tail.share.xreplace({_PLACE: j})), "==", sp.S.One, region, reason)
+
+    return Derived(Formula(at), argue, law.caveat)
+
+
+@once
+def certified_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
+    """Return the cutoff as a certified function of the number of items and of the parameters."""
+    law, items, tail = solution.law(quantity), _items(solution, quantity), _tail(solution, quantity)
+
+    def enclose_place(count: sp.Expr, *values: sp.Expr) -> arb:
+        share = substitute(tail.share, dict(zip(solution.model.parameters, values, strict=True)))
+
+        def bounds(j: arb, _: arb) -> tuple[arb, arb]:
+            above = enclose(count * share, {_PLACE: j})
+            return above.lower(), above.upper()
+
+        return crossing(bounds, arb(0), arb(1), exists=True)
+
+    place = computed("cutoff_place", enclose_place, r"j_{\mathrm{cut}}")
+
+    def at(n: sp.Expr) -> sp.Expr:
+        return tail.first + tail.step * place(items.value.at(n), *solution.model.parameters)
+
+    def argue(_: Formula) -> Iterator[Inference]:
+        yield from (*law.steps(), *items.steps())
+        yield from _is_the_tail(law.value, tail, solution.region)
+        yield unchecked("the cutoff is the root of N times the tail = 1", "It is enclosed in ball arithmetic.")
+
+    return Derived(Formula(at), argue, law.caveat)
+
+
+def _larger_root(formula: sp.Expr) -> sp.Expr:
+    polynomial = sp.cancel(formula).as_poly(_PLACE)
+    if polynomial is None or polynomial.degree() > 2:
+        raise Unsupported("the equation for the cutoff has no closed solution")
+    _, b, *c = (sp.factor(coefficient / polynomial.LC()) for coefficient in polynomial.all_coeffs())
+    return (sp.sqrt(sp.expand(b**2 - 4 * c[0])) - b) / 2 if c else -b
+
+
+def _is_the_tail(law: ProgressionLaw, tail: _Tail, region: Region) -> Iterator[Inference]:
+    whole = region.where(Condition(_PLACE, ">="), integers=[_PLACE])
+    rest = total(tail.share.xreplace({_PLACE: _PLACE + 1}), law.progressions[0].mass(_PLACE))
+    yield checked(tail.share, "==", rest, whole, "The tail falls by the probability of each value.")
+    start = product(1, tail.share.xreplace({_PLACE: sp.S.Zero}))
+    yield checked(start, "==", sp.S.One, region, "At the least value the tail is 1.")
+
+
+@once
+def late_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
+    """Return a formula whose ratio to the cutoff tends to 1, for a tail that behaves like c x^(1 − γ)."""
+    law, items, tail = solution.law(quantity), _items(solution, quantity), _tail(solution, quantity)
+
+    def sign(e: sp.Expr) -> int:
+        for value, relation, side in ((1, ">", e), (-1, ">", -e), (0, "==", e)):
+            if holds(side, relation, solution.region):
+                return value
+        raise Unsupported("the form of the tail depends on the parameters; set them")
+
+    growing = Growing(_PLACE, sign)
+    order = growing.order(tail.share)
+    if [sign(scale) for scale in growing.scales(order)] != [0, 0, 0, -1, 0]:
+        raise Unsupported("the cutoff is derived for a tail that falls like a power")
+
+    def at(n: sp.Expr) -> sp.Expr:
+        return tail.step * (order.constant * items.value.at(n)) ** sp.factor(-1 / order.power)
+
+    def argue(formula: Formula) -> Iterator[Inference]:
+        yield from (*law.steps(), *items.steps())
+        yield from _is_the_tail(law.value, tail, solution.region)
+        reason = f"The tail behaves like {order.constant} j^({order.power}). The solver does not check the inversion."
+        yield unchecked(f"the cutoff behaves like {formula.at(sp.Symbol('t'))}", reason)
+
+    return Derived(Formula(at), argue, law.caveat)
