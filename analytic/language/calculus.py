@@ -213,7 +213,8 @@ class StatementGrammar(Grammar):
         sign = below[signs[0]]
         if sign == "∈" and "".join(below[signs[0] + 1 :]) in _ALL_VERTICES:
             return self.binding(head, below[: signs[0]], self.product)
-        if signs[1:] or sign not in ("==", ">=", ">"):
+        is_over_values = sign != "==" and "_" in "".join(below[: signs[0]])  # As in w_l ≥ w_m, where l runs.
+        if signs[1:] or sign not in ("==", ">=", ">") or is_over_values:
             self.fail(f"a {head.lower()} is read over one index, alone or from a first value, and not over a set")
         first = self.value(below[signs[0] + 1 :])
         if sign == ">":

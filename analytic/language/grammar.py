@@ -14,7 +14,7 @@ from analytic.exact.syntax import Node, Relation, leaf, quotient
 from analytic.language.commands import LETTER, MAX_DEPTH
 from analytic.language.groups import BRACKETS, Tokens, argument_at, end_of, is_name, token_at
 from analytic.language.spelling import BREAK, DOTS, GREEK_NAMES, PREMISE, is_latex, key, tokens, unreadable
-from analytic.language.symbols import Resolved, Resolver, UnknownSymbols, Written
+from analytic.language.symbols import Resolved, Resolver, UnknownSymbols, Unreadable, Written
 
 # name: (head, number of arguments; None for two or more)
 FUNCTIONS: dict[str, tuple[str, int | None]] = {
@@ -48,6 +48,7 @@ class Grammar:
         self.in_bars = False  # Then the next | closes an absolute value. Elsewhere it opens one.
         self.bound: tuple[str, ...] = ()
         self.unknown: dict[Written, None] = {}  # In the order of their appearance.
+        self.words: set[str] = set()  # The heads of the words that were met.
         # A resolver may look into a bracket that is then read again, which without a memory takes exponential time.
         self._values: dict[tuple[Tokens, tuple[str, ...]], Node | InvalidInput] = {}
 
@@ -56,13 +57,14 @@ class Grammar:
     def fail(self, cause: str) -> NoReturn:
         """Refuse the text. An unknown symbol is the likelier cause of the trouble, so it is named first."""
         self.refuse_unknown()
-        raise unreadable(self.text, cause)
+        raise Unreadable(str(unreadable(self.text, cause)), bool(self.words))
 
     def refuse_unknown(self) -> None:
         """Refuse the text if it had symbols without a meaning."""
         if symbols := list(self.unknown):
-            others = f" Also unknown: {', '.join(map(str, symbols[1:6]))}." if symbols[1:] else ""
-            raise UnknownSymbols(str(unreadable(self.text, self.names.complaint(symbols[0]) + others)), symbols)
+            _, *others = dict.fromkeys(str(symbol.generic()) for symbol in symbols)
+            cause = self.names.complaint(symbols[0]) + (f" Also unknown: {', '.join(others[:5])}." if others else "")
+            raise UnknownSymbols(str(unreadable(self.text, cause)), symbols, bool(self.words))
 
     def peek(self, ahead: int = 0) -> str:
         """Return a token that is still to be read, or nothing at the end."""
@@ -265,6 +267,7 @@ class Grammar:
         start, bare = self.place, self.written()
         symbol, end = self.attachments(bare)
         if found := self.meaning(symbol, bare, end):
+            self.words.update(node.head for node in found.walk() if node.is_word)
             return found
         if found := self.builtin(symbol, end):
             return found
@@ -278,7 +281,9 @@ class Grammar:
         if self.names.open:
             return self.parameter(bare)
         if symbol.superscript and not _is_mark(symbol):
-            return self.missing(bare)
+            if not (_has_arguments(symbol) and len(symbol.bracket) == 1):
+                return self.missing(bare)
+            symbol = replace(symbol, superscript=())  # F^2(z)
         if not _has_arguments(symbol):
             end -= len(symbol.bracket) + 2 if symbol.opening else 0
             symbol = symbol.without_bracket()

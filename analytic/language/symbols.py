@@ -132,9 +132,17 @@ class Resolver(Protocol):
         """Say what is wrong with a symbol that has no meaning, and what to do."""
 
 
-class UnknownSymbols(InvalidInput):
+class Unreadable(InvalidInput):
+    """A formula cannot be read. It `has_words` if a word of the theory was met before the reading stopped."""
+
+    def __init__(self, message: str, has_words: bool = False) -> None:
+        super().__init__(message)
+        self.has_words = has_words
+
+
+class UnknownSymbols(Unreadable):
     """A formula has `symbols` that mean nothing, or nothing in the form in which they are written."""
 
-    def __init__(self, message: str, symbols: Sequence[Written] = ()) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, symbols: Sequence[Written] = (), has_words: bool = False) -> None:
+        super().__init__(message, has_words)
         self.symbols = tuple(symbols)

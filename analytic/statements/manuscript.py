@@ -11,7 +11,7 @@ import sympy as sp
 from analytic.budget import OutOfBudget, budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, MUCH_GREATER, SIMILAR, TENDS, Assertion, Relation, leaf
-from analytic.language.symbols import UnknownSymbols
+from analytic.language.symbols import UnknownSymbols, Unreadable
 from analytic.models.model import Model, region_of
 from analytic.statements.corrections import right_formula
 from analytic.statements.decide import decide_assertion, of_all
@@ -80,7 +80,8 @@ def prepare(formulas: Iterable[tuple[str, bool]], model: Model, notation: object
         except (InvalidInput, Unsupported) as error:
             symbols = error.symbols if isinstance(error, UnknownSymbols) else ()
             unknown = tuple(dict.fromkeys(str(symbol.generic()) for symbol in symbols))
-            found.append(Skip(str(error), unknown, is_claim=not is_inline))
+            is_claim = not is_inline or (isinstance(error, Unreadable) and error.has_words)
+            found.append(Skip(str(error), unknown, is_claim))
             continue
         task = Task(model, replace(reading, assertions=claims), known)
         found.append(task if claims else Skip("it only restates the notation"))

@@ -19,6 +19,8 @@ from edgeproof.manuscripts.review import Review, Skipped, outcome_of, remark_on
 COLOURS = {"wrong": "red", "conditional": "yellow", "approximate": "cyan", "exact": "green", "skipped": "dim"}
 HINT = "--verbose lists every formula, and --report FILE.html writes a page with every proof."
 MAX_REASONS = 3
+_ALSO_FAILS = "it also fails"  # So begin the notes on the weaker senses, which "wrong" implies.
+_FACTOR = "the equation is wrong only by"  # The right formula implies this one.
 
 
 @click.command()
@@ -75,16 +77,19 @@ def _require_new_page(report: str, *inputs: str | None) -> None:
 def print_review(review: Review, *, verbose: bool = False) -> None:
     """Print the slips, then what needs a premise, then the counts, and last the unknown symbols."""
     out = terminal.console()
-    for outcome, title in (("wrong", "Slips"), ("conditional", "True only under a premise")):
-        if found := [finding for finding in review.findings if outcome_of(finding) == outcome]:
-            out.print(Text(f"{title} ({len(found)})", "bold underline"), end="\n\n")
-            for finding in found:
-                _print_entry(out, finding, in_full=verbose or outcome == "wrong")
-                out.print()
-    if verbose and (others := [x for x in review.entries if outcome_of(x) not in ("wrong", "conditional")]):
-        out.print(Text(f"Other formulas ({len(others)})", "bold underline"), end="\n\n")
+    slips = [finding for finding in review.findings if outcome_of(finding) == "wrong"]
+    if slips:
+        _print_title(out, "Slips", len(slips))
+    for finding in slips:
+        _print_entry(out, finding, verbose=verbose)
+        out.print()
+    others = [entry for entry in review.entries if outcome_of(entry) != "wrong"]
+    if not verbose:
+        others = [entry for entry in others if outcome_of(entry) == "conditional"]
+    if others:
+        _print_title(out, "Other formulas" if verbose else "True only under a premise", len(others))
         for entry in others:
-            _print_entry(out, entry, in_full=True)
+            _print_entry(out, entry, verbose=verbose)
         out.print()
     out.print(Text(review.summary(), "bold"))
     if review.counts["wrong"] > 2 and len({section.model for section in review.sections}) == 1:
@@ -101,21 +106,35 @@ def print_review(review: Review, *, verbose: bool = False) -> None:
             out.print(line, soft_wrap=True)
 
 
-def _print_entry(out: Console, entry: Finding | Skipped, *, in_full: bool) -> None:
+def _print_title(out: Console, title: str, count: int) -> None:
+    out.print(Text(f"{title} ({count})", "bold underline"), end="\n\n")
+
+
+def _print_entry(out: Console, entry: Finding | Skipped, *, verbose: bool) -> None:
+    """Print a formula with its place and its outcome. A slip, and with `verbose` any finding, has its reading too."""
     outcome = outcome_of(entry)
-    text = entry.text if isinstance(entry, Skipped) else entry.statement
     label = f" ({entry.where})" if isinstance(entry, Finding) and entry.where else ""
     out.print(Text.assemble((str(entry.source), "bold"), label, ": ", (outcome, COLOURS[outcome])))
-    common.print_indented(out, Text(text))
-    lines = [("holds" if isinstance(entry, Finding) else "reason", remark_on(entry))]
-    if isinstance(entry, Finding) and in_full:
-        if outcome == "wrong":
-            lines = [("note", note) for note in entry.notes]
-            lines += [("counterexample", entry.counterexample), ("right", entry.correction)]
-        lines.append(("read", "; ".join(f"{symbol} as {meaning}" for symbol, meaning in entry.reading.items())))
+    common.print_indented(out, Text(entry.text if isinstance(entry, Skipped) else entry.statement))
+    lines = [("reason" if isinstance(entry, Skipped) else "holds", remark_on(entry))]
+    if isinstance(entry, Finding) and outcome == "wrong":
+        implied = (_ALSO_FAILS, _FACTOR) if entry.correction else _ALSO_FAILS
+        notes = [note for note in entry.notes if verbose or not note.startswith(implied)]
+        lines = [("note", note) for note in notes] + [("fails", entry.counterexample), ("right", entry.correction)]
+    if isinstance(entry, Finding) and (verbose or outcome == "wrong"):
+        lines.append(("read", "; ".join(_readings(entry, verbose=verbose))))
     for name, words in lines:
         if words:
             common.print_indented(out, Text.assemble((f"{name}: ", "dim"), words), 4)
+
+
+def _readings(finding: Finding, *, verbose: bool) -> list[str]:
+    """Return how the symbols were read. Unless `verbose`, a letter or a parameter that means itself is left out."""
+    return [
+        f"{symbol} as {meaning}"
+        for symbol, meaning in finding.reading.items()
+        if verbose or not meaning.startswith((f"{symbol},", "the parameter"))
+    ]
 
 
 def _print_reasons(out: Console, skipped: list[Skipped]) -> None:

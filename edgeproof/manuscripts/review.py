@@ -59,9 +59,7 @@ def remark_on(entry: Finding | Skipped) -> str:
         return entry.reason
     if entry.verdict == Verdict.REFUTED:
         return entry.counterexample
-    if outcome_of(entry) == "conditional":
-        return entry.correction or next(iter(entry.notes), "")
-    return _SENSES.get(entry.sense, "")
+    return ", ".join(filter(None, [_SENSES.get(entry.sense), entry.correction.removeprefix("the same, ")]))
 
 
 @dataclass(frozen=True, repr=False)
