@@ -11,12 +11,11 @@ import numpy as np
 import sympy as sp
 
 from analytic.errors import InvalidInput, Unsupported
-from analytic.exact.guarded import substitute
 from analytic.models.model import vertex_count
-from analytic.models.move import values_of
 from analytic.models.pseudofractal import (
     CORNERS,
     Pseudofractal,
+    amounts_on,
     bad_weight,
     born,
     initial_triangles,
@@ -88,7 +87,7 @@ def _weights_on_edges(model: Pseudofractal) -> Iterator[sp.Expr]:
         _require_few(counts)
         before, counts = counts, Counter()
         for weight, count in before.items():
-            rise, *born_with = (substitute(x, {side_weights(model)[0]: weight}) for x in values_of(model.move))
+            rise, *born_with = amounts_on(model, [weight])
             for value in (rise + 1, *born_with):
                 if not (value.is_Integer and value > 0):
                     raise bad_weight(model, generation, value if value in born_with else rise)
@@ -110,8 +109,7 @@ def _weights_on_triangles(model: Pseudofractal, weight: sp.Expr) -> Iterator[sp.
         _require_few(counts)
         before, counts = counts, Counter()
         for sides, count in before.items():
-            old = dict(zip(side_weights(model), (w for w, _ in sides), strict=True))
-            new = [sp.expand(substitute(link.weight, old)) for link in model.move.links]
+            new = [sp.expand(value) for value in amounts_on(model, [w for w, _ in sides])[1:]]
             weight += count * (sp.Add(*new) + 3 * rise)
             in_motif = [(w + rise * shared, shared * later[0] if rise else 0) for w, shared in sides]
             in_motif += [(w, later[position] if rise else 0) for position, w in enumerate(new, 3)]

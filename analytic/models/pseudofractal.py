@@ -17,7 +17,7 @@ from analytic.models.distributions import Distribution
 from analytic.models.model import NAMED_GRAPHS, Graph, Model, call_text, graph_at, initial_graph
 from analytic.models.move import Move, move_at, move_with, new_vertices, requirements_of, symbols_of, values_of
 from analytic.models.requirements import Requirement, at_least_zero, whole_values
-from analytic.models.step import W, depends_on_network, readings_in
+from analytic.models.step import W, depends_on_network, formulas_in, readings_in
 from analytic.models.typeset import display, move_row
 
 CORNERS = {"vertex": ("u",), "edge": ("u", "v"), "triangle": ("u", "v", "w")}
@@ -137,6 +137,12 @@ def reads_weights(model: Pseudofractal) -> bool:
     return any(map(depends_on_network, values_of(model.move)))
 
 
+def amounts_on(model: Pseudofractal, weights: Sequence[Any]) -> list[sp.Expr]:
+    """Return the rise, and then the new weights, of one copy on a cluster whose edges have some weights."""
+    sides = dict(zip(side_weights(model), map(sp.sympify, weights), strict=True))
+    return [substitute(value, sides) for value in values_of(model.move)]
+
+
 def bad_weight(model: Pseudofractal, generation: int, amount: object) -> InvalidInput:
     """Return the error for a formula that has given a weight or a rise which the rule cannot have."""
     wanted = f"a whole number, since {_WHY_WHOLE}" if model.on == "edge" else "finite"
@@ -192,7 +198,7 @@ def _faults(model: Pseudofractal) -> Iterator[str]:
     if move.removals:
         yield "a pseudofractal removes an edge only by replace=True; drop remove, or use Growth"
     for value in filter(depends_on_network, values_of(move)):
-        if set(readings_in(value)) - set(side_weights(model)) or W in value.free_symbols or value.has(share):
+        if set(readings_in(value)) - set(side_weights(model)) or any(f.has(W, share) for f in formulas_in(value)):
             readable = " or ".join(map(str, side_weights(model))) or "nothing"
             yield f"of the network, a pseudofractal on each {model.on} can read {readable}, so not {value}"
     if model.on == "triangle" and depends_on_network(move.reinforce):

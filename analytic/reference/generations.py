@@ -8,13 +8,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import sympy as sp
-
 from analytic.errors import Unsupported
-from analytic.exact.guarded import substitute
 from analytic.models.model import initial_vertices, require_numeric
-from analytic.models.move import values_of
-from analytic.models.pseudofractal import CORNERS, Pseudofractal, bad_weight, side_weights
+from analytic.models.pseudofractal import CORNERS, Pseudofractal, amounts_on, bad_weight
 from analytic.reference.literal import Edge, State, exact
 
 MAX_EDGES = 20_000
@@ -73,9 +69,8 @@ def _generation(model: Pseudofractal, n: int) -> tuple[State, tuple[Cluster, ...
 
 @lru_cache(maxsize=1024)
 def _amounts(model: Pseudofractal, old_weights: tuple[Any, ...], n: int) -> list[Any]:
-    """Return the rise, and then the new weights, of one copy on a cluster whose edges have some weights."""
-    sides = dict(zip(side_weights(model), map(sp.sympify, old_weights), strict=True))
-    rise, *weights = (substitute(value, sides) for value in values_of(model.move))
+    """Return the rise and the new weights of one copy in generation n, unless the rule cannot have them."""
+    rise, *weights = amounts_on(model, old_weights)
     for amount in (rise + 1, *weights):
         if not amount.evalf(30).is_positive or (model.on == "edge" and not amount.is_Integer):
             raise bad_weight(model, n, amount if amount in weights else rise)

@@ -115,7 +115,9 @@ def evaluate(program: list[Operation], item: int, stack: Floats) -> float:
     for operation in program:
         if operation.code <= VARIABLE:
             stack[depth], depth = top, depth + 1
-            top = operation.column.values[item] / operation.number if operation.code else operation.number
+            top = operation.column.values[item] if operation.code else operation.number
+            if operation.code and operation.number != 1:  # A division is slow, and most weights have no scale.
+                top /= operation.number
         elif operation.code < BRANCH:
             top, depth = _binary(operation.code, stack[depth - 1], top), depth - 1
         elif operation.code == BRANCH:

@@ -25,11 +25,12 @@ from simulate.batch import Batch
 from simulate.compiled.general_rule import GeneralTranslation
 from simulate.compiled.general_steps import BAD_CHOICES, NO_CLIQUE
 from simulate.compiled.linear_kernel import linear_kernel_of
+from simulate.compiled.machine import Numbers
 from simulate.compiled.passes import advance_in_passes, look_up
 from simulate.compiled.records import address
 from simulate.compiled.rule import PlainTranslation, Translation, described, dice_from
 from simulate.compiled.simulation import DONE, FULL, PAUSED, UNFIT, LinearKernel, Notes, Table
-from simulate.compiled.urns import BAD_MASS, EMPTY, TREE, Column, Urn
+from simulate.compiled.urns import BAD_MASS, EMPTY, TREE, Urn
 from simulate.draws import as_float, is_vast, typical
 from simulate.limits import amount, require_memory
 
@@ -59,7 +60,7 @@ class Replicas:
         self.notes = [Notes(dice=dice) for _ in range(1 + simulation.kernel.defers)]
         self.looking: Future[None] | None = None
         self.rows: dict[Table, np.ndarray] = {}
-        self.stores: dict[Column, np.ndarray] = {}
+        self.stores: dict[Numbers, np.ndarray] = {}
 
         simulation.replicas = count
         added, rounds = self._plain_additions() if is_plain else self._general_additions()
@@ -294,7 +295,8 @@ class Replicas:
 
     def _culprit(self, urn: Urn) -> dict[sp.Symbol, float]:
         """Return what the program of an urn has read of the item at which it failed."""
-        symbols, state = {column: symbol for symbol, column in self.rule.columns.items()}, {}
+        symbols: dict[Numbers, sp.Symbol] = {column: symbol for symbol, column in self.rule.columns.items()}
+        state = {}
         for operation in urn.program:
             if column := operation.column:
                 values = self.stores[column][self.simulation.replica] if column in self.stores else column.values

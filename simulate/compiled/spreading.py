@@ -28,10 +28,13 @@ def strength(graph: Graph, vertex: int) -> float:
 @compiled
 def confirms(graph: Graph, urn: Urn, vertex: int) -> bool:
     """Accept a vertex that was drawn by its stored strength, so that it is drawn by its true one."""
-    strengths, bound = graph.strengths.values, graph.mass_lag * mass_of(urn, vertex)
+    factor = uniform(urn.dice) * graph.mass_lag
+    if factor < 1:  # The true mass is at least the stored one.
+        return True
+    strengths, threshold = graph.strengths.values, factor * mass_of(urn, vertex)
     stored, strengths[vertex] = strengths[vertex], strength(graph, vertex)
     mass, strengths[vertex] = mass_of(urn, vertex), stored
-    return uniform(urn.dice) * bound < mass
+    return threshold < mass
 
 
 @inlined

@@ -137,7 +137,7 @@ def draw(urn: Urn) -> int:
     while urn.form != TREE:
         item = _any_ticket(urn)
         free = item >= 0 and not (urn.distinct and urn.items.taken[item])
-        if free and (urn.form == EXACT or uniform(urn.dice) * urn.unit * urn.held[item] < mass_of(urn, item)):
+        if free and (urn.form == EXACT or uniform(urn.dice) * urn.unit * urn.held[item] < _mass_of(urn, item)):
             return item
         misses += 1
         if misses % PATIENCE == 0:
@@ -238,6 +238,11 @@ def _sum_below(urn: Urn, node: int) -> float:
 @compiled
 def mass_of(urn: Urn, item: int) -> float:
     """Return the mass of an item, or its logarithm."""
+    return _mass_of(urn, item)
+
+
+@inlined
+def _mass_of(urn: Urn, item: int) -> float:
     nothing = no_mass(urn)
     if is_gone(urn.items, item):
         return nothing
@@ -319,7 +324,7 @@ def _weigh(urn: Urn, touches: int) -> None:
         urn.held[item] = 1
     for position in range(touches + urn.items.count - urn.count):
         item = urn.items.touched[position] if position < touches else urn.count + position - touches
-        mass = mass_of(urn, item)
+        mass = _mass_of(urn, item)
         if urn.form == TREE:
             set_leaf(urn, item, mass)
         elif mass > urn.unit * urn.held[item]:
