@@ -9,10 +9,20 @@ import sympy as sp
 
 from analytic.exact.syntax import MUCH_GREATER, SIMILAR, TENDS, Node, Relation, leaf
 from analytic.language.commands import ANNOTATION, DERIVATIVE, LETTER
-from analytic.language.grammar import FUNCTIONS, LONE_DIFFERENTIAL, Grammar
+from analytic.language.grammar import FUNCTIONS, LONE_DIFFERENTIAL, Grammar, has_arguments
 from analytic.language.groups import Tokens, depths, end_of, is_name, outermost, split, token_at
 from analytic.language.layout import BRACKETED
-from analytic.language.spelling import BREAK, DEFINED, GAP, IMPLIES, MUCH_LESS, PARTIAL, PREMISE, RELATIONS
+from analytic.language.spelling import (
+    BREAK,
+    DEFINED,
+    GAP,
+    IMPLIES,
+    MUCH_LESS,
+    PARTIAL,
+    PREMISE,
+    RELATIONS,
+    is_delimited,
+)
 from analytic.language.symbols import Written
 
 _BINDERS = {
@@ -191,7 +201,10 @@ class StatementGrammar(Grammar):
             self.fail(_BINDER_USAGE)
         outer = self.bound
         self.bound = (*outer, self.on(variable).written().flat)
-        index, node = self.value(variable), body()
+        index = self.value(variable)
+        if body == self.product and self.peek() in ("", *RELATIONS):
+            self.fail(f"the {head.lower()} over {self.bound[-1]} has nothing after it")
+        node = body()
         self.bound = outer
         if not index.atom.is_Symbol:
             self.fail(_BINDER_USAGE)
@@ -299,6 +312,8 @@ class StatementGrammar(Grammar):
             return self.called_binder(_BINDERS[name], symbol.arguments)
         if name == "Ebb" or (name == "E" and self.peek() == "["):
             return Node("mean", (self.operand("the mean"),))
+        if self._is_the_authors(symbol):
+            return None
         if name in ("e", "E"):
             return leaf(sp.E)
         if is_called and not self.names.open and name in ("mean", "harmonic", *_ORDERS):
@@ -312,6 +327,16 @@ class StatementGrammar(Grammar):
                 self.place = end
                 return Node("diff", (function.node, self.value(symbol.bracket)))
         return super().builtin(symbol, end)
+
+    def _is_the_authors(self, symbol: Written) -> bool:
+        """Say whether a name of ours is surely meant otherwise.
+
+        E(t) is no product with Euler's number. In print that number is never E, and the function Γ is never γ.
+        """
+        is_called = symbol.opening == "(" and not symbol.superscript
+        if symbol.flat in ("e", "E") and is_called and has_arguments(symbol):
+            return True
+        return symbol.flat in ("E", "gamma") and is_delimited(self.text) and not self.names.open
 
     def called_binder(self, head: str, parts: list[Tokens]) -> Node:
         """Read limit(f, x, a), diff(f, x), or a sum, product or integral as sympy writes it."""

@@ -189,6 +189,11 @@ def is_latex(text: str) -> bool:
     return "\\" in text
 
 
+def is_delimited(text: str) -> bool:
+    """Say whether `text` has the delimiters of a formula, and so comes from a manuscript and not from a keyboard."""
+    return re.search(r"\\begin|\\[\\\[(]|\$", text) is not None
+
+
 def unreadable(text: object, cause: str) -> InvalidInput:
     """Return the error for a text that cannot be read."""
     return InvalidInput(f"cannot read {brief(text)}: {cause}")
@@ -197,13 +202,12 @@ def unreadable(text: object, cause: str) -> InvalidInput:
 def tokens(text: str) -> list[str]:
     """Split `text` into numbers, names, signs and commands."""
     source = plain(text)
-    is_delimited = bool(re.search(r"\\begin|\\[\\\[(]|\$", source))
     if is_latex(text):
         source = re.sub(r"(?<![\\0-9])%.*", "", source)
         _refuse_long_scripts(source, text)
-        if not is_delimited:  # Outside a formula's delimiters, a line is a line.
+        if not is_delimited(text):  # Outside a formula's delimiters, a line is a line.
             source = source.replace("\n", " ⏎ ")
-    if is_delimited:
+    if is_delimited(text):
         source = re.sub(rf"{_BLANKS}(?=\([0-9]+\){_END_OF_ROW})", r" \\quad ", source)
     else:
         _refuse_doubtful_number(source, text)

@@ -38,6 +38,7 @@ def as_written(latex: str) -> Markup:
     """Return a formula of a manuscript, with its rows one below the other; or nothing if it cannot be typeset."""
     if len(latex) > MAX_LENGTH:
         return Markup()
+    latex = re.sub(r"\\qq\s*\{([^{}]*)\}", r"\\quad\\text{\1}\\quad ", latex)
     rows, depth = [""], 0
     for piece in re.split(r"(\\begin|\\end|\\\\|\\&|&)", re.sub(_LAYOUT, " ", latex)):
         depth += (piece == "\\begin") - (piece == "\\end")

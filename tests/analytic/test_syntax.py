@@ -120,6 +120,21 @@ def test_all_unknown_symbols_are_named():
     assert [parse_symbol(text) for text in wanted] == [symbol.generic() for symbol in error.symbols]
 
 
+@pytest.mark.parametrize(
+    ("text", "symbol"),
+    [
+        ("E(t) = m*t", "E(t)"),
+        (r"\[ E = mt \]", "E"),
+        (r"$\gamma(\Delta) = 2$", r"\gamma(\Delta)"),
+        ("F^2(k) = 1", "F(k)"),
+    ],
+)
+def test_an_authors_symbol_is_not_taken_for_a_constant_or_a_function_of_ours(text, symbol):
+    with pytest.raises(UnknownSymbols) as caught:
+        read(text)
+    assert list(map(str, caught.value.symbols)) == [symbol]
+
+
 def test_a_hint_says_what_is_missing():
     with pytest.raises(InvalidInput, match=r"L needs its argument, as in L\(t\)"):
         read("L = 2t")
