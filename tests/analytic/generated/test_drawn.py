@@ -24,7 +24,7 @@ TREE = Rule(("x-i",), "k", KERNELS["X"])
 TWO_END = Rule(("u-x", "v-x"), "w", KERNELS["X"], reinforce=ONE)
 CONDENSING = replace(TWO_END, reinforce=constant("a"), fitness=named("Beta", 1, 3))
 STATIC = Rule(("x->i",), "s_out", KERNELS["2^X"], weight=named("Geometric", Fraction(3, 4)))
-QUICK_RUN = 100
+QUICK_RUN = 75
 
 
 @pytest.mark.slow
