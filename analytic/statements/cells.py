@@ -223,14 +223,14 @@ def _on_support(question: Question, face: Cell, x: sp.Symbol, premises: Sequence
     if question.growing == INDEX and not law.has_formula:  # The tail is all that counts.
         return [cell(INDEX)]
     try:
-        sizes = _sizes_counted(question, face, x)
-        cells = [cell(value) for value in law.families(INDEX)] + _counted_early(question, face, x, sizes)
-        return [found.but(early_sizes=sizes) for found in cells]
+        cells = [cell(value) for value in law.families(INDEX)]
     except Unsupported:
         if face.model.parameters:
             raise
-    support = enumerate(itertools.islice(law.support(), max(TRIED_VALUES) + 1))
-    return [cell(value, complete=False) for position, value in support if position in TRIED_VALUES]
+        support = enumerate(itertools.islice(law.support(), max(TRIED_VALUES) + 1))
+        cells = [cell(value, complete=False) for position, value in support if position in TRIED_VALUES]
+    sizes = _sizes_counted(question, face, x)
+    return [found.but(early_sizes=sizes) for found in cells + _counted_early(question, face, x, sizes)]
 
 
 def _sizes_counted(question: Question, face: Cell, x: sp.Symbol) -> frozenset[sp.Expr]:
