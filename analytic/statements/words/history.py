@@ -10,7 +10,7 @@ from analytic.exact.balls import unwrapped
 from analytic.exact.guarded import is_rational
 from analytic.exact.obligation import Comparison
 from analytic.exact.region import Condition
-from analytic.exact.syntax import leaf
+from analytic.exact.syntax import SIMILAR, leaf
 from analytic.language.quantities import DEGREE, QUANTITIES, Quantity, quantities
 from analytic.models.growth import Growth
 from analytic.models.model import Model
@@ -86,8 +86,10 @@ def _growth_exponent(quantity: Quantity) -> Word:
 def _largest(name: str, quantity: Quantity) -> Word:
     def evaluate(call: Call) -> sp.Expr:
         """It is random, so only its order is known."""
-        size, log = call.whole(call.node.args[0]), call.lookup.log
-        if not call.grows(size):
+        size, log, relation = call.whole(call.node.args[0]), call.lookup.log, call.question.assertion.relation
+        if any(sum(node.head in LARGEST for node in side.walk()) > 1 for side in relation.sides):
+            raise Unsupported("two largest values on one side may cancel, and only the order of each is derived")
+        if not (relation.sign == SIMILAR and call.grows(size) and call.lookup.growing == call.question.growing):
             raise Unsupported(f"{name} is random, and only its order in t is derived; compare it by ~")
         order = call.ask(lambda solution: extremes.order_of_largest(solution, quantity.name)).at(size)
         log.unknowns = log.unknowns.where(Condition(AMPLITUDE, ">"))
