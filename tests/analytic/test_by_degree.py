@@ -74,6 +74,7 @@ def test_the_formula_for_pairs_equals_the_recurrence(model):
         (ep.model("two-end", Delta=1), ("Y", 1), "no share of the vertices has the degree 1"),
         (ep.model("two-end", Delta=1), ("k_nn", 2), "only at given sizes"),
         (ep.model("two-end", Delta=1), ("pairs", "k", "l"), "can jump at once"),
+        (ep.model("two-end", Delta=1), ("Y", 10**9), "ask for a formula"),
         (ep.model("one-end"), ("Y", 2), "set the parameters"),
         (ep.model("one-end", Delta=1), ("Y", "k"), "ask at a number"),
         (ep.model("barrat-barthelemy-vespignani"), ("Y", "k"), "spread"),

@@ -24,7 +24,9 @@ def few_sizes(monkeypatch):
     [
         ("s(k) == (1 + Delta)*k - 2*Delta", TWO_END),
         ("Y(3) == (Delta^2 + 2*Delta + 3)/(Delta + 3)^2", TWO_END),
-        ("Y(k) ~ k^(-1/2)", ep.model("two-end", Delta=3)),
+        ("Y(k) ~ 1/k if Delta < 1", TWO_END),
+        ("Y(k) ~ k^(-2/(1 + Delta)) if Delta > 1", TWO_END),
+        ("C_w(k) == H(k - 1)/(k - 1)", AT_ONE),
         ("C_w(k) == 2*p/k", ep.model("holme-kim")),
         ("Y(k) == 1/k", TREE),
         (f"pairs(k, l) == {FIRST_TERM} + {SECOND_TERM}", TREE),
@@ -68,7 +70,7 @@ def test_refuted(statement, model, counterexample):
 @pytest.mark.parametrize(
     ("statement", "model", "sizes"),
     [
-        ("distance(t + 1) - distance(t) == 1/(t + 3)", TREE, "t = 0, 1, 2, 3, 4,"),
+        ("distance(t) == H(t + 2) - 1/2", TREE, "t = 0, 1, 2, 3, 4,"),
         ("spanning_trees(n) == 2^((3^(n+1) - 2*n - 3)/4)*3^((3^(n+1) + 2*n + 1)/4)", FLAT, "n = 0, 1, 2, 3, 4,"),
         ("distance(n) > 1 if n >= 1", PSEUDOFRACTAL, "n = 1, 2, 3, 4 with Delta = "),
     ],

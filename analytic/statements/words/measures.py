@@ -58,6 +58,8 @@ def _probes(measure: Measure, call: Call) -> Iterator[Probe]:
     if size and size[0].is_number:
         yield SampledMean(measure.name, degrees, int(size[0]))
         return
+    # Of a whole support the third value is measured, since at the first a measure often says nothing of the rule.
+    degrees = tuple(degree.xreplace(dict.fromkeys(degree.atoms(sp.Dummy), sp.Integer(2))) for degree in degrees)
     words = {Of.NETWORK: f"the {measure.words}", Of.VERTICES: f"{measure.name}({{}})"}
     yield Limit(
         words.get(measure.of, "pairs({}, {}) as a share of the edges"),

@@ -28,6 +28,7 @@ from analytic.theories.growth.vectors import dot
 from analytic.trusted.derived import Derived
 from analytic.trusted.prover import holds
 
+MAX_DEGREE = 10_000
 _DEGREE_AND_STRENGTH = (DEGREE.name, STRENGTH.name)
 
 
@@ -58,6 +59,10 @@ class LinearRule(Protocol):
 def limit_by_degree(rule: LinearRule, name: str, degrees: tuple[sp.Expr, ...]) -> Derived[sp.Expr]:
     """Return the limit of "s", "Y", "C_w" or "pairs". The degrees are all whole numbers, or all different symbols."""
     SCOPE.require(step_of(rule.model).features)
+    if all(degree.is_number for degree in degrees) and sp.Mul(*(max(degree, 1) for degree in degrees)) > MAX_DEGREE:
+        raise Unsupported(
+            f"{name} is summed only up to a degree, or a product of two, of {MAX_DEGREE:,}; ask for a formula"
+        )
     if name == "pairs":
         return _pairs(rule, *degrees)
     (k,) = degrees
