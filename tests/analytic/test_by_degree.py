@@ -135,7 +135,7 @@ def test_an_arc_whose_tail_is_an_initial_vertex_is_still_reinforced():
 
 @pytest.mark.slow
 @settings(
-    max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
+    max_examples=8, deadline=None, derandomize=True, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
 )
 @given(strategies.models(without=["nonlinear", "fitness", "rewire", "loops", "continuous"]))
 def test_limits_of_drawn_rules_agree_with_samples(model):

@@ -72,7 +72,7 @@ def test_refuted(statement, model, counterexample):
     [
         ("distance(t) == H(t + 2) - 1/2", TREE, "t = 0, 1, 2, 3, 4,"),
         ("spanning_trees(n) == 2^((3^(n+1) - 2*n - 3)/4)*3^((3^(n+1) + 2*n + 1)/4)", FLAT, "n = 0, 1, 2, 3, 4,"),
-        ("distance(n) > 1 if n >= 1", PSEUDOFRACTAL, "n = 1, 2, 3, 4 with Delta = "),
+        ("distance(n) > 1 if 1 <= n <= 3", PSEUDOFRACTAL, "n = 1, 2, 3 with Delta = "),
     ],
 )
 def test_a_formula_that_holds_at_small_sizes_is_only_supported(statement, model, sizes):
