@@ -9,11 +9,14 @@ BIN := $(VENV)/bin
 SCRIPTS := $(filter-out %calibration.py,$(sort $(wildcard benchmarks/*.py)))
 BENCHMARKS := $(patsubst %/audit.py,"%/audit.py speed",$(SCRIPTS))
 
-.PHONY: verify test lint bench notebooks
+.PHONY: verify quick test lint bench notebooks
 .NOTPARALLEL:
 
 verify: $(VENV)/installed
 	@$(BIN)/python -m edgeproof verify
+
+quick: $(VENV)/installed-test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 test: $(VENV)/installed-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -85,7 +85,11 @@ def with_evidence(finding: Finding, routes: Iterable[Route], work: SharedWork) -
             found.append(route(work))
         except Unsupported as reason:
             found.append(Evidence("other routes", "inconclusive", str(reason)))
-    finding = replace(finding, evidence=tuple(dict.fromkeys((*finding.evidence, *found))))
+    earlier = finding.evidence
+    if any((item.route, item.outcome) == ("construction", "agrees") for item in found):
+        # The built graph includes the first generations, against which the rule was consulted.
+        earlier = tuple(item for item in earlier if (item.route, item.outcome) != ("enumeration", "agrees"))
+    finding = replace(finding, evidence=tuple(dict.fromkeys((*earlier, *found))))
     if any(item.outcome == "disagrees" for item in found):
         note = f"the algebra gave {finding.verdict.value!r}, but another route disagrees"
         return replace(finding, verdict=Verdict.UNDECIDED, notes=(note, *finding.notes))
