@@ -9,7 +9,7 @@ import sympy as sp
 
 from analytic.exact.syntax import MUCH_GREATER, SIMILAR, TENDS, Node, Relation, leaf
 from analytic.language.commands import ANNOTATION, DERIVATIVE, LETTER
-from analytic.language.grammar import FUNCTIONS, LONE_DIFFERENTIAL, Grammar, has_arguments
+from analytic.language.grammar import FUNCTIONS, LONE_DIFFERENTIAL, Grammar
 from analytic.language.groups import Tokens, depths, end_of, is_name, outermost, split, token_at
 from analytic.language.layout import BRACKETED
 from analytic.language.spelling import (
@@ -333,10 +333,12 @@ class StatementGrammar(Grammar):
 
         E(t) is no product with Euler's number. In print that number is never E, and the function Γ is never γ.
         """
+        if self.names.open:
+            return False
         is_called = symbol.opening == "(" and not symbol.superscript
-        if symbol.flat in ("e", "E") and is_called and has_arguments(symbol):
+        if symbol.flat in ("e", "E") and is_called and symbol.generic().bracket in (("t",), ("n",), ("k",), ("0",)):
             return True
-        return symbol.flat in ("E", "gamma") and is_delimited(self.text) and not self.names.open
+        return symbol.flat in ("E", "gamma") and is_delimited(self.text)
 
     def called_binder(self, head: str, parts: list[Tokens]) -> Node:
         """Read limit(f, x, a), diff(f, x), or a sum, product or integral as sympy writes it."""

@@ -281,10 +281,10 @@ class Grammar:
         if self.names.open:
             return self.parameter(bare)
         if symbol.superscript and not _is_mark(symbol):
-            if not (has_arguments(symbol) and len(symbol.bracket) == 1):
+            if not (_has_arguments(symbol) and len(symbol.bracket) == 1):
                 return self.missing(bare)
             symbol = replace(symbol, superscript=())  # F^2(z)
-        if not has_arguments(symbol):
+        if not _has_arguments(symbol):
             end -= len(symbol.bracket) + 2 if symbol.opening else 0
             symbol = symbol.without_bracket()
         self.place = end
@@ -398,7 +398,7 @@ def _is_mark(symbol: Written) -> bool:
     return "".join(symbol.superscript) in _MARKS
 
 
-def has_arguments(symbol: Written) -> bool:
+def _has_arguments(symbol: Written) -> bool:
     """Guess whether the bracket after an unknown symbol holds its arguments, or is a factor."""
     is_simple = all(token not in ("+", "-", "\\frac", "/") for token in symbol.generic().bracket)
     return symbol.opening == "(" and (len(symbol.arguments) > 1 or is_simple)
