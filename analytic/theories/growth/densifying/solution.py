@@ -144,7 +144,7 @@ class DensifyingSolution(Solution):
         if name == "vertices":
             rise = sp.Integer(reading.new_vertices(self.step))
         else:
-            rounds = self.step.rounds.xreplace({TIME: n + 1})
+            rounds = sp.sympify(self.step.rounds).xreplace({TIME: n + 1})
             copied = product(growth.copied, growth.edges(n, self.region), 1 / growth.vertices(n))
             rise = product(1 if name == "edges" else self._mean_weight(), rounds, total(growth.fixed, copied))
         for_all_n = self.region.where(Condition(n, ">="), integers=[n])

@@ -25,7 +25,8 @@ def balance(gamma: Any, moves: Sequence[tuple[Any, Any]]) -> Any:
 def _enclose_root(*arguments: sp.Expr) -> arb:
     """Bisect between 2 and the γ at which the first term alone is 1."""
     moves = list(zip(map(enclose, arguments[::2]), map(enclose, arguments[1::2]), strict=True))
-    low, high = arb(2), (2 + 1 / sum(probability * p for probability, p in moves)).upper()
+    slope = sum((probability * p for probability, p in moves), arb(0))
+    low, high = arb(2), (2 + 1 / slope).upper()
     if not balance(low, moves) < 1:
         return arb.nan()
     for _ in range(2 * ctx.prec):
