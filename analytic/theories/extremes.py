@@ -53,9 +53,10 @@ def order_of_largest(solution: Solution, quantity: str) -> Derived[Formula]:
 
 
 class _Tail(NamedTuple):
-    """The `share` of the items from the place j on, where the value is `first` + `step` j."""
+    """The `share` of the items from the place j on, and the `mass` at j, where the value is `first` + `step` j."""
 
     share: sp.Expr
+    mass: sp.Expr
     first: sp.Expr
     step: sp.Expr
 
@@ -67,7 +68,7 @@ def _tail(solution: Solution, quantity: str) -> _Tail:
     (progression,) = law.progressions
     if progression.is_single or progression.ratio != 1:
         raise Unsupported("the cutoff is derived for a law on an arithmetic progression")
-    return _Tail(progression.beyond(_PLACE - 1), progression.first, progression.step)
+    return _Tail(progression.beyond(_PLACE - 1), progression.mass(_PLACE), progression.first, progression.step)
 
 
 @once
@@ -84,7 +85,7 @@ def natural_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
 
     def argue(formula: Formula) -> Iterator[Inference]:
         yield from (*law.steps(), *items.steps())
-        yield from _is_the_tail(law.value, tail, solution.region)
+        yield from _is_the_tail(tail, solution.region)
         region, number = solution.region.where(Condition(_SIZE, ">=")), items.value.at(_SIZE)
         j = (formula.at(_SIZE) - tail.first) / tail.step
         yield checked(j, ">=", sp.S.Zero, region, "The cutoff is not below the least value, from which the tail falls.")
@@ -121,7 +122,7 @@ def certified_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
 
     def argue(_: Formula) -> Iterator[Inference]:
         yield from (*law.steps(), *items.steps())
-        yield from _is_the_tail(law.value, tail, solution.region)
+        yield from _is_the_tail(tail, solution.region)
         yield unchecked("the cutoff is the root of N times the tail = 1", "It is enclosed in ball arithmetic.")
 
     return Derived(Formula(at), argue, law.caveat)
@@ -135,9 +136,9 @@ def _larger_root(formula: sp.Expr) -> sp.Expr:
     return (sp.sqrt(sp.expand(b**2 - 4 * c[0])) - b) / 2 if c else -b
 
 
-def _is_the_tail(law: ProgressionLaw, tail: _Tail, region: Region) -> Iterator[Inference]:
+def _is_the_tail(tail: _Tail, region: Region) -> Iterator[Inference]:
     whole = region.where(Condition(_PLACE, ">="), integers=[_PLACE])
-    rest = total(tail.share.xreplace({_PLACE: _PLACE + 1}), law.progressions[0].mass(_PLACE))
+    rest = total(tail.share.xreplace({_PLACE: _PLACE + 1}), tail.mass)
     yield checked(tail.share, "==", rest, whole, "The tail falls by the probability of each value.")
     start = product(1, tail.share.xreplace({_PLACE: sp.S.Zero}))
     yield checked(start, "==", sp.S.One, region, "At the least value the tail is 1.")
@@ -164,7 +165,7 @@ def late_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
 
     def argue(formula: Formula) -> Iterator[Inference]:
         yield from (*law.steps(), *items.steps())
-        yield from _is_the_tail(law.value, tail, solution.region)
+        yield from _is_the_tail(tail, solution.region)
         reason = f"The tail behaves like {order.constant} j^({order.power}). The solver does not check the inversion."
         yield unchecked(f"the cutoff behaves like {formula.at(sp.Symbol('t'))}", reason)
 

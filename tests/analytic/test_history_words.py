@@ -2,7 +2,11 @@
 
 import pytest
 
-from edgeproof import Configuration, InvalidInput, check, model
+from analytic.statements.decide import decide
+from analytic.theories.growth.history import means
+from edgeproof import Configuration, Growth, InvalidInput, Move, check, model
+from edgeproof.claims.claim import SharedWork
+from edgeproof.claims.evidence import routes_of
 
 POISSON = Configuration(degree="Poisson(c)", weight="Geometric(p)")
 STATEMENTS = {
@@ -90,3 +94,18 @@ def test_the_verdict(statement, rule, verdict):
 def test_z_is_only_the_argument_of_a_generating_function():
     with pytest.raises(InvalidInput, match="unknown name 'z'"):
         check("mean(k) == z", "barabasi-albert")
+
+
+def test_a_misread_rule_proves_nothing(monkeypatch):
+    right = means.mean_at_birth
+    monkeypatch.setattr(means, "mean_at_birth", lambda events, form: 2 * right(events, form))
+    finding = check("k_i(t_i) == 4", Growth(Move("u-x v-x", "5/7")))
+    assert finding.verdict == "undecided"
+    assert any(evidence.outcome == "disagrees" for evidence in finding.evidence)
+
+
+@pytest.mark.parametrize("statement", ["s_i(t) == 2*k_i(t) - 2", "mean(k^2, t) >= 4 if t == 3"])
+def test_the_words_are_measured_by_enumeration(statement):
+    rule = model("two-end", Delta=1)
+    evidence = [route(SharedWork(seed=0)) for route in routes_of(statement, rule, decide(statement, rule))]
+    assert {(found.route, found.outcome) for found in evidence} == {("enumeration", "agrees")}
