@@ -181,7 +181,7 @@ def slips(model: Any, notation: dict[str, str], formulas: list[dict[str, str]], 
         for kind, text in planted(formula["tex"], random.Random(formula["tex"])):
             earlier = texts[:place] if "?" in notation.values() else []
             outcome, remark = outcome_of(prepare([*earlier, (rf"\[{text}\]", False)], model, notation)[-1])
-            counts.update([outcome, f"{kind}: {outcome}"])
+            counts.update([outcome, f"{kind}: {outcome}", f"in {formula['truth']}: {outcome}"])
             if verbose or outcome in HOLDING:
                 print(f"{outcome} ({kind}) {text[:200]}\n      {remark[:200]}", flush=True)
     return counts

@@ -48,8 +48,9 @@ def _right_formula(assertion: Assertion, model: Model) -> str:
     side = next((side for side in (relation.left, relation.right) if has_words(side)), relation.left)
     if has(side, [marks.CONSTANT]) or not (side.head or side.symbols) or relation.sign in (SIMILAR, PROPORTIONAL):
         return ""
-    value = _text(formula_of(side, model))
-    return f"{written(side)} == {value}" if value != written(side) else ""
+    if (formula := formula_of(side, model)).has(sp.Piecewise):
+        return _of_a_law([side], relation.sign, model) if side.head in LAWS else ""
+    return f"{written(side)} == {_text(formula)}" if _text(formula) != written(side) else ""
 
 
 def _of_a_law(laws: list[Node], sign: str, model: Model) -> str:

@@ -10,7 +10,17 @@ import sympy as sp
 
 from analytic.budget import OutOfBudget, budget
 from analytic.errors import InvalidInput, Unsupported
-from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, MUCH_GREATER, SIMILAR, TENDS, Assertion, Relation, leaf
+from analytic.exact.syntax import (
+    APPROXIMATE,
+    EQUIVALENT,
+    MUCH_GREATER,
+    PROPORTIONAL,
+    SIMILAR,
+    TENDS,
+    Assertion,
+    Relation,
+    leaf,
+)
 from analytic.language.symbols import UnknownSymbols, Unreadable
 from analytic.models.model import Model, region_of
 from analytic.statements.corrections import right_formula
@@ -35,12 +45,14 @@ from analytic.statements.symbols.context import births_of
 from analytic.statements.symbols.interpretation import Reading, interpreted
 from analytic.statements.trees import has, has_words, name_of, with_sign
 from analytic.statements.vocabulary import ADDED, LAWS, LETTERS, unambiguous
+from analytic.statements.words.finite import TOTALS
 
 READING_SECONDS = 5
 EXACT_SECONDS = 10  # For one attempt at the exact sense. The weaker senses are still to come.
 MAX_PREMISES = 3
 _MATHEMATICS = ("Sum", "Product", "Integral", "limit", "diff", "harmonic", "O", "o")
 _CONDITION = "it has no word of the model, and may be a condition"
+_EMPTY = "no admissible case"  # The reason for a statement whose premises nothing meets says this.
 _SAID = {LEADING: "it holds to leading order", CONTINUUM: "it holds in the continuum theory"}
 
 
@@ -102,16 +114,16 @@ def _words_of_the_model(relation: Relation) -> set[str]:
 def _is_setting(relation: Relation) -> bool:
     """Say whether a relation gives a value or a bound to a total, such as N."""
     sides = (relation.left, relation.right)
-    return any(
-        a.head in ("N", "L") and a.symbols and not has_words(b) and not b.symbols for a, b in (sides, sides[::-1])
-    )
+    return any(a.head in TOTALS and a.symbols and not has_words(b) and not b.symbols for a, b in (sides, sides[::-1]))
 
 
 def judge(task: Task) -> Decision | Skip:
     """Return the verdict on a formula: it holds as written, or is conditional, or is refuted."""
     referee = _Referee(Judge(task.model, task.reading, task.constants, _briefly))
     try:
-        decision = of_all(task.reading, task.model, referee.decision, part="link")
+        claims = tuple(x for x in task.reading.assertions if not referee.is_off_the_support(x))
+        reading = replace(task.reading, assertions=claims or task.reading.assertions)
+        decision = of_all(reading, task.model, referee.decision, part="link")
     except (InvalidInput, Unsupported) as error:
         return Skip(str(error))
     if decision.verdict == "undecided":
@@ -149,6 +161,13 @@ class _Referee:
             return doubted(decision, doubt)
         return replace(decision, correction=right_formula(assertion, self.judge.model))
 
+    def is_off_the_support(self, assertion: Assertion) -> bool:
+        """Say whether it is the row of a law's cases that gives 0 where the law has no values."""
+        relation = assertion.relation
+        if not (assertion.premises and relation.left.head in LAWS and relation.right == leaf(0)):
+            return False
+        return _EMPTY in self.judge.decision(assertion).reason
+
     def only_fixes_a_constant(self, assertion: Assertion) -> bool:
         """Say whether a relation is the first with a constant, and has nothing that could vary."""
         is_first = any(constant.is_fixed_by(assertion) for constant in self.judge.constants.values())
@@ -159,7 +178,7 @@ class _Referee:
         question, sign = self.judge.question(assertion), assertion.relation.sign
         if sign in (EQUIVALENT, SIMILAR) and signs.in_its_digits(assertion, signs.decimals_in(self.judge.reading.text)):
             return with_sign(assertion, APPROXIMATE)
-        if sign == EQUIVALENT and not question.variables and not has(assertion, ("sbar", "kbar", *marks.EXTREMES)):
+        if sign == EQUIVALENT and not question.variables and not has(assertion, ("sbar", "kbar")):
             return with_sign(assertion, APPROXIMATE)
         return with_shifts_heeded(on_old_vertices(assertion) if sign in (EQUIVALENT, SIMILAR) else assertion)
 
@@ -182,7 +201,7 @@ class _Referee:
         """While it fails only where items are born, or on a boundary of the parameters, leave that out."""
         added: list[Relation] = []
         decision = first = decide(assertion)
-        while decision.verdict == "refuted" and len(added) < MAX_PREMISES:
+        while len(added) < MAX_PREMISES:
             premise = next((x for x in self._premises_against(assertion, decision) if x not in added), None)
             if premise is None:
                 break
@@ -191,9 +210,10 @@ class _Referee:
         if not added or decision.verdict == "refuted":
             return decision
         if decision.verdict == "undecided":
-            return first if "no admissible case" in decision.reason else decision
+            return first if _EMPTY in decision.reason else decision
         condition = " and ".join(map(written, added))
-        note = f"it holds if {condition}; it fails {first.counterexample}"
+        otherwise = f"it fails {first.counterexample}" if first.counterexample else first.reason
+        note = f"it holds if {condition}; {otherwise}"
         correction = f"the same, if {condition}"
         return replace(decision, verdict="conditional", correction=correction, notes=(note, *decision.notes))
 
@@ -201,6 +221,11 @@ class _Referee:
         """Yield the premises, of those that authors leave to the prose, that rule out a counterexample."""
         point, model = refutation.point, self.judge.model
         question = self.judge.question(assertion)
+        if refutation.verdict == "undecided" and "has no real value" in refutation.reason and question.speaks_of_laws:
+            letter = question.variables[question.letters[0]]  # As in P(k)/P(k − 1), at the least k.
+            yield from (Relation(leaf(letter), ">", node_of(birth)) for birth in births_of(letter.name, model)[:1])
+        if refutation.verdict != "refuted":
+            return
         if point.get(ADDED) == 0 and not question.speaks_of_laws:
             yield Relation(leaf(ADDED), "==", leaf(1))
         for letter in (question.variables[name] for name in question.letters):
@@ -230,12 +255,15 @@ class _Referee:
         is_plain = not _words_of_the_model(relation)
         if assertion in self.judge.reading.defining:
             yield "its sign says that it is a definition; declare the symbol"
+        is_scaling = relation.sign in (SIMILAR, PROPORTIONAL) or has(relation, ["log"])
+        if is_scaling and "L" in self.judge.reading.symbols and "L" in (relation.left.head, relation.right.head):
+            yield "L was taken for the number of edges, and may be a length; declare it"
         if _is_setting(relation):
             yield "it may only set a size"
         if self._may_be_a_condition(assertion):
             yield _CONDITION
         has_size = any(x.is_word and {y.name for y in x.symbols} & set(marks.SIZES) for x in relation.walk())
-        is_timeless = not (is_plain or has_size or has(relation, (*marks.EXTREMES, marks.CONSTANT)))
+        is_timeless = not (is_plain or has_size or has(relation, [marks.CONSTANT]))
         for size in sorted(variables & set(marks.SIZES)):
             if is_timeless and (size == "n" or not has(relation, LAWS)):
                 yield f"{size} was taken for the size, on which no word here depends; if it is not that, declare it"

@@ -34,6 +34,7 @@ def read(text, model=BA, notation=None):
         ("Sum(P(w), (w, 2, 3)) > 0", TWO_END, "Sum(P(w), (w, 2, 3)) > 0"),
         ("n(k,t+1) = n_k(t) + p_{k,t}", BA, "Nbar(k, t + 1) == Nbar(k, t) + Nbar(k, t)/N(t)"),
         ("p_{m,N+1} = 1", BA, "Nbar(k = m, t + 1)/N(t + 1) == 1"),
+        ("p(w,t) = Q(w,t)", TWO_END, "Nbar(w, t)/L(t) == Nbar(w = w, t)/L(t)"),
         ("p_k = p(k)", COPYING, "P(k) == p*k"),
         (r"P(s) \sim s^{-\gamma}", TWO_END, "R(s) ~ s^(-gamma_s)"),
         (r"\nu = 3", BA, "gamma_k == 3"),

@@ -35,7 +35,7 @@ from analytic.statements.trees import has, has_words, rewritten
 from analytic.statements.vocabulary import LAWS, LETTERS, Question, given_to
 from analytic.statements.words.finite import TOTALS
 
-BITS = 700
+BITS = 600
 POINTS = 3
 SIZES, LATEST = (10**20, 10**40, 10**80), 10**100
 INDICES, FARTHEST = (10**4, 10**8, 10**16), 10**20  # The places of a letter's values in its support.
@@ -147,6 +147,8 @@ class _Comparison:
             stages.append(self._as_size_grows)
         if self._letter is not None and not self._has_births and not (is_error_in_size and self._has_size):
             stages.append(self._as_letter_grows)
+        if drifting := self._drifting_constant():
+            return Result(False, f"no constant {drifting} fits", point=self.point)
         results = []
         for stage in stages:
             try:
@@ -171,8 +173,7 @@ class _Comparison:
 
     @cached_property
     def _has_size(self) -> bool:
-        is_implied = any(node.head in marks.EXTREMES and not node.args for node in self._relation.walk())
-        return is_implied or any(x.name in marks.SIZES for x in self._relation.symbols - set(self._parameters))
+        return any(x.name in marks.SIZES for x in self._relation.symbols - set(self._parameters))
 
     @cached_property
     def _has_counts(self) -> bool:
@@ -247,6 +248,11 @@ class _Comparison:
             return found[1:][-3:]
         return found[:4] + found[4:][-1:]
 
+    def _variants(self, points: list[tuple[Point, Values]]) -> Iterator[tuple[int, tuple[Point, Values]]]:
+        """Number the points. A single one is tried twice if it is of one item, whose birth and fitness then differ."""
+        is_of_one_item = set(self.question.variables) & {*marks.BIRTHS, marks.FITNESS} or has(self._relation, ["diff"])
+        return enumerate(points * 2 if is_of_one_item and not points[1:] else points)
+
     def _large_value(self, question: Question, scale: int) -> dict[sp.Expr, arb]:
         """Return the letter at one of the three scales, or at a fourth beyond them."""
         if (letter := _letter_of(question)) is None:
@@ -277,6 +283,17 @@ class _Comparison:
             self._found[key] = Evaluator(question, self.view, self._constant).value(constant.formula, far)
         return self._found[key]
 
+    def _drifting_constant(self) -> str:
+        """Return a constant that this relation was to fix, and that keeps changing with the letter or the size."""
+        for name, constant in self.constants.items():
+            if not constant.is_fixed_by(self.question.assertion) or self.question.assertion.premises:
+                continue
+            path = (self._values(self._sizes[scale], self._large_value(self.question, scale)) for scale in (1, 2, 3))
+            first, second, third = (self._evaluator.value(constant.formula, values) for values in path)
+            if abs(third - second) > (abs(third) * _ROUGH).max(0.35 * abs(second - first)) + _FINE:
+                return name
+        return ""
+
     def _constants_found(self) -> tuple[str, ...]:
         names = dict.fromkeys(node.atom.name for node in self._relation.walk() if node.head == marks.CONSTANT)
         first, second = (self._values(1, {}, variant) for variant in (0, 1))
@@ -293,7 +310,7 @@ class _Comparison:
     # The three manners.
 
     def _as_it_stands(self) -> Result:
-        for variant, (point, letter) in _with_two_variants(self._small_values(37)):
+        for variant, (point, letter) in self._variants(self._small_values(37)):
             values = self._values((37, 58)[variant % 2], letter, variant)
             if not self._gap(values) < self._tolerance:
                 size = {SIZE: sp.Integer((37, 58)[variant % 2])} if self._has_size else {}
@@ -302,11 +319,18 @@ class _Comparison:
 
     def _as_size_grows(self) -> Result:
         is_step = signs.is_step(self._relation)
-        for variant, (point, letter) in _with_two_variants(self._small_values(self._sizes[0])):
+        for variant, (point, letter) in self._variants(self._small_values(self._sizes[0])):
             path = [self._values(size, letter, variant) for size in self._sizes[:3]]
-            if not (holds := self._tends(path, is_step=is_step)):
+            if not (holds := self._tends(path, is_step=is_step) and self._holds_term_by_term(path)):
                 return Result(holds, f"for large t, {self._sides_at(path[-1], path[-2])}", point=point)
         return Result(True, "", AS_SIZE_GROWS)
+
+    def _holds_term_by_term(self, path: Sequence[Values]) -> bool | None:
+        """In t·P(k) + P(k) = t·P(k) + ..., the terms that cancel must not hide the recurrence."""
+        relation = self._relation
+        if relation.sign != "==" or self._is_asymptotic or signs.is_step(relation) or not signs.is_recurrence(relation):
+            return True
+        return _vanishes([self._excess(x)[0] / self._unit_of_recurrence(x) for x in path], self._tolerance)
 
     def _as_letter_grows(self) -> Result:
         is_step = signs.is_step(self._relation)
@@ -467,10 +491,6 @@ def _vanishes(gaps: Sequence[arb], tolerance: float) -> bool | None:
     if third < tolerance or (third < 0.56 * second and second < 0.7 * first):
         return True
     return False if third > 0.9 * second and third > min(1e-3, 1000 * tolerance) else None
-
-
-def _with_two_variants(points: list[tuple[Point, Values]]) -> Iterator[tuple[int, tuple[Point, Values]]]:
-    return enumerate(points if points[1:] else points * 2)
 
 
 def _letter_of(question: Question) -> sp.Symbol | None:

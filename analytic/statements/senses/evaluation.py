@@ -19,7 +19,7 @@ from analytic.statements.senses.numbers import Values, value_of
 from analytic.statements.senses.quadrature import integral, series
 from analytic.statements.senses.views import FITNESS, ContinuumView, View, X
 from analytic.statements.symbols import marks
-from analytic.statements.trees import INFINITY, has, name_of
+from analytic.statements.trees import INFINITY, has, name_of, rewritten
 from analytic.statements.vocabulary import LAWS, LETTERS, Question
 from analytic.statements.words.finite import TOTALS
 
@@ -219,7 +219,15 @@ class Evaluator:
         def over_births(known: Values) -> arb:
             return integral(lambda share: self.value(body, {**known, BORN: share * now}), arb(0), arb(1))
 
-        return self.view.total("N", now) * self._over_fitness(over_births, values)
+        def mean() -> arb:
+            return self._over_fitness(over_births, values)
+
+        # A path depends only on t/t_i, so the mean over the vertices is the same at every size, unless it names one.
+        named = rewritten(body, lambda x: Node(x.head) if x.head in marks.HISTORIES.values() else x).symbols
+        is_constant = self.view.is_continuum and not {x.name for x in named} & set(self.question.variables) - {
+            FITNESS.name
+        }
+        return self.view.total("N", now) * (self.view.once(body, mean) if is_constant else mean())
 
     def _chance(self, smaller: Node, larger: Node, values: Values) -> arb:
         """Return the share of the times of birth, from 0 to t, at which one side is below the other."""

@@ -282,7 +282,7 @@ class Judge:
         return Decision("undecided", f"it fails {decision.counterexample}; but {fate}")
 
     def _grows(self, assertion: Assertion) -> bool:
-        return bool(self.question(assertion).variables) or has(assertion, (*marks.EXTREMES, marks.CONSTANT))
+        return bool(self.question(assertion).variables) or has(assertion, [marks.CONSTANT])
 
     def _to_leading_order(self, assertion: Assertion, *, prove: bool = False) -> Decision:
         """Compare the sides far out. Where that is out of reach, or to `prove` it, ask the exact theory for ≅."""

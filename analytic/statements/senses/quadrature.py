@@ -5,8 +5,9 @@ The nodes are fixed, so the result is a smooth function of the integrand's param
 
 import itertools
 from collections.abc import Callable
+from functools import lru_cache
 
-from flint import arb
+from flint import arb, ctx
 
 from analytic.errors import Unsupported
 
@@ -26,11 +27,18 @@ def integral(f: Function, low: arb, high: arb | None) -> arb:
 
 
 def _between(f: Function, low: arb, high: arb) -> arb:
-    def term(u: arb) -> arb:
-        odds = (arb.pi() * u.sinh()).exp()
-        return f(low + (high - low) * odds / (1 + odds)) * (high - low) * arb.pi() * u.cosh() * odds / (1 + odds) ** 2
+    def term(u: float) -> arb:
+        share, weight = _node(u, ctx.prec)
+        return f(low + (high - low) * share) * weight
 
-    return _trapezoid(term)
+    return _trapezoid(term) * (high - low)
+
+
+@lru_cache(maxsize=1024)
+def _node(u: float, bits: int) -> tuple[arb, arb]:
+    """Return a place between 0 and 1, and its weight."""
+    odds = (arb.pi() * arb(u).sinh()).exp()
+    return odds / (1 + odds), arb.pi() * arb(u).cosh() * odds / (1 + odds) ** 2
 
 
 def _to_infinity(f: Function, low: arb) -> arb:
@@ -38,7 +46,8 @@ def _to_infinity(f: Function, low: arb) -> arb:
     start = low if low > 1 else arb(1)
     is_power = abs(f(start * 2000)) > abs(f(start * 1000)) * 1e-30
 
-    def term(u: arb) -> arb:
+    def term(place: float) -> arb:
+        u = arb(place)
         y = (u - (-u).exp()).exp() if is_power else (arb.pi() / 2 * u.sinh()).exp()
         slope = y * (1 + (-u).exp() if is_power else arb.pi() / 2 * u.cosh())
         return f(low + start * y.expm1()) * start * y.exp() * slope if is_power else f(low + y) * slope
@@ -46,17 +55,17 @@ def _to_infinity(f: Function, low: arb) -> arb:
     return _trapezoid(term, reach=7 if is_power else _WIDTH)
 
 
-def _trapezoid(term: Function, reach: float = _WIDTH) -> arb:
+def _trapezoid(term: Callable[[float], arb], reach: float = _WIDTH) -> arb:
     def nodes(per_unit: int) -> range:
         return range(-int(_WIDTH * per_unit), int(reach * per_unit) + 1)
 
-    values = [term(arb(j) / 4) for j in nodes(4)]
-    total, size = sum(values, arb(0)) / 4, sum(map(abs, values), arb(0)) / 4
+    values = [term(j / 2) for j in nodes(2)]
+    total, size = sum(values, arb(0)) / 2, sum(map(abs, values), arb(0)) / 2
     if abs(values[0]) + abs(values[-1]) > size * 1e-9:
         raise Unsupported("an integral or a sum does not converge, or too slowly")
-    for per_unit in (8, 16, 32):
-        finer = total / 2 + sum((term(arb(j) / per_unit) for j in nodes(per_unit) if j % 2), arb(0)) / per_unit
-        if not abs(finer - total) > size * _SETTLED:
+    for per_unit in (4, 8, 16, 32):
+        finer = total / 2 + sum((term(j / per_unit) for j in nodes(per_unit) if j % 2), arb(0)) / per_unit
+        if not abs(finer - total) > abs(finer).max(size / 1000) * _SETTLED:
             return finer
         total = finer
     raise Unsupported("an integral could not be evaluated")

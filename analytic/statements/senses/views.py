@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 from flint import arb
 
-from analytic.errors import Unsupported
+from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.balls import enclose
 from analytic.exact.region import Condition, Region
 from analytic.exact.syntax import Assertion, Node, Relation, leaf
@@ -15,7 +15,7 @@ from analytic.language.quantities import QUANTITIES, Quantity
 from analytic.models.model import Model
 from analytic.statements.cells import whole_range
 from analytic.statements.lookup import Log, Lookup
-from analytic.statements.reading import question_of
+from analytic.statements.reading import questions
 from analytic.statements.senses.numbers import Values, as_fraction, value_of
 from analytic.statements.symbols import marks
 from analytic.statements.vocabulary import LETTERS
@@ -32,15 +32,23 @@ _OF_HISTORY = {word: LETTERS[letter] for letter, word in marks.HISTORIES.items()
 
 def formula_of(node: Node, model: Model, log: Log | None = None) -> sp.Expr:
     """Return a side as the exact theory has it, inside the range of the parameters, at late times and large values."""
-    question = question_of(Assertion(Relation(node, "==", leaf(0))), model)
+    question = questions(Assertion(Relation(node, "==", leaf(0))), model)[0]
+    node = question.assertion.relation.left
     cell = whole_range(question)
     late = [Condition(x - 100, ">=") for name, x in question.variables.items() if name in (*marks.SIZES, *LETTERS)]
+    late += [
+        Condition(SIZE - x, ">=")
+        for name, x in question.variables.items()
+        if name in marks.BIRTHS and "t" in question.variables
+    ]
     whole = [question.variables[name] for name in question.letters if not LETTERS[name].weighted]
     cell = cell.but(region=cell.region.interior.where(*late, integers=whole))
     try:
         return side(node, Lookup(question, cell, log or Log()).context()).expression
     except Split:
         raise Unsupported("a word has no single formula") from None
+    except InvalidInput as error:
+        raise Unsupported(str(error)) from None
 
 
 class View:
@@ -178,7 +186,7 @@ class ContinuumView(View):
             return value_of(formula, {X: arguments[0] / born, **known})
         if node.head in marks.EXTREMES:
             quantity = LETTERS[node.head[0]]
-            items = self.total("L" if quantity.of_edges else "N", arguments[0] if arguments else values[SIZE])
+            items = self.total("L" if quantity.of_edges else "N", arguments[0])
             return value_of(self.once((quantity, "cutoff"), lambda: self.trajectory(quantity).cutoff(X)), {X: items})
         if node.head in ("beta_k", "beta_s", "beta_w"):
             return value_of(self.trajectory(LETTERS[node.head[-1]]).exponent, known)

@@ -8,7 +8,7 @@ import sympy as sp
 
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.region import Region
-from analytic.exact.syntax import Node, Relation, leaf
+from analytic.exact.syntax import Node, Relation, leaf, quotient
 from analytic.language.names import COUNT
 from analytic.models.model import Model
 from analytic.models.pseudofractal import Pseudofractal
@@ -168,8 +168,17 @@ class Context:
                 return Node(marks.HISTORIES[node.atom.name], (self._size,))
             case marks.ITEM:
                 return leaf(node.atom)
+            case "mean" if node.args[0].head in (marks.OVER_VERTICES, *_TOTALS.values()):  # It is a mean already.
+                return node.args[0]
+            case marks.SHARE:
+                (count,) = node.args
+                value, size = count.args
+                is_of_edges = value.atom.name == "w" if value.head == "at" else "w" in self._letters_in(value)
+                return quotient(count, Node("L" if is_of_edges else "N", (size,)))
             case "at" if not node.atom.name:
                 return node.args[0] if self._letters_in(node) else mark("at", self.letter, *node.args)
+            case word if word in marks.EXTREMES and not node.args:
+                return Node(word, (self._size,))
         if node.head == COUNT and len(node.args) == 2 and self.is_foreign and not self._says_what_it_counts(node):
             node = replace(node, args=(mark("at", self.letter, node.args[0]), node.args[1]))
         if node.head in (COUNT, "N", "L", *marks.EXTREMES, *marks.HISTORIES.values()) and node.args:

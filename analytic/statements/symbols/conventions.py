@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from analytic.exact.syntax import Node, leaf, quotient
+from analytic.exact.syntax import Node, leaf
 from analytic.language.groups import Tokens, outermost
 from analytic.language.names import COUNT, Names
 from analytic.language.notation import name_in
@@ -94,9 +94,9 @@ class Conventions:
         return Resolved(Node(symbol.flat if is_own_law else "P", (given,)), takes_bracket=True)
 
     def _count(self, symbol: Written, reader: Reader) -> Resolved | None:
-        """n(k, t), n_k(t) and n_{k,t} are the mean count, and with p for n they are its share. n_{kl} is `pairs`."""
+        """n(k, t), n_k(t) and n_{k,t} are the mean count; with p, P, Q or R, its share. n_{kl} is `pairs`."""
         name, indices = symbol.name, symbol.indices
-        if name not in ("n", "N", "p", "P"):
+        if name not in ("n", "N", "p", "P", "Q", "R"):
             return None
         if name == "n" and "".join(symbol.subscript) in ("kl", "k,l") and "pairs" in self.names.words:
             return Resolved(Node("pairs", (variable("k"), variable("l"))))
@@ -116,8 +116,8 @@ class Conventions:
         if name == "N" and takes_bracket and not set(value) & {*self.names.parameters, *reader.bound} - set(_LAWS):
             return None  # It is a spelling of our own.
         time = reader.value(size)
-        count = Node(COUNT, (mark("at", "", reader.value(value)), time))
-        return Resolved(count if name in ("n", "N") else quotient(count, Node("N", (time,))), takes_bracket)
+        count = Node(COUNT, (mark("at", {"Q": "w", "R": "s"}.get(name, ""), reader.value(value)), time))
+        return Resolved(count if name in ("n", "N") else Node(marks.SHARE, (count,)), takes_bracket)
 
     def _law(self, symbol: Written, reader: Reader) -> Resolved | None:
         """p_k, n_k, p(k) and p_∞(k) are the law. P_cum(k) is its tail."""

@@ -51,6 +51,8 @@ def _plain(part: Tokens) -> str:
 
 def _is_of_another_kind(name: str, part: Tokens) -> bool:
     """N_t is not N_k at k = t, nor the other way round; and p_∞ is no value of p_k."""
+    if name in marks.BIRTHS:  # P(t_i) gives no P(k).
+        return not any(token[0] in "tij" for token in part)
     if name in LETTERS:
         return name_in(part[:1]) in (*marks.SIZES, "oo")
     return name in marks.SIZES and name_in(part[:1]) in LETTERS

@@ -9,6 +9,7 @@ GROWTH_EXPONENT = "the growth exponent"
 LEAST = "the least value"  # k_min; `atom` is the letter.
 ITEM = "the value on one item"  # k_i, or k_j under a sum, whose index is then the argument; `atom` is the letter.
 INDEXED_N = "N with an index"  # N_1: the count at the value 1, or the number of vertices at the size 1.
+SHARE = "the share"  # A count, over the number of all vertices or of all edges.
 GIVEN = "given"  # The argument of P(k > m). Its `args` are the two sides, and `atom` is named as the sign.
 SIZE = leaf(sp.Symbol("the size"))  # That of a bare N: t, unless the line counts in n.
 
