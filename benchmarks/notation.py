@@ -146,7 +146,8 @@ def main() -> None:
         if options.source is None or number in options.source:
             for model, notation, formulas in parts(number, source):
                 counts += (slips if options.planted else score)(model, notation, formulas, verbose=options.verbose)
-    print(dict(sorted(counts.items())), f"in {time.process_time() - started:.0f} CPU seconds")
+            print(f"up to source {number}, in {time.process_time() - started:.0f} CPU seconds:", flush=True)
+            print("   ", dict(sorted(counts.items())), flush=True)
 
 
 def score(model: Any, notation: dict[str, str], formulas: list[dict[str, str]], *, verbose: bool) -> Counter[str]:

@@ -51,7 +51,7 @@ READING_SECONDS = 5
 EXACT_SECONDS = 10  # For one attempt at the exact sense. The weaker senses are still to come.
 MAX_PREMISES = 3
 _MATHEMATICS = ("Sum", "Product", "Integral", "limit", "diff", "harmonic", "O", "o")
-_CONDITION = "it has no word of the model, and may be a condition"
+_CONDITION = "it may be a condition, and no claim"
 _EMPTY = "no admissible case"  # The reason for a statement whose premises nothing meets says this.
 _SAID = {LEADING: "it holds to leading order", CONTINUUM: "it holds in the continuum theory"}
 
@@ -247,7 +247,8 @@ class _Referee:
         """A line without a word is algebra, unless it is an inequality or gives a symbol a value, as k = m does."""
         relation, letters = assertion.relation, self.judge.question(assertion).letters
         is_algebra = relation.sign in ("==", APPROXIMATE) and not (name_of(relation.left) or name_of(relation.right))
-        return not (_words_of_the_model(relation) or is_algebra or letters[1:])
+        bounds_a_time = relation.sign[0] in "<>" and {*map(name_of, relation.sides)} & {*marks.SIZES, *marks.BIRTHS}
+        return bool(bounds_a_time) or not (_words_of_the_model(relation) or is_algebra or letters[1:])
 
     def _doubts(self, assertion: Assertion) -> Iterator[str]:
         """Yield the reasons why a relation that fails may not be a claim at all, or not the one that was read."""

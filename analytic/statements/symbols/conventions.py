@@ -66,7 +66,7 @@ class Conventions:
             return None
         if index in reader.bound and index in ("i", "j", "l", "u", "v") and name != "w":
             size = reader.value(symbol.bracket) if _is_time(symbol) else marks.SIZE
-            return Resolved(mark(marks.ITEM, name, variable(index), size), _is_time(symbol))
+            return Resolved(mark(marks.ITEM, name, reader.value(symbol.subscript), size), _is_time(symbol))
         is_factor = not looks_like_arguments(symbol) and not set(symbol.bracket) & set(marks.SIZES)
         if is_letter and symbol.flat == marks.HISTORIES[name] and is_factor and symbol.flat not in reader.bound:
             return Resolved(mark(marks.ITEM, name))
