@@ -130,7 +130,10 @@ def test_limits_agree_with_samples(name):
 
 @pytest.mark.slow
 def test_an_arc_whose_tail_is_an_initial_vertex_is_still_reinforced():
-    assert compared_with_samples(ep.Growth(ep.Move("u->x u->random", reinforce=1))) == 6
+    model = ep.Growth(ep.Move("u->x u->random", reinforce=1))
+    mean, error = ep.ensemble(model, 4000, 10, measures=["s"], rng=1, executor=1).measures["s"][1]
+    with mock.patch.object(stationary, "MAX_FLOWS", 10_000):
+        assert float(ep.derive(model).measure("s", 1)) == pytest.approx(mean, abs=6 * error)
 
 
 @pytest.mark.slow
