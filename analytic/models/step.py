@@ -10,7 +10,7 @@ the chosen edge), in readings such as degree(i), and in shares. All are taken fr
 import itertools
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import sympy as sp
 
@@ -67,16 +67,12 @@ class EdgePick:
     ends: tuple[str | None, str | None]
     reinforce: Value = sp.S.Zero
     oriented: bool = False
+    distinct: ClassVar[bool] = False  # Edges are always chosen with replacement.
 
     @property
     def names(self) -> list[str]:
         """The names that it binds."""
         return [name for name in self.ends if name]
-
-    @property
-    def distinct(self) -> bool:
-        """Edges are always chosen with replacement."""
-        return False
 
     @property
     def features(self) -> set[Feature]:
@@ -104,16 +100,12 @@ class CliquePick:
     reuse: sp.Expr = sp.S.Zero
     replace: bool = False
     shuffled: bool = True
+    distinct: ClassVar[bool] = False  # Cliques are always chosen with replacement.
 
     @property
     def names(self) -> list[str]:
         """The names that it binds."""
         return list(self.corners)
-
-    @property
-    def distinct(self) -> bool:
-        """Cliques are always chosen with replacement."""
-        return False
 
     @property
     def features(self) -> set[Feature]:

@@ -10,11 +10,22 @@ import sympy as sp
 
 from analytic.language.quantities import QUANTITIES
 from analytic.language.readings import AGE, TIME, share
-from analytic.models import step as described
 from analytic.models.cliques import MAX_CLIQUE, cliques_in
 from analytic.models.distributions import Value, atoms
 from analytic.models.features import GENERAL_GROWTH, Feature, Scope
-from analytic.models.step import FITNESS, CliquePick, EdgePick, NeighborPick, NeighborSet, VertexPick, W
+from analytic.models.step import (
+    FITNESS,
+    CliquePick,
+    EdgePick,
+    NeighborPick,
+    NeighborSet,
+    VertexPick,
+    W,
+    depends_on_network,
+    readings_in,
+)
+from analytic.models.step import Branch as DescribedBranch
+from analytic.models.step import Pick as DescribedPick
 from simulate.compiled import general_steps as records
 from simulate.compiled.ageing import Ageing
 from simulate.compiled.general_steps import Act, Amount, Cell, Demand, Formula, Members, Pick, Reading, Share, Side
@@ -106,10 +117,10 @@ class GeneralTranslation(Translation):
 
     def amount(self, value: Value, name: str, cells: dict[Any, Cell]) -> Amount:
         """Return a rise or a new weight. `cells` has the cell of each name, of each pair of names, and of `W`."""
-        if not described.depends_on_network(value):
+        if not depends_on_network(value):
             return Amount(pool=self.pool(value, name, self.scale), shares=[])
         readings = {W: Reading(column=self.columns[W], at=cells[W])} if W in value.free_symbols else {}
-        for reading in described.readings_in(value):
+        for reading in readings_in(value):
             if reading.word == "weight":
                 readings[reading] = Reading(column=self.columns[W], at=cells[frozenset(reading.vertices)])
             else:
@@ -152,7 +163,7 @@ def _register() -> Numbers:
 class _BranchTranslation:
     """One branch. `cells` has the cell of each name, of each pair of names with a picked edge, and of `W`."""
 
-    def __init__(self, rule: GeneralTranslation, branch: described.Branch) -> None:
+    def __init__(self, rule: GeneralTranslation, branch: DescribedBranch) -> None:
         self.rule, self.branch = rule, branch
         self.cells = defaultdict[Any, Cell](Cell)
         self.once = Members(first=Cell(value=0), last=Cell(value=1), vertex=Cell(), edge=Cell())
@@ -195,7 +206,7 @@ class _BranchTranslation:
             cost_per_member=1 + sum(act.members is not self.once for act in acts) if self.sets else 0,
         )
 
-    def _pick(self, pick: described.Pick) -> Pick:
+    def _pick(self, pick: DescribedPick) -> Pick:
         rule, cells = self.rule, self.cells
         edges = [cells[frozenset(pair)] for pair in pick.joined]
         match pick:
