@@ -8,6 +8,7 @@ from typing import Any, assert_never
 import numpy as np
 import sympy as sp
 
+import simulate.compiled.general_steps as records
 from analytic.language.quantities import QUANTITIES
 from analytic.language.readings import AGE, TIME, share
 from analytic.models.cliques import MAX_CLIQUE, cliques_in
@@ -26,7 +27,6 @@ from analytic.models.step import (
 )
 from analytic.models.step import Branch as DescribedBranch
 from analytic.models.step import Pick as DescribedPick
-from simulate.compiled import general_steps as records
 from simulate.compiled.ageing import Ageing
 from simulate.compiled.general_steps import Act, Amount, Cell, Demand, Formula, Members, Pick, Reading, Share, Side
 from simulate.compiled.lookahead import REACH
