@@ -268,7 +268,7 @@ def _beyond_plain(
             parts.append((draw(st.sampled_from(choices)), 1))
     if not parts:
         parts.append((_attachment(draw, style), 1))
-    if "acceleration" in features:
+    if "acceleration" in features and "copying" not in features:  # Together they would grow exponentially.
         options["choices"] = draw(st.sampled_from(["sqrt(time())", "1 + log(time())"]))
     if corners := [4 if arguments["on"] == 4 else 3 for arguments, _ in parts if "on" in arguments]:
         options["rewire"] = 0

@@ -10,6 +10,7 @@ from hypothesis import assume, given, settings
 from analytic.theories.choice import solution_of
 from edgeproof import Growth, InvalidInput, Move, Unsupported, check, derive, model
 from edgeproof.testing import models
+from edgeproof.testing.strategies import BEYOND_PLAIN
 
 
 def two_end(delta=1, **options):
@@ -182,7 +183,11 @@ def test_mean_weight_at_the_threshold(delta, fitness):
     assert derive(two_end(delta, fitness=fitness)).weight.moment(1) == 1 + sp.Rational(delta, 2)
 
 
-@given(models(without=["continuous"]).filter(lambda rule: rule.fitness or not rule.preference.is_polynomial()))
+@given(
+    models(without=["continuous", *BEYOND_PLAIN]).filter(
+        lambda rule: rule.fitness or not rule.preference.is_polynomial()
+    )
+)
 @settings(max_examples=25)
 def test_strength_has_the_heavier_of_the_two_tails(rule):
     theory = derive(rule)
