@@ -25,6 +25,7 @@ FUNCTIONS: dict[str, tuple[str, int | None]] = {
 }  # fmt: skip
 KEYWORDS = ("and", "or", *PREMISE)
 LONE_DIFFERENTIAL = "a differential is read only in a derivative or an integral"
+_DOTS = "the terms that dots stand for are not guessed; write a sum or a product"
 _PREFIXES = ("sqrt", "log", "ln", "exp")  # Their argument needs no brackets.
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo}
 _ROUND_OR_SQUARE = ("(", "[", "{")
@@ -84,7 +85,7 @@ class Grammar:
 
     def finish(self) -> None:
         """Refuse whatever is left."""
-        hints = {",": "; decimals take a point", "'": "; a prime belongs on a letter"}
+        hints = {",": "; decimals take a point", "'": "; a prime belongs on a letter", DOTS: f"; {_DOTS}"}
         if token := self.peek():
             self.fail(f"unexpected {token!r}{hints.get(token, '')}")
 
@@ -180,8 +181,8 @@ class Grammar:
     def atom(self) -> Node:
         """Read a number, a symbol, a fraction, or anything in brackets."""
         token = self.peek() or self.fail("it ends too early")
-        if token == "{" and is_name(self.peek(1)) and self.peek(2) == "}" and self.peek(3) in ("_", "'"):
-            self.tokens[self.place : self.place + 3] = [self.peek(1)]  # {\gamma}_s
+        if token == "{" and is_name(self.peek(1)) and self.peek(2) == "}" and self._is_only_braced():
+            self.tokens[self.place : self.place + 3] = [self.peek(1)]
             return self.symbol()
         if token in _ROUND_OR_SQUARE:
             return self.value(self.enclosed())
@@ -201,10 +202,17 @@ class Grammar:
         if re.match(r"\.?[0-9]", token):
             return self.number()
         if token == DOTS:
-            self.fail("the terms that dots stand for are not guessed; write a sum or a product")
+            self.fail(_DOTS)
         if not is_name(token) or token in KEYWORDS:
             self.fail(f"unexpected {token!r}")
         return self.symbol()
+
+    def _is_only_braced(self) -> bool:
+        r"""Say whether the braces round the next name only set its font, as in {\gamma}_s and {\cal P}(k)."""
+        name, following = self.peek(1), self.peek(3)
+        if following == "(" and not self.names.open and LETTER.fullmatch(name) and name not in ("e", "E", "pi"):
+            return self._attempt(Written(name)) is None
+        return following in ("_", "'")
 
     def group(self) -> Node:
         """Read an expression in braces."""

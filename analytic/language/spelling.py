@@ -91,7 +91,9 @@ def _words(found: re.Match[str]) -> str:
     text = (found[1] or found[2] or "").replace("$", " ")
     for phrase, meaning in _PHRASES.items():
         text = re.sub(rf"^([\s,(~]*)(?:{phrase})(?![A-Za-z_])", rf"\1 {meaning} ", text)
-    return f" {text} "
+    words = re.findall(r"(?<![\\\w])([A-Za-z]+) +(?=([A-Za-z]+)\b)", text)
+    is_prose = any(not {*pair} & {*PREMISE, "and", "oo"} for pair in words)
+    return r" \prose " if is_prose else f" {text} "
 
 
 # What the layout of a manuscript adds, and other ways to write the same thing. Each is applied in turn.
@@ -102,6 +104,10 @@ _REWRITES = [
         (r"[✓✔∎□]|\\(?:checkmark|(?:black)?square|qed|Box)(?![A-Za-z])", " "),
         (rf"(?m)\\(?:text|textrm|mbox)\s*\{{\s*\([\w .-]+\)[ .,]*\}}{_END_OF_ROW}", " "),
         (rf"(?m)(?:(?<=[.,])|(?:\\[,;: ]\s*|~\s*){{2}})\s*(?<![0-9]\.){_NUMBER}{_END_OF_ROW}", " "),
+        (rf"(?m)\\(?:text|textrm|mbox)\s*\{{\s*\(?(?:by|using|from)\b(?:[^{{}}]|\{{[^{{}}]*\}})*\}}{_END_OF_ROW}", " "),
+        (rf"(?m)\\forall(?:\\,|\s)*[knt]\s*\\in\s*\\mathbb\s*\{{?N\}}?{_END_OF_ROW}", " "),
+        (r"[_^]\s*\{\s*\}", " "),
+        (r"\\cases\s*\{((?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*)\}", r"\\begin{cases} \1 \\end{cases}"),
         (r"\\q?quad\s*\\(?:to|(?:long)?rightarrow)\s*\\q?quad(?![A-Za-z])", IMPLIES),
         (rf"(?m)(?:{_WIDE_SPACE}|\\l?eqno)\s*(?:\\text\s*\{{{_NUMBER}\}}|{_NUMBER}){_END_OF_ROW}", " "),
         (rf"(?s)(?:{_CASES})(.*?){_END_OF_CASES}", r" \\cases \1 \\endcases "),
@@ -235,6 +241,8 @@ def tokens(text: str) -> list[str]:
 def _command(name: str, subscript: str, text: str) -> list[str]:
     if name in NAMED_COMMANDS:
         return [name + subscript]
+    if name == "prose":
+        raise unreadable(text, "it has words in it, which are not read")
     if name == "boxed":  # What is left is a group.
         return []
     if name not in _COMMANDS:

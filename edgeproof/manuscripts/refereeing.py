@@ -6,12 +6,15 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from analytic.errors import EdgeproofError, brief
 from analytic.language.spelling import key, unreadable
 from analytic.models.model import Model, require_model
 from analytic.statements.manuscript import Skip, Task, prepare
+from analytic.statements.printing import typeset
+from analytic.statements.reading import read
 from edgeproof.checking import judged
 from edgeproof.files.text import PathLike
 from edgeproof.findings import Finding, Verdict
@@ -126,6 +129,8 @@ def _done(job: _Job) -> Finding | Skip:
     """Judge a formula. It is not wrong if it holds for a value that its author names beside it."""
     result = judged(job.task)
     if isinstance(result, Finding) and result.verdict == Verdict.REFUTED:
+        with suppress(EdgeproofError):  # The right formula is shown as text in any case.
+            result = replace(result, correction_latex=typeset(read(result.correction, job.task.model)))
         for premise, task in job.under:
             if isinstance(narrower := judged(task), Finding) and narrower.verdict != Verdict.REFUTED:
                 note = f"it holds if {premise}, which is written near it; it fails {result.counterexample}"

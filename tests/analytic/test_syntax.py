@@ -76,6 +76,12 @@ def test_spellings_of_a_side(plain, spellings):
         (r"\[ P(k) = k. \,\,\, (1) \]", [("P(k) == k",)]),
         (r"$$P(k) = k   (1)$$", [("P(k) == k",)]),
         (r"P(k) = k \quad ✔ \text{(by Eq. 7)}", [("P(k) == k",)]),
+        (r"{P}(k) &= k^{} && \text{by Eq.~\ref{a}}", [("P(k) == k",)]),
+        (r"P(k) = k, \quad \forall\, k \in \mathbb{N}", [("P(k) == k",)]),
+        (
+            r"\[ P(k) = \cases{1 & $k=m$,\cr {k \over 2} & $k>m$.\cr} \]",
+            [("P(k) == 1", "k == m"), ("P(k) == k/2", "k > m")],
+        ),
         (r"k, s \to 2", [("k → 2",), ("s → 2",)]),
         (
             r"\int_1^m x\,dx = \left[ x^2/2 \right]_1^m",
@@ -136,6 +142,8 @@ def test_an_authors_symbol_is_not_taken_for_a_constant_or_a_function_of_ours(tex
 
 
 def test_a_hint_says_what_is_missing():
+    with pytest.raises(InvalidInput, match="words in it"):
+        read(r"P(k) = 1 \text{ on odd days}")
     with pytest.raises(InvalidInput, match=r"L needs its argument, as in L\(t\)"):
         read("L = 2t")
     with pytest.raises(InvalidInput, match=r"parameters are Delta, m\. Declare it") as caught:
