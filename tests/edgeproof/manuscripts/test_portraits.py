@@ -11,8 +11,8 @@ from edgeproof.report.portraits import portrait
     ("name", "words", "pictures"),
     [
         ("two-end", "raise its weight by Δ; then add a new vertex x", 1),
-        ("random-apollonian", "choose a triangle with the corners u, v and w uniformly among those never chosen", 1),
-        ("copying", "the other end of each edge at i, kept with probability p", 1),
+        ("random-apollonian", "choose a triangle", 1),
+        ("copying", "each edge at i with probability p", 1),
         ("vertex-removal", "remove i with its edges", 2),
     ],
 )

@@ -108,7 +108,7 @@ def test_a_formula_that_is_slow_or_fails_is_skipped_and_the_rest_are_judged(tmp_
         return [OutOfTime(f"not within {seconds} s"), KeyError("x"), function(list(jobs)[-1])]
 
     monkeypatch.setattr(refereeing, "outcomes", outcomes)
-    (path := tmp_path / "notes.md").write_text("$\\gamma_w > 2$ " * 3, encoding="utf-8")
+    (path := tmp_path / "notes.md").write_text("$$\\gamma_w > 2$$ " * 3, encoding="utf-8")
     slow, failed, judged = ep.referee(path, "two-end").entries
     assert (slow.reason, judged.verdict) == ("not within 30 s", "proved")
     assert "no verdict" in failed.reason
