@@ -8,13 +8,16 @@ from scipy import stats
 
 from analytic.laws.arrays import Floats
 
-FARTHEST = 2.0**1000
-ROUNDING = 1e-13
+FARTHEST = 2.0**1000  # A quantile from here on is returned as infinite.
+ROUNDING = 1e-13  # The relative error that is allowed for in the law's probabilities.
 HALF_SPACING = 2.0**-54  # Half the distance between the floats just below 1.
 
 
 def frozen(law: Any, least: int, largest: float) -> Any:
-    """Return a frozen distribution that asks `law` for its probabilities and moments."""
+    """Return a distribution on `least`, ..., `largest` that asks `law` for its probabilities and moments.
+
+    It is frozen in scipy's sense: its methods take no parameters of the distribution.
+    """
 
     class Distribution(stats.rv_discrete):
         def _pmf(self, k: Floats) -> Floats:
@@ -27,10 +30,10 @@ def frozen(law: Any, least: int, largest: float) -> Any:
             return law.ccdf(np.asarray(k))
 
         def _ppf(self, q: Floats) -> Floats:
-            return _first(lambda k: _is_reached(law, k, q, 1 - q + HALF_SPACING), least, largest, np.shape(q))
+            return _least_where(lambda k: _is_reached(law, k, q, 1 - q + HALF_SPACING), least, largest, np.shape(q))
 
         def _isf(self, q: Floats) -> Floats:
-            return _first(lambda k: _is_reached(law, k, 1 - q - HALF_SPACING, q), least, largest, np.shape(q))
+            return _least_where(lambda k: _is_reached(law, k, 1 - q - HALF_SPACING, q), least, largest, np.shape(q))
 
         def _munp(self, order: int) -> float:
             return float(law.moment(int(order)))
@@ -49,12 +52,20 @@ def _is_reached(law: Any, k: Floats, below: Floats, above: Floats) -> Any:
     return np.where(below < above, in_head, in_tail)
 
 
-def _first(reached: Callable[[Floats], Any], least: int, largest: float, shape: tuple[int, ...]) -> Floats:
-    """Return the least whole k at which each entry of `reached` is true, by doubling and then halving."""
+def _least_where(reached: Callable[[Floats], Any], least: int, largest: float, shape: tuple[int, ...]) -> Floats:
+    """Return the least whole k at which each entry of `reached` is true, by doubling and then bisection."""
     low, high = np.full(shape, least - 1.0), np.full(shape, float(least))
-    while (short := ~reached(high) & (high < min(largest, FARTHEST))).any():
-        low, high = np.where(short, high, low), np.where(short, np.minimum(2 * high + 1, largest), high)
-    while ((low < (middle := np.ceil((low + high) / 2))) & (middle < high)).any():
-        there = reached(np.asarray(middle))
-        low, high = np.where(there, low, middle), np.where(there, middle, high)
+    while True:
+        too_low = ~reached(high) & (high < min(largest, FARTHEST))
+        if not too_low.any():
+            break
+        low = np.where(too_low, high, low)
+        high = np.where(too_low, np.minimum(2 * high + 1, largest), high)
+    while True:
+        middle = np.ceil((low + high) / 2)
+        # Above 2^53 neighbouring floats are more than 1 apart, so high − low = 1 would never end the search.
+        if not ((low < middle) & (middle < high)).any():
+            break
+        is_reached = reached(np.asarray(middle))
+        low, high = np.where(is_reached, low, middle), np.where(is_reached, middle, high)
     return np.where(high < FARTHEST, high, np.inf)

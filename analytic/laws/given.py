@@ -1,4 +1,4 @@
-"""A distribution that the user gave, seen as a law."""
+"""The law of a quantity whose distribution the user gives, such as Poisson(2), so that nothing has to be derived."""
 
 from functools import partial
 from typing import Any
@@ -14,11 +14,15 @@ from analytic.models.model import Model
 
 
 def _hurwitz(s: sp.Expr, start: sp.Expr) -> arb:
+    """Enclose the Hurwitz zeta function, the sum of x^(−s) over x = start, start + 1, ..."""
     return enclose(s).zeta(enclose(start))
 
 
 def _poisson_tail(rate: sp.Expr, n: sp.Expr) -> arb:
-    """Add up the side that lies away from the mean, where each ratio of terms is below 1 and below the last.
+    """Enclose P(X > n) for a Poisson variable X with the mean `rate`.
+
+    The probabilities are added up away from the mean: upwards from n + 1, or downwards from n for the complement.
+    In that direction the ratio of successive terms is below 1 and falls, so a geometric series bounds the remainder.
 
     Arb's own incomplete Gamma function loses two bits for each unit of the rate, and cannot be interrupted.
     """
@@ -30,10 +34,13 @@ def _poisson_tail(rate: sp.Expr, n: sp.Expr) -> arb:
         term = (k * mean.log() - mean - arb(k + 1).lgamma()).exp()
         while k >= 0:
             ratio = mean / (k + 1) if upwards else k / mean
-            if (rest := term / (1 - ratio)) < total * arb(2) ** -ctx.prec:
-                total += arb(0).union(rest)
+            remainder_bound = term / (1 - ratio)
+            if remainder_bound < total * arb(2) ** -ctx.prec:
+                total += arb(0).union(remainder_bound)
                 break
-            total, term, k = total + term, term * ratio, k + (1 if upwards else -1)
+            total += term
+            term *= ratio
+            k += 1 if upwards else -1
         return total if upwards else 1 - total
 
 
@@ -44,30 +51,32 @@ _POISSON_TAIL = computed("poisson_tail", _poisson_tail, r"\operatorname{tail}")
 def given_law(value: Value, model: Model, quantity: str) -> ProgressionLaw:
     """Return the law of a constant or of a discrete distribution."""
     if not (isinstance(value, Distribution) and value.family):
+        # A constant, or a table of finitely many values. Its tail is empty, so its exponent is infinite.
         progressions = [Progression(probability, atom) for atom, probability in atoms(value)]
         return ProgressionLaw(model, quantity, sp.oo, progressions, partial(moment, value))
     if value.is_continuous:
         raise Unsupported(f"{value} is continuous, so it has exponents and samples but no probabilities of values")
-    shape, family, argument = value.shape, value.family, value.arguments[0]
+    shape, family, parameter = value.shape, value.family, value.arguments[0]
 
     def mass(n: sp.Expr) -> sp.Expr:
         return shape.density.xreplace({X: shape.low + n})
 
     def beyond(n: sp.Expr) -> sp.Expr:
+        """Return P(X > low + n). The Zeta law has low = 1, so its tail starts at n + 2."""
         if family == "Geometric":
-            return (1 - argument) ** (n + 1)
+            return (1 - parameter) ** (n + 1)
         if n.is_Integer and n < 50:
             return 1 - sp.Add(*(mass(sp.Integer(j)) for j in range(n + 1)))
-        return _POISSON_TAIL(argument, n) if family == "Poisson" else _ZETA_TAIL(argument, n + 2) / sp.zeta(argument)
+        return _POISSON_TAIL(parameter, n) if family == "Poisson" else _ZETA_TAIL(parameter, n + 2) / sp.zeta(parameter)
 
-    def tails(n: Any) -> Any:
+    def beyond_in_floats(n: Any) -> Any:
         from scipy import special
 
         if family == "Poisson":
-            return special.gammainc(n + 1, float(argument))
-        return special.zeta(float(argument), n + 2) / special.zeta(float(argument))
+            return special.gammainc(n + 1, float(parameter))
+        return special.zeta(float(parameter), n + 2) / special.zeta(float(parameter))
 
     progression = Progression(
-        sp.S.One, shape.low, sp.S.One, mass, beyond, tails=None if family == "Geometric" else tails
+        sp.S.One, shape.low, sp.S.One, mass, beyond, tails=None if family == "Geometric" else beyond_in_floats
     )
     return ProgressionLaw(model, quantity, shape.exponent, [progression], partial(moment, value))

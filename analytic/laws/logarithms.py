@@ -15,11 +15,13 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import enclose, precision
 
 Floats = NDArray[np.float64]
-Part = Callable[[Floats], tuple[Any, Any]]  # A term of the logarithm, and the size of what was added up to get it.
+# For an array of n: one term of the logarithm, and the summed magnitudes of the numbers that went into it. The term's
+# rounding error is a few EPS times that sum, and an absolute error of the logarithm is a relative one of the product.
+Part = Callable[[Floats], tuple[Any, Any]]
 EPS = float(np.finfo(float).eps)
 ACCURACY = 1e-10
-UNDERFLOW = -746.0
-STIRLING_FROM = 30
+UNDERFLOW = -746.0  # The exponential of anything less rounds to 0.
+STIRLING_FROM = 30  # From here on, four terms of Stirling's series reach the precision of a float.
 
 
 class Product:
@@ -33,6 +35,7 @@ class Product:
         try:
             self._parts = _parts(formula, n)
         except Unsupported:
+            # An error bound of NaN is never below ACCURACY, so every point is then evaluated in balls.
             self._parts = [lambda points: (math.nan, math.nan)]
 
     def __call__(self, points: Floats) -> Floats:
@@ -65,9 +68,9 @@ class Product:
 def _parts(formula: sp.Expr, n: sp.Symbol) -> list[Part]:
     """Split the logarithm of a product into a constant, multiples of n, and logarithms of polynomials and Gammas."""
     constants: list[sp.Expr] = []
-    linear: list[tuple[sp.Expr, sp.Expr]] = []
-    gammas: dict[sp.Expr, int] = defaultdict(int)
-    polynomials: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
+    linear: list[tuple[sp.Expr, sp.Expr]] = []  # (a, ln b) for each factor b^(a n).
+    gammas: dict[sp.Expr, int] = defaultdict(int)  # {shift: p} for Γ(n + shift)^p.
+    polynomials: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)  # The other factors, by their exponent.
 
     def collect(e: sp.Expr, power: sp.Expr) -> None:
         """Sort the factors of e^power by their shape."""
@@ -88,21 +91,23 @@ def _parts(formula: sp.Expr, n: sp.Symbol) -> list[Part]:
             polynomials[power].append(e)
 
     def constant_base(base: sp.Expr, power: sp.Expr) -> None:
+        """Split ln base^(c + a n) into the constant c ln base and the multiple a ln base of n."""
         at_zero, logarithm = power.xreplace({n: 0}), sp.log(base, evaluate=False)
         constants.append(sp.Mul(at_zero, logarithm, evaluate=False))
         if power.has(n):
             linear.append((sp.expand((power - at_zero) / n), logarithm))
 
     collect(formula, sp.S.One)
-    level = _float(sp.Add(*constants, sp.S.Zero, evaluate=False))
-    parts: list[Part] = [lambda points: (level, abs(level))]
+    constant_term = _float(sp.Add(*constants, sp.S.Zero, evaluate=False))
+    parts: list[Part] = [lambda points: (constant_term, abs(constant_term))]
     parts += [_linear(_float(slope) * _float(logarithm)) for slope, logarithm in linear]
     parts += [_polynomials(_float(power), factors, n) for power, factors in polynomials.items()]
-    # A Gamma function above the line is paired with one below it, since their logarithms nearly cancel.
-    ups, downs = ([shift for shift, count in gammas.items() for _ in range(sign * count)] for sign in (1, -1))
-    parts += [_gamma_ratio(up, down) for up, down in zip(ups, downs, strict=False)]
-    parts += [_gamma(_float(shift), 1) for shift in ups[len(downs) :]]
-    return parts + [_gamma(_float(shift), -1) for shift in downs[len(ups) :]]
+    numerator = [shift for shift, power in gammas.items() if power > 0 for _ in range(power)]
+    denominator = [shift for shift, power in gammas.items() if power < 0 for _ in range(-power)]
+    # A Gamma function of the numerator is paired with one of the denominator, since their logarithms nearly cancel.
+    parts += [_gamma_ratio(up, down) for up, down in zip(numerator, denominator, strict=False)]
+    parts += [_gamma(_float(shift), 1) for shift in numerator[len(denominator) :]]
+    return parts + [_gamma(_float(shift), -1) for shift in denominator[len(numerator) :]]
 
 
 def _float(constant: sp.Expr) -> float:
@@ -115,6 +120,7 @@ def _linear(slope: float) -> Part:
 
 
 def _polynomials(power: float, factors: list[sp.Expr], n: sp.Symbol) -> Part:
+    """Return `power` times the logarithm of a product of polynomials, which is evaluated by Horner's rule."""
     product = sp.Mul(*factors)
     if not product.is_polynomial(n):
         raise Unsupported(f"{product} is no polynomial")
@@ -134,6 +140,8 @@ def _polynomials(power: float, factors: list[sp.Expr], n: sp.Symbol) -> Part:
 
 
 def _gamma(shift: float, sign: int) -> Part:
+    """Return ±ln Γ(n + shift)."""
+
     def part(points: Floats) -> tuple[Floats, Floats]:
         term = sign * special.gammaln(points + shift)
         return term, np.abs(term) + points + shift
@@ -142,9 +150,18 @@ def _gamma(shift: float, sign: int) -> Part:
 
 
 def _gamma_ratio(up: sp.Expr, down: sp.Expr) -> Part:
-    """Return the logarithm of Γ(n + up)/Γ(n + down). Stirling's series are subtracted term by term."""
+    """Return the logarithm of Γ(n + up)/Γ(n + down).
+
+    Let x be the smaller argument and x + y the larger. Stirling's series are subtracted term by term, so that the
+    large terms x ln x cancel before anything is rounded:
+
+        ln Γ(x + y) − ln Γ(x) = (x − 1/2) ln(1 + y/x) + y (ln(x + y) − 1) + c(x + y) − c(x),
+
+    with the correction c(x) = 1/(12 x) − 1/(360 x³) + 1/(1260 x⁵) − 1/(1680 x⁷).
+    """
     gap = _float(down - up)
-    low, sign, y = _float(up if gap > 0 else down), -math.copysign(1, gap), abs(gap)
+    smaller_shift = _float(up if gap > 0 else down)
+    sign, y = -math.copysign(1, gap), abs(gap)
 
     def correction(x: Floats) -> Floats:
         inverse = 1 / x
@@ -152,13 +169,13 @@ def _gamma_ratio(up: sp.Expr, down: sp.Expr) -> Part:
         return inverse * (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square / 1680)))
 
     def part(points: Floats) -> tuple[Floats, Floats]:
-        x = points + low
+        x = points + smaller_shift
         high = x + y
         term = (x - 0.5) * np.log1p(y / x) + y * (np.log(high) - 1) + (correction(high) - correction(x))
-        near = np.flatnonzero(x < STIRLING_FROM)
-        term[near] = special.gammaln(high[near]) - special.gammaln(x[near])
+        small = np.flatnonzero(x < STIRLING_FROM)
+        term[small] = special.gammaln(high[small]) - special.gammaln(x[small])
         size = np.abs(term) + y
-        size[near] += STIRLING_FROM * math.log(STIRLING_FROM)
+        size[small] += STIRLING_FROM * math.log(STIRLING_FROM)
         return sign * term, size
 
     return part

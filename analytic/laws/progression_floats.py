@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic.laws.arrays import Floats, Kind, Points
 
-MAX_SUMMED = 2**22
+MAX_SUMMED = 2**22  # The most terms that are added up for one cumulative probability.
 SMALL = 0.1  # Below this, 1 minus the tail would lose a digit.
 
 
@@ -33,6 +33,7 @@ class FloatProgression(NamedTuple):
 
     @property
     def _fixed_point(self) -> float:
+        """The x* with x* = ratio x* + step. The distance x(n) − x* is a geometric sequence."""
         return self.step / (1 - self.ratio)
 
     def nearest(self, x: Floats) -> Floats:
@@ -43,19 +44,20 @@ class FloatProgression(NamedTuple):
         return np.rint(np.log((x - self._fixed_point) / (self.first - self._fixed_point)) / math.log(self.ratio))
 
     def look_up(self, kind: Kind, points: Points) -> Floats:
-        """Return what the progression adds to the probability of each point, up to it or above it."""
+        """Return this progression's part of P(X = x), P(X ≤ x) or P(X > x), for the `kind` pmf, cdf or ccdf."""
         n = self.nearest(points.x)
         value = self.value(n)
-        gap = self.step if self.ratio == 1 else (self.ratio - 1) * value + self.step
-        hit = np.abs(points.x - value) <= points.slack(gap)
+        spacing = self.step if self.ratio == 1 else (self.ratio - 1) * value + self.step
+        on_support = np.abs(points.x - value) <= points.slack(spacing)
         if kind == "pmf":
-            return self.share * np.where(hit, self.mass(n), 0.0)
-        last = np.where(~hit & (points.x < value), n - 1, n)  # The index of the last value up to the point.
+            return self.share * np.where(on_support, self.mass(n), 0.0)
+        last = np.where(~on_support & (points.x < value), n - 1, n)  # The index of the last value up to the point.
         above = np.where(last < 0, 1.0, self.beyond(np.maximum(last, 0)))
         if kind == "ccdf":
             return self.share * above
         below = 1 - above
-        if len(small := np.flatnonzero((below < SMALL) & (last >= 0) & (last < MAX_SUMMED))):
+        small = np.flatnonzero((below < SMALL) & (last >= 0) & (last < MAX_SUMMED))
+        if len(small):
             wanted = last[small].astype(int)
             below[small] = np.cumsum(self.mass(np.arange(wanted.max() + 1.0)))[wanted]
         return self.share * below
