@@ -22,17 +22,19 @@ from analytic.trusted.asymptotics import Growing
 from analytic.trusted.derived import Derived, Formula
 from analytic.trusted.prover import holds
 
-_PLACE, _SIZE, _X = sp.Dummy("j"), sp.Dummy("n"), sp.Dummy("x")
+# The index j numbers the values of a law from 0, and n is the size of the network.
+_INDEX, _SIZE, _X = sp.Dummy("j"), sp.Dummy("n"), sp.Dummy("x")
 
 
-def _items(solution: Solution, quantity: str) -> Derived[Formula]:
+def _item_count(solution: Solution, quantity: str) -> Derived[Formula]:
+    """Return N(t), the number of the edges or of the vertices that have the quantity."""
     return solution.total("edges" if QUANTITIES[quantity].of_edges else "vertices")
 
 
 @once
 def order_of_largest(solution: Solution, quantity: str) -> Derived[Formula]:
     """Return the order of the largest value as a function of the size, up to a factor that may be random."""
-    exponent, items, phase = solution.exponent(quantity), _items(solution, quantity), solution.phase()
+    exponent, items, phase = solution.exponent(quantity), _item_count(solution, quantity), solution.phase()
     if phase.value != "stationary":
         raise Unsupported(f"the rule is {phase.value}, so the largest value is not in the tail of the law")
     if exponent.value == sp.oo:
@@ -53,7 +55,7 @@ def order_of_largest(solution: Solution, quantity: str) -> Derived[Formula]:
 
 
 class _Tail(NamedTuple):
-    """The `share` of the items from the place j on, and the `mass` at j, where the value is `first` + `step` j."""
+    """A law on the values x(j) = `first` + `step` j. As formulas in j, `share` is P(X ≥ x(j)) and `mass` P(x(j))."""
 
     share: sp.Expr
     mass: sp.Expr
@@ -68,20 +70,21 @@ def _tail(solution: Solution, quantity: str) -> _Tail:
     (progression,) = law.progressions
     if progression.is_single or progression.ratio != 1:
         raise Unsupported("the cutoff is derived for a law on an arithmetic progression")
-    return _Tail(progression.beyond(_PLACE - 1), progression.mass(_PLACE), progression.first, progression.step)
+    return _Tail(progression.beyond(_INDEX - 1), progression.mass(_INDEX), progression.first, progression.step)
 
 
 @once
 def natural_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
     """Return the cutoff in closed form, for a tail that is geometric or is 1 over a polynomial of degree 1 or 2."""
-    law, items, tail = solution.law(quantity), _items(solution, quantity), _tail(solution, quantity)
-    base = sp.factor(normal_form(tail.share.xreplace({_PLACE: _PLACE + 1}) / tail.share))
-    is_geometric = not base.has(_PLACE)
+    law, items, tail = solution.law(quantity), _item_count(solution, quantity), _tail(solution, quantity)
+    # A tail that starts at 1 and falls by a constant ratio is base^j, so N base^j = 1 at j = ln N / ln(1/base).
+    base = sp.factor(normal_form(tail.share.xreplace({_INDEX: _INDEX + 1}) / tail.share))
+    is_geometric = not base.has(_INDEX)
     count = sp.Dummy("N")
-    place = sp.log(count) / sp.log(sp.factor(1 / base)) if is_geometric else _larger_root(1 / tail.share - count)
+    index = sp.log(count) / sp.log(sp.factor(1 / base)) if is_geometric else _larger_root(1 / tail.share - count)
 
     def at(n: sp.Expr) -> sp.Expr:
-        return tail.first + tail.step * place.xreplace({count: items.value.at(n)})
+        return tail.first + tail.step * index.xreplace({count: items.value.at(n)})
 
     def argue(formula: Formula) -> Iterator[Inference]:
         yield from (*law.steps(), *items.steps())
@@ -91,12 +94,12 @@ def natural_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
         yield checked(j, ">=", sp.S.Zero, region, "The cutoff is not below the least value, from which the tail falls.")
         reason = "The number of items times the tail, at the cutoff."
         if is_geometric:
-            whole = solution.region.where(Condition(_PLACE, ">="))
-            yield checked(tail.share, "==", sp.Pow(base, _PLACE, evaluate=False), whole, "The tail is geometric.")
+            all_indices = solution.region.where(Condition(_INDEX, ">="))
+            yield checked(tail.share, "==", sp.Pow(base, _INDEX, evaluate=False), all_indices, "The tail is geometric.")
             logarithm = total(sp.log(number), product(j, sp.log(base)))
             yield checked(logarithm, "==", sp.S.Zero, region, f"{reason} This is its logarithm.")
         else:
-            yield checked(product(number, tail.share.xreplace({_PLACE: j})), "==", sp.S.One, region, reason)
+            yield checked(product(number, tail.share.xreplace({_INDEX: j})), "==", sp.S.One, region, reason)
 
     return Derived(Formula(at), argue, law.caveat)
 
@@ -104,21 +107,22 @@ def natural_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
 @once
 def certified_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
     """Return the cutoff as a certified function of the number of items and of the parameters."""
-    law, items, tail = solution.law(quantity), _items(solution, quantity), _tail(solution, quantity)
+    law, items, tail = solution.law(quantity), _item_count(solution, quantity), _tail(solution, quantity)
 
-    def enclose_place(count: sp.Expr, *values: sp.Expr) -> arb:
+    def enclose_index(count: sp.Expr, *values: sp.Expr) -> arb:
+        """Enclose the real j ≥ 0 at which `count` times the tail is 1, at these values of the parameters."""
         share = substitute(tail.share, dict(zip(solution.model.parameters, values, strict=True)))
 
         def bounds(j: arb, _: arb) -> tuple[arb, arb]:
-            above = enclose(count * share, {_PLACE: j})
+            above = enclose(count * share, {_INDEX: j})
             return above.lower(), above.upper()
 
         return crossing(bounds, arb(0), arb(1), exists=True)
 
-    place = computed("cutoff_place", enclose_place, r"j_{\mathrm{cut}}")
+    index = computed("cutoff_place", enclose_index, r"j_{\mathrm{cut}}")
 
     def at(n: sp.Expr) -> sp.Expr:
-        return tail.first + tail.step * place(items.value.at(n), *solution.model.parameters)
+        return tail.first + tail.step * index(items.value.at(n), *solution.model.parameters)
 
     def argue(_: Formula) -> Iterator[Inference]:
         yield from (*law.steps(), *items.steps())
@@ -129,25 +133,31 @@ def certified_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
 
 
 def _larger_root(formula: sp.Expr) -> sp.Expr:
-    polynomial = sp.cancel(formula).as_poly(_PLACE)
+    """Return the larger root j of a polynomial that is a multiple of j² + b j + c, or the root of one of j + b."""
+    polynomial = sp.cancel(formula).as_poly(_INDEX)
     if polynomial is None or polynomial.degree() > 2:
         raise Unsupported("the equation for the cutoff has no closed solution")
-    _, b, *c = (sp.factor(coefficient / polynomial.LC()) for coefficient in polynomial.all_coeffs())
-    return (sp.sqrt(sp.expand(b**2 - 4 * c[0])) - b) / 2 if c else -b
+    monic = [sp.factor(coefficient / polynomial.LC()) for coefficient in polynomial.all_coeffs()]
+    if len(monic) == 3:
+        _, b, c = monic
+        return (sp.sqrt(sp.expand(b**2 - 4 * c)) - b) / 2
+    _, b = monic
+    return -b
 
 
 def _is_the_tail(tail: _Tail, region: Region) -> Iterator[Inference]:
-    whole = region.where(Condition(_PLACE, ">="), integers=[_PLACE])
-    rest = total(tail.share.xreplace({_PLACE: _PLACE + 1}), tail.mass)
-    yield checked(tail.share, "==", rest, whole, "The tail falls by the probability of each value.")
-    start = product(1, tail.share.xreplace({_PLACE: sp.S.Zero}))
+    """Yield the proof that `share` is the tail S of the law: S(j) = S(j + 1) + P(x(j)), and S(0) = 1."""
+    all_indices = region.where(Condition(_INDEX, ">="), integers=[_INDEX])
+    rest = total(tail.share.xreplace({_INDEX: _INDEX + 1}), tail.mass)
+    yield checked(tail.share, "==", rest, all_indices, "The tail falls by the probability of each value.")
+    start = product(1, tail.share.xreplace({_INDEX: sp.S.Zero}))
     yield checked(start, "==", sp.S.One, region, "At the least value the tail is 1.")
 
 
 @once
 def late_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
     """Return a formula whose ratio to the cutoff tends to 1, for a tail that behaves like c x^(1 − γ)."""
-    law, items, tail = solution.law(quantity), _items(solution, quantity), _tail(solution, quantity)
+    law, items, tail = solution.law(quantity), _item_count(solution, quantity), _tail(solution, quantity)
 
     def sign(e: sp.Expr) -> int:
         for value, relation, side in ((1, ">", e), (-1, ">", -e), (0, "==", e)):
@@ -155,9 +165,10 @@ def late_cutoff(solution: Solution, quantity: str) -> Derived[Formula]:
                 return value
         raise Unsupported("the form of the tail depends on the parameters; set them")
 
-    growing = Growing(_PLACE, sign)
+    growing = Growing(_INDEX, sign)
     order = growing.order(tail.share)
-    if [sign(scale) for scale in growing.scales(order)] != [0, 0, 0, -1, 0]:
+    factorial, exponential, stretched, power, logarithm = map(sign, growing.scales(order))
+    if power != -1 or any((factorial, exponential, stretched, logarithm)):
         raise Unsupported("the cutoff is derived for a tail that falls like a power")
 
     def at(n: sp.Expr) -> sp.Expr:
