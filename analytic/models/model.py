@@ -1,4 +1,4 @@
-"""What all models share: parameters, their admissible range, and setting them."""
+"""What all models share: parameters, their admissible range, setting them, and the initial graph."""
 
 import os
 import re
@@ -31,7 +31,7 @@ NAMED_GRAPHS: dict[str, Graph] = {
     "edge": ((0, 1, sp.S.One),),
 }
 MAX_BUILDING_SECONDS = 5
-CYCLE: Graph = ((0, 1, sp.S.One), (1, 2, sp.S.One), (2, 0, sp.S.One))
+DIRECTED_TRIANGLE: Graph = ((0, 1, sp.S.One), (1, 2, sp.S.One), (2, 0, sp.S.One))
 
 
 class Edgeless(tuple[tuple[int, int, sp.Expr], ...]):
@@ -79,7 +79,11 @@ class ClaimTable:
 
 
 class Origin(NamedTuple):
-    """Where a model came from. It has no part in equality."""
+    """Where a model came from. It has no part in equality.
+
+    `template` is the model before any parameter was set, and `values` are those that were set since. The other fields
+    hold what the model's file says: its claims, name, description and notation.
+    """
 
     template: "Model | None" = None
     values: tuple[tuple[sp.Symbol, Value], ...] = ()
@@ -103,13 +107,16 @@ class Model(ABC):
         return False
 
     @abstractmethod
-    def _symbols(self) -> set[sp.Symbol]: ...
+    def _symbols(self) -> set[sp.Symbol]:
+        """Return the symbols of the free parameters in all fields."""
 
     @abstractmethod
-    def _requirements(self) -> list[Requirement]: ...
+    def _requirements(self) -> list[Requirement]:
+        """Return the conditions under which the model makes sense, such as that no probability is negative."""
 
     @abstractmethod
-    def _fields_at(self, point: Point) -> dict[str, Any]: ...
+    def _fields_at(self, point: Point) -> dict[str, Any]:
+        """Return the fields by name, with the values of `point` in place of its parameters."""
 
     @abstractmethod
     def _repr_latex_(self) -> str: ...
@@ -139,6 +146,7 @@ class Model(ABC):
         return self._warn(self._doubts())
 
     def _warn(self, doubts: Iterable[Doubt]) -> Self:
+        """Store and announce each new warning, unless the user has declared its name to be a parameter."""
         new = dict.fromkeys(d.sentence for d in doubts if d.parameter not in self._declared)
         sentences = [sentence for sentence in new if sentence not in self._warnings]
         self.__dict__["_warnings"] = (*self._warnings, *sentences)
@@ -178,11 +186,14 @@ class Model(ABC):
     @cached_property
     def _region(self) -> Region:
         region = assumed(self.parameters)
-        for r in self._required:
-            if r.sign != "whole":
-                region = region.where(Condition(r.expression, r.sign))
-            elif (variable := r.expression.as_coeff_Add())[1].is_Symbol and variable[0].is_Integer:
-                region = region.where(integers=[variable[1]])
+        for requirement in self._required:
+            if requirement.sign != "whole":
+                region = region.where(Condition(requirement.expression, requirement.sign))
+                continue
+            # A region can ask only a symbol to be an integer. For an integer c, m + c is one exactly if m is.
+            constant, rest = requirement.expression.as_coeff_Add()
+            if rest.is_Symbol and constant.is_Integer:
+                region = region.where(integers=[rest])
         return region
 
     def _is_smooth_at(self, condition: Condition) -> bool:
@@ -198,6 +209,7 @@ _readers: list[Callable[[Any], Model]] = []
 
 
 def _admits_nothing(region: Region) -> bool:
+    """Say whether a region is proved to be empty. If that is not decided in time, the answer is no."""
     try:
         with budget(2, "checking the range of the parameters"):
             return some_point(region) is None and is_empty(region)
@@ -217,7 +229,7 @@ def require_model(model: object) -> Model:
 
 
 def require_rule(model: object, purpose: str) -> Model:
-    """Return what `require_model` does, if it says how a network is made."""
+    """Return the model as `require_model` does, but refuse one that does not say how a network is made."""
     rule = require_model(model)
     if not rule.makes_networks:
         raise Unsupported(
@@ -280,8 +292,9 @@ def with_parameters(model: M, given: Mapping[str, object]) -> M:
         seen.add(key(name))
         if key(name) in known:
             values[known[key(name)]] = value_or_distribution(value, name)
-        elif later := [symbol for symbol in model.parameters if key(symbol.name) == key(name)]:
-            point = {later[0]: number(value, name)}
+        elif introduced := [symbol for symbol in model.parameters if key(symbol.name) == key(name)]:
+            # The template lacks this parameter. It came in with an earlier value, as a does with Delta = 2*a.
+            point = {introduced[0]: number(value, name)}
             values = {s: v if isinstance(v, Distribution) else v.xreplace(point) for s, v in values.items()}
         else:
             raise InvalidInput(f"unknown parameter {name!r}. {suggestion(name, known)}")
@@ -308,7 +321,7 @@ def require_numeric(model: Model, purpose: str) -> None:
 
 
 def _named_graphs(directed: bool) -> dict[str, Graph]:
-    return NAMED_GRAPHS | {"triangle": CYCLE} if directed else NAMED_GRAPHS
+    return (NAMED_GRAPHS | {"triangle": DIRECTED_TRIANGLE}) if directed else NAMED_GRAPHS
 
 
 def initial_graph(initial: object, directed: bool = False) -> Graph:
@@ -335,8 +348,13 @@ def initial_graph(initial: object, directed: bool = False) -> Graph:
         return Edgeless(rows.vertices)
     if isolated := rows.vertices - len(set(rows.ends.ravel().tolist())):
         raise InvalidInput(f"initial has {isolated} vertices without an edge; remove them, or give each an edge")
-    read = lru_cache(maxsize=None, typed=True)(lambda weight: number(weight, "an initial weight"))
-    weights = (read(w) if isinstance(w, Hashable) else read.__wrapped__(w) for w in rows.weights)
+
+    def read_weight(weight: object) -> sp.Expr:
+        return number(weight, "an initial weight")
+
+    # A large graph has few distinct weights, so each is parsed only once.
+    read_cached = lru_cache(maxsize=None, typed=True)(read_weight)
+    weights = (read_cached(w) if isinstance(w, Hashable) else read_weight(w) for w in rows.weights)
     return tuple((i, j, weight) for (i, j), weight in zip(rows.ends.tolist(), weights, strict=True))
 
 
@@ -371,12 +389,13 @@ def initial_vertices(graph: Graph) -> list[tuple[sp.Expr, sp.Expr]]:
 
 
 def call_text(model: Any, first: str, defaults: Mapping[str, object]) -> str:
-    """Return the call that builds a model, leaving out default arguments."""
-    parts = [first]
+    """Return the call that builds a model: the text `first`, then each keyword argument that is not at its default."""
+    arguments = [first]
     for name in (field.name for field in fields(model) if field.name in defaults):
-        value, usual = getattr(model, name), defaults[name]
+        value, default = getattr(model, name), defaults[name]
         if name == "initial":
-            value, usual = written_graph(value, model.directed), "triangle"
-        if value != usual:
-            parts.append(f"{name}={value if isinstance(value, list | bool) else str(value)!r}")
-    return f"{type(model).__name__}({', '.join(parts)})"
+            value, default = written_graph(value, model.directed), "triangle"
+        if value != default:
+            shown = value if isinstance(value, list | bool) else str(value)
+            arguments.append(f"{name}={shown!r}")
+    return f"{type(model).__name__}({', '.join(arguments)})"
