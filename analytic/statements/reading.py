@@ -35,7 +35,11 @@ def read(statement: object, model: Model) -> Statement:
 
 
 def author_names(model: Model, notation: object = None) -> AuthorNames:
-    """Return our names behind the conventions, the notation of the model's file, and a `notation` that wins over it."""
+    """Return what resolves the symbols of a statement.
+
+    A symbol takes the first meaning that it finds: in `notation`, in the notation of the model's file, in the
+    conventions of the field, or among our own names.
+    """
     has_fitness = getattr(model, "vertex_fitness", None) is not None
     names = AuthorNames(names_of(model), (*origin_of(model).notation, *table_of(notation)), has_fitness)
     names.require_no_circle()
@@ -59,7 +63,7 @@ def _require_decidable(question: Question) -> None:
 
 
 def _require_a_use(question: Question) -> None:
-    """Refuse a variable that has a meaning only beside certain words, where they are missing."""
+    """Refuse a fitness, a birth time or z in a statement that lacks the words which give it a meaning."""
     nodes, variables = list(question.assertion.walk()), set(question.variables)
     if fitness := variables.intersection(FITNESSES):
         raise Unsupported(f"a mean for a given fitness, {min(fitness)}, is derived only in the continuum theory")
@@ -70,7 +74,10 @@ def _require_a_use(question: Question) -> None:
 
 
 def questions(assertion: Assertion, model: Model) -> list[Question]:
-    """Check what an assertion speaks of. Where a parameter is what grows, ~ and ≅ are written out as limits."""
+    """Validate an assertion, and return the questions that must all be true for it to hold.
+
+    That is the assertion itself, unless it is a ~ or ≅ in which a parameter tends to infinity.
+    """
     assertion = spelt_out(assertion, model)
     question, relation = question_of(assertion, model), assertion.relation
     _require_decidable(question)
@@ -90,8 +97,9 @@ def questions(assertion: Assertion, model: Model) -> list[Question]:
     for symbol, value in origin_of(model).values:
         if isinstance(value, Distribution) and symbol in assertion.symbols:
             raise Unsupported(f"{symbol} is the distribution {value}, and the statement needs a number for it")
-    named = relation.symbols & set(question.variables.values()) or any(node.head in NEXT for node in relation.walk())
-    if relation.sign == "∝" and question.variables and not named:
+    has_variable = bool(relation.symbols & set(question.variables.values()))
+    has_next_generation = any(node.head in NEXT for node in relation.walk())  # A word such as k' depends on k.
+    if relation.sign == "∝" and question.variables and not (has_variable or has_next_generation):
         raise InvalidInput(f"∝ needs its variable in a side, and {min(question.variables)} is only in a premise")
     if relation.sign in COMPARISONS or question.growing or (question.variables and relation.sign == "∝"):
         return [question]
@@ -100,11 +108,25 @@ def questions(assertion: Assertion, model: Model) -> list[Question]:
         raise InvalidInput(f"{relation.sign} needs a variable, such as k or n, or just one free parameter")
     if relation.sign not in (SIMILAR, EQUIVALENT):
         return [question]
+    (parameter,) = free
+    return [question_of(limit, model) for limit in _as_limits(assertion, parameter)]
+
+
+def _as_limits(assertion: Assertion, parameter: sp.Symbol) -> list[Assertion]:
+    """Write a relation through L = lim a/b for a large `parameter`: a ≅ b is L = 1, and a ~ b is L ≠ 0 and |L| < ∞."""
+    relation = assertion.relation
     for premise in assertion.premises:
-        low, high = (premise.left, premise.right)[:: 1 if premise.sign[0] == "<" else -1]
-        is_lower_bound = premise.sign[0] in "<>" and high == leaf(*free) and not low.symbols & free
-        if any(node.is_word for node in premise.walk()) or (premise.symbols & free and not is_lower_bound):
-            raise Unsupported(f"{relation.sign} speaks of large {min(free)}, so a premise may only bound it from below")
-    end = Node("limit", (quotient(relation.left, relation.right), leaf(*free), leaf(sp.oo)))
-    wanted = [(end, "==", 1)] if relation.sign == EQUIVALENT else [(end, "!=", 0), (Node("abs", (end,)), "<", sp.oo)]
-    return [question_of(Assertion(Relation(x, sign, leaf(y)), assertion.premises), model) for x, sign, y in wanted]
+        if premise.sign in ("<", "<="):
+            low, high = premise.left, premise.right
+        else:
+            low, high = premise.right, premise.left
+        is_inequality = premise.sign in ("<", "<=", ">", ">=")
+        is_lower_bound = is_inequality and high == leaf(parameter) and parameter not in low.symbols
+        if any(node.is_word for node in premise.walk()) or (parameter in premise.symbols and not is_lower_bound):
+            raise Unsupported(f"{relation.sign} speaks of large {parameter}, so a premise may only bound it from below")
+    limit = Node("limit", (quotient(relation.left, relation.right), leaf(parameter), leaf(sp.oo)))
+    if relation.sign == EQUIVALENT:
+        wanted = [Relation(limit, "==", leaf(1))]
+    else:
+        wanted = [Relation(limit, "!=", leaf(0)), Relation(Node("abs", (limit,)), "<", leaf(sp.oo))]
+    return [Assertion(comparison, assertion.premises) for comparison in wanted]

@@ -1,6 +1,7 @@
 """The meaning of each symbol as it is parsed: what is declared, or else what is conventional, or else our own word."""
 
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import NamedTuple
 
 from analytic.errors import InvalidInput, brief
@@ -18,7 +19,7 @@ from analytic.statements.trees import has, name_of, variable
 
 MAX_NODES = 5000  # Of one declared symbol, with all that its formula refers to.
 MAX_DEPTH = 12
-OURS = ""
+OURS = ""  # Empty, so that a ground is true exactly if the symbol had to be interpreted.
 _CONVENTIONAL_NAMES = ("p", "p_k", "n_k", "gamma", "nu", "beta", "k_min", "s_min", "w_min")
 
 
@@ -35,9 +36,19 @@ class Meaning(NamedTuple):
 
 @dataclass(frozen=True)
 class AuthorNames:
-    """Our own `names`, behind a declared `table` and the conventions. It keeps the `meanings` that it gave.
+    """Gives each symbol its meaning: from the declared `table`, or else by convention, or else from our own `names`.
 
-    While the formula of an entry is read, `within` lists the entries that led to it, and its arguments are `shadowed`.
+    Attributes
+    ----------
+    meanings, doubts
+        What each symbol of the statement was taken for, and the warnings about it, in the order of reading.
+    within, shadowed
+        While the formula of an entry is read: the entries that led to it, and the names of its formal arguments,
+        which hide any other meaning.
+    patterns, formulas
+        The entries of the table as they are matched against a symbol, and those of their formulas that were parsed.
+    open
+        Whether an unknown name is a new parameter, as in a rule. The parser asks this of every table of names.
     """
 
     names: Names
@@ -71,7 +82,7 @@ class AuthorNames:
 
     @property
     def letter(self) -> str:
-        """The letter that k stands for."""
+        """The quantity that the author's k stands for: our k, unless the notation declares it as another, such as s."""
         formula = next((entry.formula for entry in entries_of(self.table) if entry.symbol == Written("k")), "k")
         return key(formula) if key(formula) in LETTERS else "k"
 
@@ -99,26 +110,31 @@ class AuthorNames:
             (OURS, self.names.resolve),
         ):
             if found := resolve(symbol, reader):
-                if not self.within and not (name_of(found.node) in reader.bound and ground == OURS):
+                is_bound_variable = ground == OURS and name_of(found.node) in reader.bound
+                if not self.within and not is_bound_variable:
                     shown = symbol if found.takes_bracket else symbol.without_bracket()
                     self.meanings[_as_written(shown, reader.text)] = Meaning(found.node, ground)
                 return found
         return None
 
     def _declared(self, symbol: Written, reader: Reader) -> Resolved | None:
+        """Return the meaning that the table gives a symbol, or None.
+
+        An entry that matches the symbol with its bracket comes first. If only the bare symbol is declared, the bracket
+        may be a factor, as in A (k + 1), or the size at which the symbol is taken, as in A(t + 1).
+        """
         if symbol.opening and (node := self._instance(symbol, reader)):
             return Resolved(node, takes_bracket=True)
         if (node := self._instance(symbol.without_bracket(), reader)) is None:
             return None
-        if symbol.flat in reader.bound and not name_of(node):
+        if symbol.flat in reader.bound and not name_of(node):  # The index of a sum can be renamed, but is no formula.
             return None
         if not looks_like_arguments(symbol):
             return Resolved(node)
-        if any(self.names.counts(symbol.flat)):  # With 'N' for t, N(t) is still our word.
+        is_our_function = any(self.names.counts(symbol.flat))
+        if is_our_function:  # Where the notation declares N to be t, N(t) is still our word.
             return None
-        if is_size(symbol.bracket) and (marks.SIZE in node.walk() or has(node, marks.EXTREMES)):
-            return Resolved(applied(node, {"t": reader.value(symbol.bracket)}), takes_bracket=True)
-        if is_size(symbol.bracket) and variable("t") in node.walk() and node.head:
+        if is_size(symbol.bracket) and _depends_on_size(node):
             return Resolved(applied(node, {"t": reader.value(symbol.bracket)}), takes_bracket=True)
         if len(symbol.arguments) == 1 and not symbol.subscript and name_of(node) not in LETTERS:
             self.doubts[f"{symbol} was taken for a product, since {symbol.without_bracket()} has no argument"] = None
@@ -126,13 +142,14 @@ class AuthorNames:
         reader.fail(f"the notation gives {symbol.without_bracket()} no such argument; declare '{symbol.generic()}' too")
 
     def _instance(self, symbol: Written, reader: Reader) -> Node | None:
+        """Return the formula of the first entry that matches a symbol, with the symbol's arguments put in."""
         for pattern in self.patterns:
             if (arguments := pattern.arguments(symbol)) is None:
                 continue
             if self.within[-1:] == (pattern.entry,) and self.names.knows(symbol.name):
                 continue  # In its own formula, a symbol that is also ours means ours.
             node = applied(self.formula(pattern), {name: reader.value(part) for name, part in arguments.items()})
-            if sum(1 for _ in zip(node.walk(), range(MAX_NODES), strict=False)) == MAX_NODES:
+            if sum(1 for _ in islice(node.walk(), MAX_NODES)) == MAX_NODES:
                 reader.fail(f"the notation makes of {symbol} a formula of more than {MAX_NODES} parts")
             return node
         return None
@@ -158,7 +175,14 @@ class AuthorNames:
         return self.formulas[entry]
 
 
+def _depends_on_size(node: Node) -> bool:
+    """Say whether a formula changes with the size of the network. The bare variable t does not count."""
+    is_formula_in_t = bool(node.head) and variable("t") in node.walk()
+    return is_formula_in_t or marks.SIZE in node.walk() or has(node, marks.EXTREMES)
+
+
 def _as_written(symbol: Written, text: str) -> str:
+    """Spell a symbol as the statement `text` is written, in LaTeX or in plain text."""
     if is_latex(text):
         return str(symbol)
     return str(symbol).replace(r"\infty", "oo").replace("\\", "") if symbol.superscript else _typed(symbol)
