@@ -61,6 +61,15 @@ def test_the_law_along_the_sequence(rise, preference, births):
         assert float(theory.weight.moment(2)) == pytest.approx(sum(w**2 * mass for w, mass in law), rel=1e-8)
 
 
+@pytest.mark.parametrize(("rise", "choices"), [("1 - w/4", 1), ("w/2", 2), ("2*w", 1)])
+def test_the_total_weight_under_a_uniform_choice(rise, choices):
+    theory = derive(two_end(rise, preference=1, choices=choices))
+    for size in range(3):
+        counts = theory.expected_counts("weight", size)
+        assert sp.simplify(theory.total_weight(size) - sum(w * count for w, count in counts.items())) == 0
+    assert check(f"W(2) == {theory.total_weight(2)}", theory.model).verdict == "proved"
+
+
 def test_a_cap_holds_all_that_reaches_it():
     law = derive(two_end("min(1, 3 - w)", preference=1)).weight
     assert [(w, law.pmf(w)) for w in law.values(9)] == [(w, sp.S(p)) for w, p in ((1, "2/3"), (2, "2/9"), (3, "1/9"))]
@@ -89,6 +98,11 @@ def test_a_multiplied_weight_under_a_uniform_choice():
         ("gamma_w == oo if 0 < a < 1", two_end("a*(2 - w)"), "proved"),
         ("Q(1) == growth_rate/(growth_rate + 1)", two_end("1 - w/4"), "proved"),
         ("2.61278 < growth_rate < 2.61279", two_end("1 - w/4"), "proved"),
+        ("1 <= w < 4", two_end("1 - w/4"), "proved"),
+        ("w < 3", two_end("1 - w/4"), "refuted"),
+        ("w <= 5", two_end("min(1, 5 - w)"), "proved"),
+        ("w < 4", two_end("1 - w/4", choices=2), "undecided"),  # Two rises of one edge in a step add up.
+        ("W(1) == 5 + r if r > 0", two_end("r*w", preference=1), "proved"),
         ("gamma_s == gamma_k < 3", two_end("1 - w/4"), "proved"),
         ("gamma_w == 1 + growth_rate", two_end("1 + 1/w"), "proved"),
     ],

@@ -18,7 +18,8 @@ Read the files in this order:
 `weight_sequence`     the rise of an edge depends on its weight
 `product_law`         the limiting law; `sequence_law` is the same along a sequence of weights
 `argument`            the proofs of an exponent and of a law
-`solution`            which populations bear on which quantity; `rising_with_weight` adds to it for a weight's sequence
+`solution`            which populations bear on which quantity
+`rising_with_weight`  the same for a rise that depends on the weight; `total_weight` has its total, where that closes
 ====================  ==================================================================================================
 
 The other files are tools: `kernel` finds how a kernel behaves at large values, `reproduction` encloses ρ(λ), `roots`

@@ -17,6 +17,7 @@ from analytic.models.distributions import Distribution, atoms
 from analytic.models.step import W
 from analytic.theories.brackets import lies_in
 from analytic.theories.growth.branching import fitness as fit
+from analytic.theories.growth.branching.constant_kernel import ConstantKernel
 from analytic.theories.growth.branching.population import Population
 from analytic.theories.growth.branching.process import Process
 from analytic.theories.growth.branching.product_law import ProductLaw
@@ -100,11 +101,8 @@ def _argue_order(quantity: Quantity, tail: Tail, order: sp.Expr, is_light: bool,
         left = product(order, sp.log(1 + process.relative_rise))
         right = sp.log(sp.factor(1 + process.rate / process.late_jump_rate))
         yield checked(left, "==", right, region, "The order γ − 1, put back into that equation.")
-    elif process.population.item == "vertex" and process.critical_order() != sp.oo:
-        conclusion = f"the moments of the {quantity.words} diverge from the same order as those of the kernel"
-        yield cite("mixed Poisson counts", conclusion, constant=process.lambda_min == 0, light=is_light)
-        reason = "If f grows like e^(cx) and P(X > x) falls like e^(−κx), the moments of f(X) diverge from κ/c on."
-        yield checked(total(order, -process.critical_order()), "==", ZERO, region, reason)
+    elif isinstance(process, ConstantKernel) and tail.at_vertex is None:
+        yield from _argue_constant_kernel(quantity, process, order, is_light, region)
     elif tail.at_vertex is not None:
         yield from _argue_edges_at_vertex(tail.at_vertex, is_light and process.critical_order() == sp.oo)
         yield from _ratio_of_rates(order, tail.at_vertex.rate, process, region)
@@ -113,6 +111,19 @@ def _argue_order(quantity: Quantity, tail: Tail, order: sp.Expr, is_light: bool,
         yield cite("exponential growth at a random age", conclusion, speed=process.argue_lambda_min(), light=is_light)
         if process.lambda_min != 0:
             yield from _ratio_of_rates(order, process.lambda_min, process, region)
+
+
+def _argue_constant_kernel(
+    quantity: Quantity, process: ConstantKernel, order: sp.Expr, is_light: bool, region: Region
+) -> Iterator[Inference]:
+    if process.population.item == "edge" and not process.population.jumps:
+        yield Inference("a weight stays as it was at birth", "No pick raises it, and it has all its moments.")
+        return
+    conclusion = f"the moments of the {quantity.words} diverge from the same order as those of the kernel"
+    yield cite("mixed Poisson counts", conclusion, constant=process.lambda_min == 0, light=is_light)
+    if process.critical_order() != sp.oo:
+        reason = "If f grows like e^(cx) and P(X > x) falls like e^(−κx), the moments of f(X) diverge from κ/c on."
+        yield checked(total(order, -process.critical_order()), "==", ZERO, region, reason)
 
 
 def _argue_edges_at_vertex(edges: Process, is_light: bool) -> Iterator[Inference]:

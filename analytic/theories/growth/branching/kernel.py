@@ -7,7 +7,7 @@ from flint import arb, fmpq
 
 from analytic.axioms.lemmas import domain
 from analytic.errors import InvalidInput, Threshold, Unsupported
-from analytic.exact.balls import enclose
+from analytic.exact.balls import enclose, precision
 from analytic.exact.obligation import Comparison
 from analytic.exact.region import Condition, Region
 from analytic.exact.remembered import lazy
@@ -16,6 +16,7 @@ from analytic.models.step import W
 from analytic.trusted.prover import choose_branches, holds, limit
 
 _THRESHOLDS = (0, 1, 2, 5, 10, 30, 100, 1000, 10**4, 10**6)  # The values past which a kernel is tried for regularity.
+_FAR_OUT, _AGREEMENT = (2**7, 2**12, 2**40), 1e-9  # The binary logarithms of values, and how near a limit is there.
 
 
 class Line(NamedTuple):
@@ -125,10 +126,21 @@ class Kernel:
             raise Unsupported(f"the growth of the preference {self} at large values could not be found")
         return value
 
+    def _confirmed_limit_of(self, e: sp.Expr) -> sp.Expr:
+        """Return a limit that sympy has found. A finite one must also be seen in the values of `e` far out."""
+        value = self._limit_of(e)
+        if value.is_infinite or value == 0:
+            return value
+        with precision(1024):
+            errors = (abs(enclose(e, {W: arb(2) ** bits}) / enclose(value) - 1) for bits in _FAR_OUT)
+            if any(error < _AGREEMENT for error in errors):
+                return value
+        raise Unsupported(f"the limit {value} in the growth of the preference {self} was not confirmed by its values")
+
     @lazy
     def limit(self) -> sp.Expr:
         """The limit of f at large values."""
-        value = self._limit_of(self.at_large_values)
+        value = self._confirmed_limit_of(self.at_large_values)
         if value < 0 or (value == 0 and not holds(self.at_large_values, ">", self.past(_THRESHOLDS[-1]))):
             if self._quantity.of_edges:
                 raise InvalidInput(f"preference = {self}: it must stay above 0 as weights grow")
@@ -140,7 +152,7 @@ class Kernel:
         """The limit of f(x)/x: 0 for a sublinear kernel, oo for a superlinear one."""
         if self.parameters:
             return sp.oo if self._is_superlinear() else sp.S.Zero
-        return self._limit_of(self.at_large_values / W) if self.limit == sp.oo else sp.S.Zero
+        return self._confirmed_limit_of(self.at_large_values / W) if self.limit == sp.oo else sp.S.Zero
 
     @lazy
     def exponential_rate(self) -> sp.Expr:
@@ -149,7 +161,7 @@ class Kernel:
             return sp.S.Zero
         if self.parameters:
             raise Unsupported(f"the growth of the preference {self} depends on its parameters; set them")
-        return self._limit_of(sp.log(self.at_large_values) / W) if self.limit == sp.oo else sp.S.Zero
+        return self._confirmed_limit_of(sp.log(self.at_large_values) / W) if self.limit == sp.oo else sp.S.Zero
 
     @lazy
     def explodes(self) -> bool:

@@ -4,21 +4,27 @@ Its weights come from `weight_sequence`. The numbers of vertices and edges are t
 rises. If no pick looks at a weight, so is everything about the degrees.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import sympy as sp
 
 from analytic.axioms.inference import Inference
 from analytic.errors import Unsupported
-from analytic.language.quantities import QUANTITIES
+from analytic.exact.region import Condition, Point, Region
+from analytic.language.quantities import QUANTITIES, WEIGHT
 from analytic.laws.law import Law, theory_of
 from analytic.models.features import Feature, Scope
 from analytic.models.growth import without_rises
+from analytic.models.model import model_at
 from analytic.models.rate_equation import RateEquation
-from analytic.models.step import MEASURES, W
-from analytic.results import ClosedForm
+from analytic.models.step import MEASURES, EdgePick, W
+from analytic.reference.witness import steps_to
+from analytic.results import ClosedForm, Reach
 from analytic.theories.growth.branching.solution import BranchingSolution
+from analytic.theories.growth.branching.total_weight import weight_recurrence
+from analytic.theories.growth.branching.weight_sequence import WeightSequence
+from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
 from analytic.theories.solution import Outline, Solution, once
 from analytic.theories.trajectory import Trajectory
 from analytic.trusted.derived import Derived, Formula
@@ -38,7 +44,10 @@ class RisingWithWeightSolution(BranchingSolution):
             raise Unsupported("the rise depends on the weight that is chosen, so the total weight does not close")
         return self._unweighted()
 
+    @once
     def total(self, name: str) -> Derived[Formula]:
+        if name == "total_weight" and (recurrence := weight_recurrence(self.model, self._unweighted())) is not None:
+            return recurrence.solved(self.model, self.region)
         return self._of_total(name).total(name)
 
     def rate(self, name: str) -> sp.Expr:
@@ -53,11 +62,15 @@ class RisingWithWeightSolution(BranchingSolution):
     def least_total(self, name: str) -> sp.Expr:
         return sp.S.Zero if name == "total_weight" else self._unweighted().least_total(name)
 
-    def _of(self, quantity: str) -> Any:
-        """Return what solves a quantity: the rule without rises if no weight bears on it, and else the process."""
+    def _ignores_weights(self, quantity: str) -> bool:
+        """Say whether no weight bears on a quantity."""
         weighted = [symbol for symbol, measure in MEASURES.items() if measure.weighted]
         reads_weights = self.step.preference.has(W) or any(p.preference.has(*weighted) for p in self.step.vertex_picks)
-        return super() if reads_weights or QUANTITIES[quantity].weighted else self._unweighted()
+        return not (reads_weights or QUANTITIES[quantity].weighted)
+
+    def _of(self, quantity: str) -> Any:
+        """Return what solves a quantity: the rule without rises, or else the branching process."""
+        return self._unweighted() if self._ignores_weights(quantity) else super()
 
     def exponent(self, quantity: str) -> Derived[sp.Expr]:
         return self._of(quantity).exponent(quantity)
@@ -97,7 +110,40 @@ class RisingWithWeightSolution(BranchingSolution):
         return self._of(quantity).closed_form(quantity)
 
     def expected_counts(self, quantity: str, size: int) -> Derived[dict[sp.Expr, sp.Expr]]:
-        return self._of(quantity).expected_counts(quantity, size)
+        if self._ignores_weights(quantity):
+            return self._unweighted().expected_counts(quantity, size)
+        return enumerated_counts(self.model, quantity, size)
+
+    @once
+    def reach(self, of_edges: bool) -> Derived[list[Reach]]:
+        """An edge that is raised at most once in a step has a weight between its first and its limit."""
+        picks = [sum(isinstance(pick, EdgePick) for pick in branch.picks) for branch in self.step.branches]
+        if not of_edges or self.step.rounds != 1 or max(picks) > 1:
+            raise Unsupported(
+                "with a rise that depends on the weight, this is derived only for edges, chosen one by one"
+            )
+        process = self._edges()
+        firsts = [(first, True) for first in process.population.births]
+        firsts += [(weight, False) for weight in dict.fromkeys(weight for _, _, weight in self.model.initial)]
+        sequences = [(WeightSequence(first, process.rise, self.region), added) for first, added in firsts]
+        steps = [self._read_off(process), *(step for sequence, _ in sequences for step in sequence.argue_limit())]
+        return Derived([self._reach_of(*pair) for pair in sequences], lambda _: steps, is_read_off=True)
+
+    def _reach_of(self, sequence: WeightSequence, added: bool) -> Reach:
+        def history(values: Mapping[str, sp.Expr], point: Point) -> int:
+            model = model_at(self.model, {x: point[x] for x in self.model.parameters})
+            return steps_to(model, {WEIGHT: values[WEIGHT.symbol]}, added=added)
+
+        # A formula in the number j of rises lets a counterexample be found. Else any weight between the ends will do.
+        j, region = sp.Dummy("j"), Region()
+        weight = sequence.formula(j) if sequence.last_index is None else None
+        if weight is None:
+            weight = sp.Dummy("w")
+        else:
+            region = region.where(Condition(j, ">="), integers=[j])
+        span = sequence.span(closed=sequence.last_index is not None)
+        between = (Condition(c.expression.xreplace({W: weight}), c.sign) for c in span.conditions if c.expression.has(W))
+        return Reach({WEIGHT.symbol: weight}, region.where(*between), added, history)
 
     def mean_clustering(self) -> Derived[sp.Expr]:
         return self._of("degree").mean_clustering()

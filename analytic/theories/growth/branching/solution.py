@@ -32,6 +32,7 @@ from analytic.theories.growth.branching.reading import UNIFORM
 from analytic.theories.growth.branching.sequence_law import law_along_sequences
 from analytic.theories.growth.branching.trajectories import trajectory_in
 from analytic.theories.growth.branching.weight_sequence import SequenceProcess
+from analytic.theories.growth.forecasts import of_effects
 from analytic.theories.growth.linear.clustering import triangle_rate
 from analytic.theories.growth.residues import require_one_amplitude
 from analytic.theories.growth.solution import GrowthSolution
@@ -395,17 +396,19 @@ class BranchingSolution(GrowthSolution):
         step = self.step
         if step.rewire != 0 or step.rounds != 1 or triangle_rate(step, self.events(DEGREE.name)) != 0:
             raise Unsupported("the mean clustering needs the degree law")
+        predictions, subject = partial(of_effects, self.events(DEGREE.name)), "the births, and what a step adds in all,"
+        effects = self.read_off("a step adds the edges of its move", "Read off the rule.", subject, predictions)
         adds_leaves = all(
             len(branch.links) <= 1 and all({link.a, link.b} & set(branch.new) for link in branch.links)
             for branch in step.branches
         )
         if adds_leaves:
             reason = "A step adds at most one edge, and one of its ends is new, so it closes no triangle."
-            return Derived(sp.S.Zero, lambda value: [hence(value, 0, "C = 0", reason)])
+            return Derived(sp.S.Zero, lambda value: [effects, hence(value, 0, "C = 0", reason)])
         if (phase := self.phase().value) != STATIONARY:
             raise Unsupported(f"the rule is {phase}, so its hubs can close triangles by chance")
         reason = "No move closes a triangle by its pattern, and those that picks close by chance are neglected."
-        return Derived(sp.S.Zero, lambda value: [unchecked(f"C = {value}", reason)])
+        return Derived(sp.S.Zero, lambda value: [effects, unchecked(f"C = {value}", reason)])
 
     def outline_of_rule(self) -> Outline:
         yield from super().outline_of_rule()

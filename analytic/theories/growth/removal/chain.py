@@ -117,7 +117,8 @@ class BirthDeathChain:
         if not holds(self.rate_of_first_rise, ">", region):
             raise Unsupported("an added item may have no chance to rise; add a constant to the pick")
         gamma = 1 + self.age_rate / self.drift
-        gamma = tidy(gamma) if gamma.is_rational_function() else gamma
+        if gamma.is_rational_function():
+            gamma = min(tidy(gamma), 1 + sp.factor(gamma - 1), key=sp.count_ops)
         if holds(self.drift, ">", region):
             return gamma
         return sp.Piecewise((gamma, positive(self.drift, region)), (sp.oo, True))

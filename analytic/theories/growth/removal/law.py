@@ -81,12 +81,6 @@ class BirthDeathLaw(Law):
     def has_one_amplitude(self) -> bool:
         return True  # Each value is one jump from the next.
 
-    def families(self, index: sp.Symbol) -> list[sp.Expr]:
-        return [self.system.first + index * self.system.unit] if self.largest() == sp.oo else super().families(index)
-
-    def formula(self, x: sp.Symbol) -> sp.Expr:
-        raise Unsupported("this law has certified values and no formula; ask for it at a number")
-
     def generators(self) -> list[sp.Expr]:
         return [self.system.first, self.system.unit]
 

@@ -14,6 +14,7 @@ from analytic.laws.law import interior, variable
 from analytic.models.features import Feature, Scope
 from analytic.models.growth import Growth, step_of
 from analytic.theories.consultation import consulting
+from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
 from analytic.theories.growth.removal import forecasts, reading
 from analytic.theories.growth.removal.chain import BirthDeathChain
 from analytic.theories.growth.removal.reading import CONNECTED, Growths
@@ -109,6 +110,7 @@ class RemovalSolution(BirthDeathSolution):
             self.leading_equation(quantity).value.in_time(),
             "Read off the rule, to leading order in 1/t.",
             consult=consulting(self.model, self.region, subject, predictions),
+            restates=True,  # That the totals keep to their mean growth is not shown.
             proviso=SURVIVAL,
         )
         if not measure.of_edges:
@@ -171,10 +173,9 @@ class RemovalSolution(BirthDeathSolution):
 
         return Derived(Formula(lambda size: first + rise * size), argue)
 
-    def expected_counts(self, quantity: str, size: int) -> NoReturn:
-        raise Unsupported(
-            "with removal the totals are random, so the mean counts obey no closed equation at a finite size"
-        )
+    def expected_counts(self, quantity: str, size: int) -> Derived[dict[sp.Expr, sp.Expr]]:
+        """The totals are random, so the counts obey no closed equation."""
+        return enumerated_counts(self.model, quantity, size)
 
     def reach(self, of_edges: bool) -> NoReturn:
         raise Unsupported("with removal, the states that a vertex or an edge can have are not derived")
