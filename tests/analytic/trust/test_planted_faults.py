@@ -7,6 +7,7 @@ import sympy as sp
 
 from analytic.statements import words
 from analytic.statements.lookup import Word
+from analytic.theories.growth.branching import kernel
 from analytic.theories.growth.closed_state import ClosedState
 from analytic.theories.growth.events import Events
 from analytic.theories.growth.finite_size import any_size, tagged_items
@@ -159,6 +160,14 @@ def test_verify_reports_nothing_without_a_fault(monkeypatch):
     monkeypatch.setattr(own_model, "routes_for", lambda *_: [])
     for rule in (TWO_END, TWO_CHOICES, MOSTLY_UNIFORM, PSEUDOFRACTAL):
         assert not any(finding.is_contested for finding in verify(rule))
+
+
+def test_a_halved_limit_leaves_nothing_proved(monkeypatch, fresh_solutions):
+    rule = Growth(Move("x-i", pick={"i": "max(k, 2)"}))
+    assert check("3 < gamma_k < 4", rule).verdict == "proved"
+    fresh_solutions()
+    after(kernel, "limit", lambda value: value / 2)(monkeypatch)
+    assert {check(statement, rule).verdict for statement in ("gamma_k > 5", "gamma_k < 4")} == {"undecided"}
 
 
 def with_word(monkeypatch, name, evaluate):
