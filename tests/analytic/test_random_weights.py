@@ -66,6 +66,18 @@ def test_the_growth_rate_is_the_mean_of_the_kernel(weight, preference, density, 
     assert float(derive(one_end(weight, preference)).growth_rate) == pytest.approx(float(expected), rel=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("rise", "options", "statement"),
+    [
+        (1, {"preference": "sqrt(w)"}, "gamma_in == gamma_k == gamma_s == oo"),
+        (1, {"fitness": {1: 0.5, 2: 0.5}}, "gamma_in == gamma_w < oo"),
+        ("w/2", {"preference": "min(w, 2)"}, "gamma_in == oo"),
+    ],
+)
+def test_arcs_that_do_not_multiply_count_the_picks_of_one(rise, options, statement):
+    assert check(statement, Growth(Move("x->u", rise), **options)).verdict == "proved"
+
+
 def test_each_choice_draws_a_weight_of_its_own():
     """The mean of (X + Y)² is 1/3 + 1/2 + 1/3 for two uniform draws, and would be 4/3 for one draw taken twice."""
     assert derive(by_own_arc("Uniform(0, 1)", "1 + s_out^2", choices=2)).growth_rate == (1 + sp.Rational(7, 6)) / 2

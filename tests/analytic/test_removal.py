@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from analytic.theories.choice import _solution_of
-from analytic.theories.growth.removal import tridiagonal
+from analytic.theories.growth.removal import stationary
 from edgeproof import Growth, InvalidInput, MasterEquation, Move, Unsupported, check, derive, model
 from simulate.comparison.agreement import compare_laws
 
@@ -67,6 +67,17 @@ def test_the_law_is_that_of_a_long_truncated_chain(rise, fall, death):
     assert float(law.moment(2)) == pytest.approx(k**2 @ solved, rel=1e-3)
 
 
+def test_rises_of_several_sizes():
+    gains = "(k-1)*N(k-1,t)/2 + N(k-3,t) + (k+1)*N(k+1,t)"
+    rule = MasterEquation(f"N(k,t+1) = N(k,t) + ({gains} - (3*k/2 + 1)*N(k,t))/t + delta(k,2)")
+    law, k = derive(rule).degree, np.arange(300.0)
+    matrix = np.diag(2 + 1.5 * k) - np.diag(k[:-1] / 2, -1) - np.eye(300, k=-3) - np.diag(k[1:], 1)
+    solved = np.linalg.solve(matrix, 1.0 * (k == 2))
+    assert law.pmf(range(30)) == pytest.approx(solved[:30], rel=1e-9)
+    assert [float(law.ccdf(x)) for x in range(5)] == pytest.approx(1 - solved[:5].cumsum(), rel=1e-9)
+    assert check(f"abs(P(4) - {solved[4]:.9f}) < 1e-8", rule).verdict == "supported"
+
+
 def test_a_rate_equation_gives_the_law_of_its_rule():
     by_equation, by_rule = derive(equation("3*k/2", "k", "1")).degree, derive(VERTEX_REMOVAL).degree
     assert abs(sp.N(by_equation.pmf(3), 50) - sp.N(by_rule.pmf(3), 50)) < 1e-48
@@ -119,6 +130,7 @@ ARCS = with_deaths(Move("x->i", 0, "5/6", pick={"i": "k_in + 1"}))
         (moving("1"), "degree"),
         (moving("min(k, 1)"), "degree"),
         (moving("k"), "degree"),
+        (with_deaths(Move("x-i i-j", 0, "5/6", pick={"i": "k + 1", "j": "1"})), "degree"),  # i rises by 2.
         (ARCS, "in_degree"),
         (ARCS, "out_degree"),
         (with_deaths(Move("u-x v-x", 1, "5/6")), "weight"),
@@ -148,8 +160,8 @@ def test_statements(statement, rule, verdict):
 
 
 def test_a_wrong_probability_fails_its_check(monkeypatch):
-    returns = tridiagonal._returns
-    monkeypatch.setattr(tridiagonal, "_returns", lambda *arguments: [s / 2 for s in returns(*arguments)])
+    returns = stationary._returns
+    monkeypatch.setattr(stationary, "_returns", lambda *arguments: [s / 2 for s in returns(*arguments)])
     _solution_of.cache_clear()
     assert check("P(0) < 0.08", VERTEX_REMOVAL).verdict == "undecided"
     _solution_of.cache_clear()

@@ -51,12 +51,19 @@ def description(items: Population) -> tuple[str, str]:
 class Tail(NamedTuple):
     """One cause of large values. Its moments diverge from the `order` γ − 1 on, which is oo for a light tail.
 
-    The value is that of the items of a `process`, or it counts the edges of that process `at_vertex`.
+    The value is that of the items of a `process`, or it counts the edges of that process `at_vertex`. If those edges
+    do not multiply, it only `counts_picks` of the few that a vertex is born with.
     """
 
     order: sp.Expr
     process: Process
     at_vertex: Process | None = None
+    counts_picks: bool = False
+
+    @property
+    def is_of_one_item(self) -> bool:
+        """Whether the value is that of one item of the process."""
+        return self.at_vertex is None and not self.counts_picks
 
 
 def exponent(
@@ -81,7 +88,7 @@ def exponent(
 
 
 def _multiplies(tail: Tail) -> bool:
-    return tail.at_vertex is None and isinstance(tail.process, SequenceProcess) and tail.process.multiplies
+    return tail.is_of_one_item and isinstance(tail.process, SequenceProcess) and tail.process.multiplies
 
 
 def _argue_order(quantity: Quantity, tail: Tail, order: sp.Expr, is_light: bool, region: Region) -> Iterator[Inference]:
@@ -102,7 +109,7 @@ def _argue_order(quantity: Quantity, tail: Tail, order: sp.Expr, is_light: bool,
         right = sp.log(sp.factor(1 + process.rate / process.late_jump_rate))
         yield checked(left, "==", right, region, "The order γ − 1, put back into that equation.")
     elif isinstance(process, ConstantKernel) and tail.at_vertex is None:
-        yield from _argue_constant_kernel(quantity, process, order, is_light, region)
+        yield from _argue_constant_kernel(quantity, tail, order, is_light, region)
     elif tail.at_vertex is not None:
         yield from _argue_edges_at_vertex(tail.at_vertex, is_light and process.critical_order() == sp.oo)
         yield from _ratio_of_rates(order, tail.at_vertex.rate, process, region)
@@ -114,9 +121,10 @@ def _argue_order(quantity: Quantity, tail: Tail, order: sp.Expr, is_light: bool,
 
 
 def _argue_constant_kernel(
-    quantity: Quantity, process: ConstantKernel, order: sp.Expr, is_light: bool, region: Region
+    quantity: Quantity, tail: Tail, order: sp.Expr, is_light: bool, region: Region
 ) -> Iterator[Inference]:
-    if process.population.item == "edge" and not process.population.jumps:
+    process = tail.process
+    if tail.is_of_one_item and process.population.item == "edge" and not process.population.jumps:
         yield Inference("a weight stays as it was at birth", "No pick raises it, and it has all its moments.")
         return
     conclusion = f"the moments of the {quantity.words} diverge from the same order as those of the kernel"

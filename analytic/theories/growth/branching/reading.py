@@ -125,6 +125,7 @@ def edges_at_vertex(step: Step, quantity: Quantity) -> Population | None:
     """Return the edges at one added vertex that a quantity counts, or that lead to such edges.
 
     Their births are the edges that their picks add at the same vertex. If there are none, there is no population.
+    If the added edges add no more in their turn, as under `x->u`, it has no births.
     """
     if any(isinstance(pick, NeighborPick) for pick in step.picks) or vertex_kernels(step):
         raise Unsupported("with edges picked nonlinearly, and vertices by preference or as neighbours, nothing closes")

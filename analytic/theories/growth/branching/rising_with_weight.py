@@ -142,7 +142,9 @@ class RisingWithWeightSolution(BranchingSolution):
         else:
             region = region.where(Condition(j, ">="), integers=[j])
         span = sequence.span(closed=sequence.last_index is not None)
-        between = (Condition(c.expression.xreplace({W: weight}), c.sign) for c in span.conditions if c.expression.has(W))
+        between = (
+            Condition(c.expression.xreplace({W: weight}), c.sign) for c in span.conditions if c.expression.has(W)
+        )
         return Reach({WEIGHT.symbol: weight}, region.where(*between), added, history)
 
     def mean_clustering(self) -> Derived[sp.Expr]:

@@ -96,7 +96,9 @@ class BranchingSolution(GrowthSolution):
 
     @once
     def _edges_at_vertex(self, quantity: str) -> Process | None:
-        return self._process(lambda step: reading.edges_at_vertex(step, QUANTITIES[quantity]))
+        """Return the process of the edges at one vertex, if they multiply."""
+        process = self._process(lambda step: reading.edges_at_vertex(step, QUANTITIES[quantity]))
+        return process if process is not None and process.population.births else None
 
     def _grows_by_edges(self, quantity: str) -> bool:
         """Say whether a quantity is that of a vertex which gains its edges as the end of a chosen edge."""
@@ -229,12 +231,16 @@ class BranchingSolution(GrowthSolution):
         if edges.phase != STATIONARY:
             raise Unsupported("the rule is condensed, and only the law of its weights is derived")
         tails = []
+        gains_by_picks = reading.edges_at_vertex(self.step, QUANTITIES[quantity]) is not None
+        if gains_by_picks and edges.critical_order() != sp.oo:
+            raise Unsupported("the kernel of a new edge has a heavy tail, which can override that of the degree")
         if at_vertex is not None:
-            if edges.critical_order() != sp.oo:
-                raise Unsupported("the kernel of a new edge has a heavy tail, which can override that of the degree")
             tails.append(Tail(sp.cancel(edges.rate / at_vertex.rate), edges, at_vertex))
-        # The edges at a vertex multiply faster than one of them grows, unless its weight is multiplied.
-        is_outgrown = at_vertex is not None and not (isinstance(edges, SequenceProcess) and edges.multiplies)
+        elif gains_by_picks:
+            order = sp.oo if edges.lambda_min == 0 else sp.cancel(edges.rate / edges.lambda_min)
+            tails.append(Tail(order, edges, counts_picks=True))
+        # The edges at a vertex grow at least as fast as the weight of one of them, unless its weight is multiplied.
+        is_outgrown = gains_by_picks and not (isinstance(edges, SequenceProcess) and edges.multiplies)
         if (
             QUANTITIES[quantity].weighted
             and not is_outgrown
@@ -245,7 +251,7 @@ class BranchingSolution(GrowthSolution):
 
     def _growth(self, quantity: str) -> sp.Expr:
         exponents = [
-            tail.process.growth_exponent() if tail.at_vertex is None else sp.cancel(1 / tail.order)
+            tail.process.growth_exponent() if tail.is_of_one_item else sp.cancel(1 / tail.order)
             for tail in self._tails(quantity)
         ]
         growing = [beta for beta in exponents if beta != 0] or [sp.S.Zero]
@@ -253,7 +259,7 @@ class BranchingSolution(GrowthSolution):
 
     def _exponent(self, quantity: str) -> sp.Expr:
         tails = self._tails(quantity)
-        if all(tail.at_vertex is not None or _is_set_by_growth(tail.process) for tail in tails):
+        if all(not tail.is_of_one_item or _is_set_by_growth(tail.process) for tail in tails):
             return self._exponent_by_growth(quantity)
         if self._is_rewired(quantity):
             raise Unsupported("rewiring is not treated where a weight is multiplied")

@@ -287,6 +287,8 @@ class SequenceProcess(NumericalRoot):
             return GELATED
         if self.lambda_min == sp.oo or self.relative_rise == sp.oo:
             raise Unsupported(f"the phase under the rise {self.rise} and the preference {f} is not derived")
+        if not self.is_bounded and self.kernel.power is None and self.kernel.slope == sp.oo:
+            raise Unsupported(f"the preference {f} may outgrow every power of the weight, which is not treated")
         if self.lambda_min != 0:
             if self.setting.parameters:
                 raise Unsupported("whether this rule has a growth rate is found only for numbers; set the parameters")

@@ -8,7 +8,7 @@ Read the files in this order:
 
 ================  ======================================================================================================
 `chain`           the rates, the stationary equation, and the exponent and the moments that follow from it
-`tridiagonal`     the decaying solution of that equation, in certified numbers
+`stationary`      the decaying solution of that equation, in certified numbers
 `law`             that solution as a law
 `reading`         how the rates are read off a rule
 `totals`          the numbers of vertices and edges, where they have a closed form

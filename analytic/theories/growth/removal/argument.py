@@ -16,7 +16,7 @@ from analytic.language.quantities import Quantity
 from analytic.theories.brackets import lies_in
 from analytic.theories.growth.removal.chain import ZERO, BirthDeathChain
 from analytic.theories.growth.removal.law import BirthDeathLaw
-from analytic.theories.growth.removal.tridiagonal import Tridiagonal
+from analytic.theories.growth.removal.stationary import StationaryEquation
 from analytic.trusted.prover import holds
 
 MAX_CHECKED = 500  # The number of the last value whose probability is checked by itself.
@@ -66,24 +66,24 @@ def probability(law: BirthDeathLaw, x: sp.Expr) -> Iterator[Inference]:
         yield from lies_in(law.beyond(x, law.region), above, "This is 1 less the probabilities up to that value.")
 
 
-def _by_shooting(system: Tridiagonal, last: int) -> list[arb] | None:
-    """Enclose P(0), ..., P(last) without the continued fraction. Each is a + b P(0), by the three-term equation."""
+def _by_shooting(system: StationaryEquation, last: int) -> list[arb] | None:
+    """Enclose P(0), ..., P(last) without the continued fraction. Each is a + b P(0), by the equation run upwards."""
     chain, top = system.chain, max(last, int(max(system.births)))
     if chain.fall.at(system.value(1)) == 0:
         return None
     for depth in DEPTHS:
         with precision(256 + 8 * last):
-            theta = enclose(chain.age_rate)
-            up, down = ([enclose(rate.at(system.value(n))) for n in (0, 1)] for rate in (system.rise, chain.fall))
+            rates = system.rates()
             constants, slopes = [arb(0)], [arb(1)]
-            # The net flow down to n is what dies up to n, less what is born there.
+            # The flow down to n is the flow up past it, plus the net flow: what dies up to n, less what is born there.
             net_constant, net_slope = arb(0), arb(0)
             for n in range(top + depth):
-                rise, fall = up[0] + n * (up[1] - up[0]), down[0] + (n + 1) * (down[1] - down[0])
-                net_constant += theta * (constants[n] - enclose(system.births.get(sp.Integer(n), ZERO)))
-                net_slope += theta * slopes[n]
-                constants.append((rise * constants[n] + net_constant) / fall)
-                slopes.append((rise * slopes[n] + net_slope) / fall)
+                net_constant += rates.theta * (constants[n] - enclose(system.births.get(sp.Integer(n), ZERO)))
+                net_slope += rates.theta * slopes[n]
+                past = [(m, rate.at(m)) for j, rate in rates.up.items() for m in range(max(n + 1 - j, 0), n + 1)]
+                fall = rates.down.at(n + 1)
+                constants.append((sum(rate * constants[m] for m, rate in past) + net_constant) / fall)
+                slopes.append((sum(rate * slopes[m] for m, rate in past) + net_slope) / fall)
             first = (-constants[-1] / slopes[-1]).union(-net_constant / net_slope)
             masses = [constant + slope * first for constant, slope in zip(constants[: last + 1], slopes, strict=False)]
         if masses[-1].rel_accuracy_bits() > 40:

@@ -13,7 +13,7 @@ from analytic.exact.region import Region
 from analytic.laws.law import Law
 from analytic.models.model import Model
 from analytic.theories.growth.removal.chain import BirthDeathChain
-from analytic.theories.growth.removal.tridiagonal import Level, Tridiagonal
+from analytic.theories.growth.removal.stationary import Level, StationaryEquation
 
 FIRST_BLOCK = 16
 
@@ -31,11 +31,11 @@ class BirthDeathLaw(Law):
         self._ccdf = computed(f"{quantity}_ccdf", lambda x: self._level(x).above, r"\operatorname{ccdf}")
 
     @cached_property
-    def system(self) -> Tridiagonal:
+    def system(self) -> StationaryEquation:
         """The equation on the progression of the values."""
         if self.model.parameters:
             raise Unsupported("the law of a value that falls has certified values; set the parameters")
-        return Tridiagonal(self.chain)
+        return StationaryEquation(self.chain)
 
     def index(self, x: sp.Expr) -> sp.Expr:
         """Return the real n at which the n-th value would be x."""
@@ -52,7 +52,7 @@ class BirthDeathLaw(Law):
     def largest(self) -> sp.Expr:
         """An item that cannot rise from any value at birth, or from below it, never passes the largest of them."""
         top = max(self.chain.births)
-        return top if self.system.rise.at(top) == 0 else sp.oo
+        return top if all(rate.at(top) == 0 for rate in self.chain.rises.values()) else sp.oo
 
     def mass(self, x: sp.Expr, region: Region) -> sp.Expr:
         n = self.index(x)

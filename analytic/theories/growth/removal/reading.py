@@ -36,7 +36,7 @@ from analytic.models.step import (
 )
 from analytic.theories.growth.branching.roots import crossing
 from analytic.theories.growth.removal.chain import NEVER, ONE, BirthDeathChain, Rate
-from analytic.theories.growth.removal.tridiagonal import Tridiagonal
+from analytic.theories.growth.removal.stationary import StationaryEquation
 from analytic.theories.growth.vectors import collect
 from analytic.trusted.prover import holds, positive
 
@@ -276,7 +276,7 @@ def connected_share(chain: BirthDeathChain) -> sp.Expr:
 
     There is only one. The mean of the law rises with y, and at such a y it is the mean degree of the network.
     """
-    system = Tridiagonal(chain)
+    system = StationaryEquation(chain)
 
     def bounds(y: arb, _: arb) -> tuple[arb, arb]:
         ratio = system.levels(1, {CONNECTED: y})[0].above / y
