@@ -74,8 +74,8 @@ def by_falls_and_deaths(
     ).showing(recurrence)
     if rates.fall != 0:
         text = say(
-            "This ties each term to a later one as well as to earlier ones. Of its solutions we need the one that decays, whose ratios "
-            "are a continued fraction. Cutting that off in two ways bounds it from both sides."
+            "This ties each term to a later one as well as to earlier ones. Of its solutions we need the one that "
+            "decays, whose ratios are a continued fraction. Cutting that off in two ways bounds it from both sides."
         )
         yield (text + say(" This gives")).showing(*values) if values else text
     elif values:
