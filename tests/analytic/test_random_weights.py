@@ -94,6 +94,7 @@ def test_each_choice_draws_a_weight_of_its_own():
         ("gamma_k == 3", one_end("Exponential(3/2)", "exp(w)"), "undecided"),  # The kernel has the heavier tail.
         ("growth_rate < oo", one_end("Exponential(1)", "1/w"), "undecided"),
         ("gamma_w == oo", one_end("Exponential(1)", "1/w", 1), "undecided"),
+        ("stationary == 1", by_own_arc("Exponential(1)", "sqrt(s_in)"), "undecided"),  # No added vertex is picked.
         ("gelated == 1", one_end("Exponential(1/2)", "exp(w)", 1), "undecided"),
     ],
 )

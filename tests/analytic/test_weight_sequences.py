@@ -117,6 +117,7 @@ def test_statements(statement, rule, verdict):
         (two_end("3 - 3*w/2"), "move one way"),
         (two_end("r*w"), "restrict the parameters"),  # One side is gelated.
         (two_end("w"), "gelated"),
+        (two_end("w - 1/2", "u-x:1/2"), "an initial edge"),  # Added edges stay at 1/2, and the first three double.
         (two_end("-w/2", preference="1/w"), "positive and finite"),
         (two_end("1 - w/4", "u-x:Uniform(1, 2)"), "finitely many"),
         (Growth([Move("u-x", "1 - w/4", "1/2"), Move("u-x", 1, "1/2")]), "the one rise"),

@@ -1,6 +1,7 @@
 """The arguments for an exponent and for a law, once a `Process` has shown its growth rate."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from flint import arb
 
 from analytic.axioms.inference import Inference, checked, hence, product, total, unchecked
 from analytic.axioms.theorems import cite
+from analytic.errors import Unsupported
 from analytic.exact.balls import enclose, precision
 from analytic.exact.region import Condition, Region
 from analytic.language.quantities import Quantity
@@ -21,10 +23,12 @@ from analytic.theories.growth.branching.constant_kernel import ConstantKernel
 from analytic.theories.growth.branching.population import Population
 from analytic.theories.growth.branching.process import Process
 from analytic.theories.growth.branching.product_law import ProductLaw
+from analytic.theories.growth.branching.sequence_law import MAX_FACTORS
 from analytic.theories.growth.branching.weight_sequence import SequenceProcess
 
 CHECKED_VALUES = 3
 MAX_CHECKED_STATES = 300
+LATER_TERM = MAX_FACTORS + 1
 ZERO = sp.S.Zero
 
 
@@ -246,6 +250,29 @@ def law_along_sequences(law: Law, process: SequenceProcess) -> Iterator[Inferenc
     for weight, parts in terms.items():
         reason = f"An edge passes each earlier weight with the chance a/(λ + a), and stops at {weight} with λ/(λ + a)."
         yield checked(total(*parts), "==", law.mass(weight, law.region), process.region, reason)
+    if not law.model.parameters:
+        yield from _later_weight(law, process)
+
+
+def _later_weight(law: Law, process: SequenceProcess) -> list[Inference]:
+    """Past its first terms the law is evaluated in another way, so one later probability is checked too."""
+    population, (sequence,) = process.population, process.sequences.values()
+    if sequence.last_index is not None and sequence.last_index <= LATER_TERM:
+        return []
+    try:
+        weight = sequence.term(LATER_TERM)
+    except Unsupported:
+        return []  # It has too many digits for a statement to name it.
+
+    def mass(eta: Any) -> Any:
+        rate, jump_rate = enclose(process.rate), process.jump_count * population.f
+        *earlier, last = (eta * enclose(jump_rate, {W: sequence.ball(j)}) for j in range(LATER_TERM + 1))
+        return math.prod(a / (rate + a) for a in earlier) * rate / (rate + last)
+
+    with precision(128):
+        enclosure = fit.average(population.fitness, mass, 48)
+    reason = f"The same product, enclosed in ball arithmetic, for the weight after {LATER_TERM} rises."
+    return lies_in(law.mass(weight, law.region), enclosure, reason)
 
 
 def mean_of_product_law(law: ProductLaw, value: sp.Expr) -> Inference:

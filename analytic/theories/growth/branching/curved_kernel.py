@@ -23,7 +23,7 @@ from analytic.models.distributions import atoms
 from analytic.models.growth import affine
 from analytic.models.step import W
 from analytic.theories.growth.branching import fitness as fit
-from analytic.theories.growth.branching.draws import critical_order, expectation, least_value
+from analytic.theories.growth.branching.draws import Draw, critical_order, expectation, least_value
 from analytic.theories.growth.branching.process import (
     CONDENSED,
     GELATED,
@@ -92,9 +92,7 @@ class CurvedKernel(NumericalRoot):
     @lazy
     def phase(self) -> str:
         population, _ = self.population, self.top_fitness
-        if population.has_draws:  # A draw is above 0 with some chance, and the kernel is positive there.
-            self._require_first_pick(sp.S.One if self._positive_past == 0 else sp.S.Zero)
-        else:
+        if not any(x.has(Draw) for x in population.births):  # A draw is often above 0, where the kernel is positive.
             self._require_first_pick(population.kernel_of_newborn(sp.S.One) + population.uniform_jumps)
         _ = self._positive_past
         self._require_light_kernel()

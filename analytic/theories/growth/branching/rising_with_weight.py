@@ -23,7 +23,7 @@ from analytic.reference.witness import steps_to
 from analytic.results import ClosedForm, Reach
 from analytic.theories.growth.branching.solution import BranchingSolution
 from analytic.theories.growth.branching.total_weight import weight_recurrence
-from analytic.theories.growth.branching.weight_sequence import WeightSequence
+from analytic.theories.growth.branching.weight_sequence import SequenceProcess, WeightSequence
 from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
 from analytic.theories.solution import Outline, Solution, once
 from analytic.theories.trajectory import Trajectory
@@ -34,6 +34,13 @@ class RisingWithWeightSolution(BranchingSolution):
     """Each part is that of the branching process, or that of the rule without its rises."""
 
     scope = Scope(BranchingSolution.scope.name, BranchingSolution.scope.handles | {Feature.WEIGHT_DEPENDENT_RISE})
+
+    @once
+    def _edges(self) -> Any:
+        process = super()._edges()
+        if isinstance(process, SequenceProcess):
+            process.require_like_births(weight for _, _, weight in self.model.initial)
+        return process
 
     @once
     def _unweighted(self) -> Solution:

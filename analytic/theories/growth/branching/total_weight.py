@@ -75,7 +75,9 @@ class WeightRecurrence(NamedTuple):
             start = total(formula.at(sp.S.Zero), -self.first_weight)
             yield checked(start, "==", sp.S.Zero, region, "The total weight starts as in the initial graph.")
             later = total(product(1 + self.slope / self.edges(n), formula.at(n)), self.constant)
-            yield checked(formula.at(n + 1), "==", later, sizes, "Its mean rises in a step by what the moves add.")
+            size = n + self.first_edges / self.new_edges
+            next_total = formula.at(n + 1).xreplace({sp.harmonic(size + 1): sp.harmonic(size) + 1 / (size + 1)})
+            yield checked(next_total, "==", later, sizes, "Its mean rises in a step by what the moves add.")
 
         return Derived(Formula(self.at), argue)
 

@@ -4,6 +4,7 @@ It starts at the weight at birth, and w_(j+1) = w_j + g(w_j). An edge that has b
 f(w_j), so the number j behaves like a weight that starts at 0 and rises by 1, and ρ(λ) is the usual sum along it.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -275,14 +276,29 @@ class SequenceProcess(NumericalRoot):
         spans = (sequence.span(closed=sequence.limit != 0) for sequence in self.sequences.values())
         return [checked(self.population.f, ">", ZERO, span, reason) for span in spans]
 
-    @lazy
-    def phase(self) -> str:
-        self._require_bounded_fitness()
+    def _require_regular_kernel(self) -> None:
         f = self.population.f
         for sequence in self.sequences.values():
             is_positive = holds(f, ">", sequence.span(closed=sequence.limit != 0))
             if not (is_positive and is_continuous(f, sequence.span(closed=True))):
                 raise Unsupported(f"the preference {f} was not proved positive and finite up to w = {sequence.limit}")
+
+    def require_like_births(self, weights: Iterable[sp.Expr]) -> None:
+        """Refuse initial weights whose sequences outgrow those of the added edges, and so may take over the picks."""
+        population = self.population
+        births = dict.fromkeys(weights, ONE) | population.births
+        if len(births) == len(population.births) or not population.f.has(W):
+            return
+        with_initial = SequenceProcess(replace(population, births=births), self.setting)
+        with_initial._require_regular_kernel()
+        if with_initial.lambda_min != self.lambda_min:
+            raise Unsupported("the weight of an initial edge grows faster than that of any added edge")
+
+    @lazy
+    def phase(self) -> str:
+        self._require_bounded_fitness()
+        self._require_regular_kernel()
+        f = self.population.f
         if self.lambda_min == sp.oo and self._speed.explodes and self.relative_rise != sp.oo:
             return GELATED
         if self.lambda_min == sp.oo or self.relative_rise == sp.oo:

@@ -104,8 +104,8 @@ def _require_uniform_removal(step: Step, branch: Branch) -> None:
                 raise Unsupported("the edge to a neighbour is treated as removed only from a vertex that is picked")
             if kernel_of(origin) not in (ONE, HAS_AN_EDGE, K):
                 raise Unsupported("an edge is treated as removed from a vertex that is picked by 1, min(k, 1) or k")
-    if moved := _moved_from(branch):
-        only_moves = len(moved) == 1 and len(branch.links) == len(branch.removes_edges) and step.rounds == 1
+    if _moved_from(branch):
+        only_moves = len(branch.links) == len(branch.removes_edges) == 1 and step.rounds == 1
         if branch.new or branch.removes_vertices or not only_moves:
             raise Unsupported(
                 "the edge from a uniform vertex to a neighbour is treated as removed only by a step that moves that "

@@ -21,6 +21,7 @@ from analytic.theories.growth.removal.law import BirthDeathLaw
 from analytic.theories.growth.residues import require_one_class
 from analytic.theories.solution import Solution, once
 from analytic.trusted.derived import Derived
+from analytic.trusted.prover import holds
 from analytic.worked.passages import Passage
 from analytic.worked.removal import ChainRates, by_falls_and_deaths
 
@@ -114,6 +115,8 @@ class BirthDeathSolution(Solution):
     def _stationary_phase(self, quantity: str) -> Derived[str]:
         """No item takes a finite share of the picks if a large value grows more slowly than the network."""
         chain = self.birth_death_chain(quantity)
+        if not holds(chain.age_rate - chain.drift, ">", self.region):
+            raise Unsupported("an added vertex may have no chance to be picked; add a constant to the pick")
         reason = "A large value grows more slowly than the total, which grows at the rate 1 + κ for each item left."
         slower = checked(chain.drift, "<", chain.age_rate, self.region, reason)
         return Derived("stationary", lambda _: [*self._argue_limit(quantity), slower])

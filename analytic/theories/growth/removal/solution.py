@@ -23,6 +23,7 @@ from analytic.theories.growth.removal.totals import Totals
 from analytic.theories.solution import Outline, once
 from analytic.trusted.derived import Derived, Formula
 from analytic.trusted.examples import some_point
+from analytic.trusted.prover import holds
 from analytic.worked.passages import Passage
 from analytic.worked.removal import growth_of_totals
 
@@ -76,7 +77,11 @@ class RemovalSolution(BirthDeathSolution):
     @once
     def _degree_chain(self, quantity: str) -> BirthDeathChain:
         """Return the chain of a degree, in which the share of the vertices that have an edge is still unknown."""
-        return reading.degree_chain(self.step, QUANTITIES[quantity], self.growths())
+        chain = reading.degree_chain(self.step, QUANTITIES[quantity], self.growths())
+        region = self.region.where(Condition(CONNECTED, ">"))
+        if not all(holds(part, ">=", region) for rate in chain.rises.values() for part in rate):
+            raise Unsupported("with removal, a pick must be at least 0 at every degree from 0 on")
+        return chain
 
     @once
     def birth_death_chain(self, quantity: str) -> BirthDeathChain:
