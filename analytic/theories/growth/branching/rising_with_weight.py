@@ -21,10 +21,10 @@ from analytic.models.rate_equation import RateEquation
 from analytic.models.step import MEASURES, EdgePick, W
 from analytic.reference.witness import steps_to
 from analytic.results import ClosedForm, Reach
+from analytic.theories.by_enumeration import enumerated_counts
 from analytic.theories.growth.branching.solution import BranchingSolution
 from analytic.theories.growth.branching.total_weight import weight_recurrence
 from analytic.theories.growth.branching.weight_sequence import SequenceProcess, WeightSequence
-from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
 from analytic.theories.solution import Outline, Solution, once
 from analytic.theories.trajectory import Trajectory
 from analytic.trusted.derived import Derived, Formula

@@ -13,8 +13,8 @@ from analytic.language.quantities import DEGREE, QUANTITIES, WEIGHT, Quantity
 from analytic.laws.law import interior, variable
 from analytic.models.features import Feature, Scope
 from analytic.models.growth import Growth, step_of
+from analytic.theories.by_enumeration import enumerated_counts
 from analytic.theories.consultation import consulting
-from analytic.theories.growth.finite_size.by_enumeration import enumerated_counts
 from analytic.theories.growth.removal import forecasts, reading
 from analytic.theories.growth.removal.chain import BirthDeathChain
 from analytic.theories.growth.removal.reading import CONNECTED, Growths
