@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import sympy as sp
+
 from analytic.budget import budget
-from analytic.errors import OnlyAtGivenSizes, Unsupported
+from analytic.errors import InvalidInput, OnlyAtGivenSizes, Unsupported
 from analytic.exact.obligation import Obligation
 from analytic.exact.region import Region
 from analytic.exact.syntax import Assertion
@@ -31,6 +33,8 @@ FIRST_POINTS, POINTS = 6, 400
 def decide(statement: object, model: Model, notation: object = None, sense: str | None = None) -> Decision:
     """Prove a statement for all admissible values, or refute it at one point, or say why neither worked."""
     require_sense(sense)
+    if notation and isinstance(statement, sp.Basic):
+        raise InvalidInput("a notation applies to text; give the statement as text, or substitute in sympy")
     try:
         with budget(PROOF_SECONDS, "reading the statement"):
             model = unambiguous(model)

@@ -105,10 +105,9 @@ def from_table(table: dict[str, Any], name: str) -> Model:
             assumed[symbols[label]] = sp.Symbol(label, **flags)
         except sp.core.facts.InconsistentAssumptions:
             raise InvalidInput(f"assume.{label} = {brief(facts)}: no number is all of these") from None
-    words = [_prose(table.get(key, usual), key) for key, usual in (("name", name), ("description", ""))]
-    rule = with_origin(
-        model_at(rule, assumed), Origin(None, (), _claims(table), *words, table_of(table.get("notation")))
-    )
+    title, description = (_prose(table.get(key, usual), key) for key, usual in (("name", name), ("description", "")))
+    origin = Origin(None, (), _claims(table), title, description, table_of(table.get("notation")))
+    rule = with_origin(model_at(rule, assumed), origin)
     values = table.get("parameters", {})
     return with_parameters(rule, _known_keys(values, values, "parameters")) if values != {} else rule
 

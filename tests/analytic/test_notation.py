@@ -48,6 +48,7 @@ def read(text, model=BA, notation=None):
         (r"P(k_i(t) \geq k) = 1", BA, "Sum(P(k), (k, k, oo)) == 1"),
         (r"p_k > 0, \qquad k \geq m", BA, "P(k) > 0 if k >= m"),
         (r"p_k > 0 \quad k > m", BA, "P(k) > 0 if k > m"),
+        (r"p_{k > m} < 1", BA, "P(k) < 1 if k > m"),
         (r"P(k > m) < 1", BA, "P(k) < 1 if k > m"),
         (r"p_k = 1, \; k = m, \quad p_k = 2, \; k > m", BA, "P(k) == 1 if k == m; P(k) == 2 if k > m"),
         ("s >= k, k >= 1", BA, "s >= k; k >= 1"),

@@ -13,22 +13,20 @@ from functools import cached_property, lru_cache
 import sympy as sp
 from flint import arb
 
-from analytic.errors import InvalidInput, Unsupported
+from analytic.errors import Unsupported
 from analytic.exact.balls import precision
 from analytic.exact.region import Point
 from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, PROPORTIONAL, SIMILAR, Assertion, Node, Relation, leaf
 from analytic.language.names import COUNT
-from analytic.models.distributions import Distribution, atoms
-from analytic.models.model import Model, model_at, region_of
+from analytic.models.model import Model
 from analytic.models.pseudofractal import Pseudofractal
-from analytic.statements.cases import plain_premises
-from analytic.statements.cells import solved, whole_range
 from analytic.statements.printing import at
 from analytic.statements.reading import question_of
 from analytic.statements.senses import signs
 from analytic.statements.senses.constants import Constant
 from analytic.statements.senses.evaluation import Evaluator
 from analytic.statements.senses.numbers import Values, value_of
+from analytic.statements.senses.points import parameter_points, some_fitness
 from analytic.statements.senses.views import FITNESS, SIZE, ContinuumView, View, X
 from analytic.statements.symbols import marks
 from analytic.statements.trees import has, has_words, rewritten
@@ -36,7 +34,6 @@ from analytic.statements.vocabulary import LAWS, LETTERS, Question, given_to
 from analytic.statements.words.finite import TOTALS
 
 BITS = 600
-POINTS = 3
 SIZES, LATEST = (10**20, 10**40, 10**80), 10**100
 INDICES, FARTHEST = (10**4, 10**8, 10**16), 10**20  # The places of a letter's values in its support.
 GENERATIONS, LAST_GENERATION = (40, 80, 160), 200  # In place of both, where growth is exponential.
@@ -45,10 +42,6 @@ _FINE, _ROUGH = 1e-18, 1e-6  # Sides that differ by less are equal. The second i
 _ORDERS = ("O", "o")
 _KINKS = ("min", "max", "abs", "floor")  # With these, agreement at a few points says little of the others.
 _TIMED = (COUNT, *TOTALS, *marks.HISTORIES.values())
-_FRACTIONS = tuple(
-    map(sp.Rational, ("2/7", "5/3", "3/5", "9/2", "1/9", "6/7", "23/2", "1/50", "-1/3", "-7/4", "101/2"))
-)
-_WHOLE = tuple(map(sp.Integer, (2, 3, 5, 4, 8, 1, 13, 50)))
 
 
 @dataclass(frozen=True)
@@ -68,7 +61,7 @@ def compared(assertion: Assertion, model: Model, constants: Mapping[str, Constan
     question, results = question_of(assertion, model), []
     try:
         with precision(BITS):
-            for point, rule in _points(question):
+            for point, rule in parameter_points(question):
                 view = _view(rule, continuum)
                 results.append(_Comparison(question, view, point, constants).result())
                 if results[-1].holds is False:
@@ -86,38 +79,13 @@ def compared(assertion: Assertion, model: Model, constants: Mapping[str, Constan
 
 def has_continuum(assertion: Assertion, model: Model) -> bool:
     """Say whether the model has a continuum theory at all."""
-    _, rule = next(_points(question_of(assertion, model)), (None, None))
+    _, rule = next(parameter_points(question_of(assertion, model)), (None, None))
     return rule is not None and isinstance(view := _view(rule, True), ContinuumView) and view.exists
 
 
 @lru_cache(maxsize=64)
 def _view(rule: Model, continuum: bool) -> View:
     return ContinuumView(rule) if continuum else View(rule)
-
-
-def _points(question: Question) -> Iterator[tuple[Point, Model]]:
-    """Yield a few unremarkable values of the parameters that meet the premises, each with the model there."""
-    model, region = question.model, region_of(question.model)
-    premises = [p for p in plain_premises(question, whole_range(question)) if p.symbols <= set(model.parameters)]
-    pinned = {x: value for premise in premises for x, value in solved(premise, model.parameters).items()}
-    free = [x for x in model.parameters if x not in pinned]
-    lists = [_WHOLE if x in region.integers else _FRACTIONS for x in free]
-    axes = [values[place % 3 :] + values[: place % 3] for place, values in enumerate(lists)]
-    diagonal = zip(*axes, strict=False) if axes else [()]
-    found: list[Point] = []
-    for values in itertools.chain(diagonal, itertools.islice(itertools.product(*axes), 3000)):
-        point = dict(zip(free, values, strict=True))
-        point |= {x: value.xreplace(point) for x, value in pinned.items()}
-        if point in found or not region.contains(point) or not all(p.condition().at(point).truth() for p in premises):
-            continue
-        try:
-            rule = model_at(model, point)
-        except InvalidInput:
-            continue
-        found.append(point)
-        yield point, rule
-        if len(found) == POINTS:
-            return
 
 
 @dataclass
@@ -223,7 +191,7 @@ class _Comparison:
         if isinstance(self.view.model, Pseudofractal):
             values[sp.Symbol("m")] = born
         if fitness := getattr(self.view.model, "vertex_fitness", None) or getattr(self.view.model, "fitness", None):
-            values[FITNESS] = values[sp.Symbol("eta_ij")] = value_of(_some_fitness(fitness, variant), {})
+            values[FITNESS] = values[sp.Symbol("eta_ij")] = value_of(some_fitness(fitness, variant), {})
         return values | self._parameters | dict(letter)
 
     def _meets_premises(self, values: Values) -> bool:
@@ -417,7 +385,8 @@ class _Comparison:
 
     def _unit_of_recurrence(self, values: Values) -> arb:
         """Return the law, as the smallest term that holds it. Under ≈ or ≅, only the exponent need come out right."""
-        if self._relation.sign in (APPROXIMATE, EQUIVALENT) or has(self._relation, ["diff"]):
+        has_slope = any(x.head == "diff" and x.args[1].atom == self._letter for x in self._relation.walk())
+        if self._relation.sign in (APPROXIMATE, EQUIVALENT) or has_slope:
             return self._magnitude(values)
         terms = [term for side in self._sides for term in (side.args if side.head == "+" else (side,))]
         sizes = [abs(self._evaluator.value(term, values)).mid() for term in terms if has(term, (*LAWS, COUNT))]
@@ -513,16 +482,6 @@ def _outside_means(relation: Relation) -> set[sp.Symbol]:
         return leaf(1) if is_of_a_letter else node
 
     return rewritten(relation.left, hidden).symbols | rewritten(relation.right, hidden).symbols
-
-
-def _some_fitness(fitness: object, variant: int) -> sp.Expr:
-    if isinstance(fitness, Distribution) and fitness.family:
-        low, high = fitness.shape.low, fitness.shape.high
-        if not fitness.is_continuous:
-            return low + 1 + variant % 2
-        return low + sp.Rational((5, 8)[variant % 2], 9) * (1 if high == sp.oo else high - low)
-    values = [value for value, _ in atoms(fitness)]
-    return values[-(variant % 2)]
 
 
 def _digits(x: arb) -> str:

@@ -43,6 +43,11 @@ class Constant:
     formula: Node
     doubt: str = ""
 
+    @property
+    def is_from_an_equation(self) -> bool:
+        """Whether its first relation may be exact, and is no limit."""
+        return self.first.relation.sign in ("==", APPROXIMATE)
+
     def is_fixed_by(self, assertion: Assertion) -> bool:
         """Say whether an assertion is its first relation, whatever the sign and the premises."""
         one, other = self.first.relation, assertion.relation

@@ -79,7 +79,7 @@ class Evaluator:
             case "Nbar":
                 return self._count(node, values)
             case "diff":
-                return self._derivative(*args, values=values)
+                return self._derivative(args[0], args[1], values)
             case "Sum" | "Product":
                 return self._series(node, values)
             case "Integral":
@@ -93,9 +93,9 @@ class Evaluator:
             case marks.WHERE:
                 return self.value(args[0], {**values, args[1].atom: self.value(args[2], values)})
             case marks.CHANCE:
-                return self._chance(*args, values=values)
+                return self._chance(args[0], args[1], values)
             case marks.OVER_VERTICES:
-                return self._over_vertices(*args, values=values)
+                return self._over_vertices(args[0], args[1], values)
         return self.view.word(node, [self.value(x, values) for x in args], values)
 
     def magnitude(self, node: Node, values: Values) -> arb:

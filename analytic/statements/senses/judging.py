@@ -78,6 +78,7 @@ class Judge:
     constants: Mapping[str, Constant]
     prove: Callable[[Assertion, Model], Decision]
     _pending: set[str] = field(default_factory=set)  # The constants whose first relations are being decided.
+    _senses: dict[str, str] = field(default_factory=dict)  # For a constant, that in which its first relation holds.
 
     def decision(self, assertion: Assertion, sense: str | None = None) -> Decision:
         """Decide an assertion as it is written, or in one sense alone."""
@@ -190,19 +191,25 @@ class Judge:
         values = {}
         for name in constants.names_in(assertion):
             constant = self.constants[name]
-            is_equation = constant.first.relation.sign in ("==", APPROXIMATE)
-            if constant.is_fixed_by(assertion) or name in self._pending:
-                in_the_limit = not is_equation
-            else:
-                self._pending.add(name)
-                try:
-                    in_the_limit = not (is_equation and self.decision(constant.first, EXACT).verdict in HOLDING)
-                    if in_the_limit and self.decision(constant.first, LEADING).verdict not in HOLDING:
-                        raise Unsupported(f"the relation that was to fix {name} was not shown to hold")
-                finally:
-                    self._pending.remove(name)
+            is_first = constant.is_fixed_by(assertion) or name in self._pending
+            in_the_limit = not constant.is_from_an_equation if is_first else self._is_fixed_in_the_limit(name)
             values[name] = self._value(constant, in_the_limit=in_the_limit)
         return values
+
+    def _is_fixed_in_the_limit(self, name: str) -> bool:
+        """Say whether the first relation of a constant holds only to leading order. It has to hold so at least."""
+        if name not in self._senses:
+            constant = self.constants[name]
+            self._pending.add(name)
+            try:
+                is_exact = constant.is_from_an_equation and self.decision(constant.first, EXACT).verdict in HOLDING
+                holds = is_exact or self.decision(constant.first, LEADING).verdict in HOLDING
+            finally:
+                self._pending.remove(name)
+            self._senses[name] = EXACT if is_exact else LEADING if holds else ""
+        if not self._senses[name]:
+            raise Unsupported(f"the relation that was to fix {name} was not shown to hold")
+        return self._senses[name] == LEADING
 
     def _value(self, constant: Constant, *, in_the_limit: bool) -> sp.Expr:
         if constant.doubt:
@@ -282,7 +289,8 @@ class Judge:
         return Decision("undecided", f"it fails {decision.counterexample}; but {fate}")
 
     def _grows(self, assertion: Assertion) -> bool:
-        return bool(self.question(assertion).variables) or has(assertion, [marks.CONSTANT])
+        names = set(self.question(assertion).variables)
+        return bool(names & {*marks.SIZES, *LETTERS}) or has(assertion, [marks.CONSTANT])
 
     def _to_leading_order(self, assertion: Assertion, *, prove: bool = False) -> Decision:
         """Compare the sides far out. Where that is out of reach, or to `prove` it, ask the exact theory for ≅."""
@@ -321,8 +329,8 @@ class Judge:
         try:
             with budget(COMPARISON_SECONDS, "the comparison at large values"):
                 result = compared(assertion, self.model, self.constants, continuum=continuum)
-        except Unsupported as reason:
-            result = Result(None, str(reason))
+        except Unsupported as obstacle:
+            result = Result(None, str(obstacle))
         if result.holds is None:
             return Decision("undecided", result.text)
         if result.holds:
@@ -359,7 +367,7 @@ class Judge:
             )
             return Decision("undecided", "; ".join(dict.fromkeys(reasons)))
         unclear = next((x for x in (leading, continuum) if x.verdict == "undecided"), None)
-        if unclear is None or not variables:
+        if unclear is None or not self._grows(assertion):
             further = [
                 x.counterexample
                 for x in (leading, continuum)

@@ -132,6 +132,9 @@ class Conventions:
         if name in ("p", "n") and len(symbol.indices) == 1 and self._is_value(symbol.subscript, reader):
             if symbol.flat == "n_0" or looks_like_arguments(symbol):  # n_0 is more often the size at the start.
                 return None
+            if outermost(symbol.subscript, _ORDERS):  # p_{k > m}
+                event = self._event(Written("P", opening="(", bracket=symbol.subscript), reader)
+                return event and Resolved(event.node)
             return Resolved(Node("P", (reader.value(symbol.subscript),)))
         return None
 
