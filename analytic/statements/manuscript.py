@@ -221,8 +221,14 @@ class _Referee:
         """Yield the premises, of those that authors leave to the prose, that rule out a counterexample."""
         point, model = refutation.point, self.judge.model
         question = self.judge.question(assertion)
-        if refutation.verdict == "undecided" and "has no real value" in refutation.reason and question.speaks_of_laws:
-            letter = question.variables[question.letters[0]]  # As in P(k)/P(k − 1), at the least k.
+        divides = any(x.head == "/" and has(x, LAWS) for x in assertion.relation.walk())
+        if (
+            refutation.verdict == "undecided"
+            and divides
+            and question.letters
+            and signs.is_recurrence(assertion.relation)
+        ):
+            letter = question.variables[question.letters[0]]  # P(k)/P(k − 1) has no value at the least k.
             yield from (Relation(leaf(letter), ">", node_of(birth)) for birth in births_of(letter.name, model)[:1])
         if refutation.verdict != "refuted":
             return

@@ -50,6 +50,7 @@ def outcomes(*texts, model=SHIFTED, notation=None, inline=False):
         (r"\langle k \rangle \to 4", "proved", "exact"),
         (r"\frac{dN_k}{dt} = \frac{k N_{k-1} - (k+1) N_k}{3t}", "refuted", ""),
         (r"N p_k + p_k = N p_k + \frac{(k+1)p_{k-1} - (k+3)p_k}{3}", "refuted", ""),
+        (r"1 - \frac{4}{k^2} = 1 + \frac{4}{k^2}", "refuted", ""),
         (r"p_2 = 0.429", "conditional", "leading"),
     ],
 )

@@ -85,7 +85,7 @@ def test_declared_symbols(text, notation, meaning):
         ({"A + B": "1"}, "A key is one symbol"),
         ({"A_k": "?"}, "has no arguments"),
         ({"A": ""}, "give a symbol and a formula"),
-        ({"A": "zzz"}, "in the notation for 'A'.*unknown name 'zzz'"),
+        ({"A": "qqq"}, "in the notation for 'A'.*unknown name 'qqq'"),
         ({"\beta": "1"}, "control character"),
         (["A"], "give a table"),
         (

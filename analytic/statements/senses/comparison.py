@@ -339,7 +339,7 @@ class _Comparison:
         is_zero = any(side == leaf(0) for side in self._sides)
         if is_zero or not size > 0:
             size = self._magnitude(values)
-        elif self._is_cumulative and abs(left - 1) < 0.01:  # Two shares that both tend to 1 are told by what they lack.
+        elif self._both_tend_to_one(left, right, values):
             size = abs(left - 1).max(abs(right - 1))
         if size == 0:
             return arb(0), arb(1)
@@ -347,12 +347,12 @@ class _Comparison:
             raise Unsupported("the sides cancel beyond the precision of the calculation")
         return excess.mid(), size.mid()
 
-    @cached_property
-    def _is_cumulative(self) -> bool:
-        sums = [x for x in self._relation.walk() if x.head in ("Sum", "Integral", marks.CHANCE)]
-        return all(self._letter in side.symbols for side in self._sides) and any(
-            self._letter in x.symbols for x in sums
-        )
+    def _both_tend_to_one(self, left: arb, right: arb, values: Values) -> bool:
+        """Two sides that come near 1 as the letter grows, as cumulative laws do, are told apart by what they lack."""
+        if not all(self._letter in side.symbols for side in self._sides) or not values[self._letter] > 1000:
+            return False
+        is_exponential = abs(left - 1) < 1e-100  # What it lacks is lost in rounding.
+        return not is_exponential and all(0 < abs(side - 1) < 0.01 for side in (left, right))
 
     def _magnitude(self, values: Values) -> arb:
         return sum((self._evaluator.magnitude(side, values) for side in self._sides), arb(0))

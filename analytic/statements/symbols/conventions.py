@@ -48,6 +48,7 @@ class Conventions:
     knows: Callable[[str], bool]
     doubt: Callable[[str], None]
     has_fitness: bool = False
+    in_manuscript: bool = False
 
     def resolve(self, symbol: Written, reader: Reader) -> Resolved | None:
         """Return the conventional meaning of a symbol, or None."""
@@ -108,6 +109,8 @@ class Conventions:
         elif len(indices) == 2 and is_size(indices[1]):
             (value, size), takes_bracket = indices, False
         elif len(indices) == 1 and symbol.opening == "(" and is_size(symbol.bracket):
+            if name in _LAWS.values() and not self.in_manuscript:  # Our own P_k, with a bracket that may be a factor.
+                return None
             value, size, takes_bracket = indices[0], symbol.bracket, True
         else:
             return None

@@ -45,7 +45,7 @@ class Reading:
 def interpreted(statement: object, model: Model, names: AuthorNames, *, in_manuscript: bool = False) -> Reading:
     """Read text, a sympy relation, or a list of lines."""
     if isinstance(statement, str):
-        return _of_text(statement, model, names.afresh(), in_manuscript=in_manuscript)
+        return _of_text(statement, model, names.afresh(in_manuscript=in_manuscript), in_manuscript=in_manuscript)
     if not isinstance(statement, list | tuple) or not statement or any(isinstance(x, list | tuple) for x in statement):
         assertions = read_statement(statement, names.names)
         nodes = (node for assertion in assertions for node in assertion.walk() if node.is_word or node.atom.is_Symbol)

@@ -54,6 +54,7 @@ class AuthorNames:
     names: Names
     table: Table = ()
     has_fitness: bool = False
+    in_manuscript: bool = False
     meanings: dict[str, Meaning] = field(default_factory=dict)
     doubts: dict[str, None] = field(default_factory=dict)
     within: tuple[Entry, ...] = ()
@@ -66,9 +67,9 @@ class AuthorNames:
         if not self.patterns:
             self.patterns.extend(patterns_of(entries_of(self.table), self.names.parameters))
 
-    def afresh(self) -> "AuthorNames":
+    def afresh(self, *, in_manuscript: bool = False) -> "AuthorNames":
         """Return the same names for another statement."""
-        return replace(self, meanings={}, doubts={})
+        return replace(self, meanings={}, doubts={}, in_manuscript=in_manuscript)
 
     def require_no_circle(self) -> None:
         """Refuse a table whose formulas refer to each other. Any other fault shows where the entry is used."""
@@ -103,7 +104,7 @@ class AuthorNames:
         """Return the meaning of a symbol, or None."""
         if symbol.flat in self.shadowed and not symbol.superscript and not looks_like_arguments(symbol):
             return Resolved(variable(symbol.flat))
-        conventions = Conventions(self.names, self.knows, self.doubts.setdefault, self.has_fitness)
+        conventions = Conventions(self.names, self.knows, self.doubts.setdefault, self.has_fitness, self.in_manuscript)
         for ground, resolve in (
             (DECLARED, self._declared),
             (CONVENTIONAL, conventions.resolve),
