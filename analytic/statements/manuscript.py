@@ -112,8 +112,10 @@ def _words_of_the_model(relation: Relation) -> set[str]:
 
 
 def _is_setting(relation: Relation) -> bool:
-    """Say whether a relation gives a value or a bound to a total, such as N."""
+    """Say whether a relation gives a value or a bound to a total, such as N, or names a place, as k = k_max does."""
     sides = (relation.left, relation.right)
+    if relation.sign in ("==", APPROXIMATE) and name_of(sides[0]) in LETTERS and sides[1].head in marks.EXTREMES:
+        return True
     return any(a.head in TOTALS and a.symbols and not has_words(b) and not b.symbols for a, b in (sides, sides[::-1]))
 
 

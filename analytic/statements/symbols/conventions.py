@@ -148,6 +148,12 @@ class Conventions:
             return None
         if name == "delta" and symbol.opening == "(" and len(symbol.arguments) == 1 and set(symbol.bracket) & {"-"}:
             return Resolved(Node("delta", (reader.value(symbol.bracket), leaf(0))), takes_bracket=True)
+        if name in ("N", "L") and symbol.opening in ("(", "{") and len(symbol.arguments) == 1:
+            has_size = any(x.name in marks.SIZES for x in reader.value(symbol.bracket).symbols)
+            if not has_size and {"\\frac", "/"} & set(symbol.bracket):  # A fraction is no size.
+                return Resolved(Node(name, (marks.SIZE,)))
+            if not has_size and len(symbol.bracket) > 1 and not set(symbol.bracket) & set(reader.bound):
+                self.doubt(f"{symbol} was taken for a total at that size, and may be a product; write * or {name}(t)")
         if name in ("N", "L") and symbol.opening not in ("(", "{"):
             if symbol.opening == "[":
                 self.doubt(

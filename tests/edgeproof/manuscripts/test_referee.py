@@ -10,6 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 import edgeproof as ep
+from analytic.statements.manuscript import prepare
+from edgeproof.checking import judged
 from edgeproof.cli import main, referee
 from edgeproof.manuscripts import refereeing
 from edgeproof.manuscripts.reader import read_document
@@ -112,6 +114,12 @@ def test_a_formula_that_is_slow_or_fails_is_skipped_and_the_rest_are_judged(tmp_
     slow, failed, judged = ep.referee(path, "two-end").entries
     assert (slow.reason, judged.verdict) == ("not within 30 s", "proved")
     assert "no verdict" in failed.reason
+
+
+def test_a_total_times_a_bracket_and_a_named_place_are_no_slips():
+    formulas = [r"\[ N\left(\frac{m}{m+1}\right) = N m/(m+1) \]", r"\[ N(m+1) = Nm + N \]", r"\[ k = k_{cut} \]"]
+    results = [judged(task) for task in prepare([(x, False) for x in formulas], ep.model("uniform-attachment"))]
+    assert [getattr(result, "verdict", "skipped") for result in results] == ["proved", "skipped", "skipped"]
 
 
 @pytest.mark.slow
