@@ -20,6 +20,7 @@ from analytic.errors import Unsupported
 from analytic.exact.obligation import Obligation
 from analytic.exact.region import Point
 from analytic.exact.syntax import COMPARISONS, Relation, leaf
+from analytic.models.growth import Growth
 from analytic.models.model import region_of
 from analytic.statements.cases import Case, cases_of, plain_premises
 from analytic.statements.cells import whole_range
@@ -32,10 +33,8 @@ LARGEST_SIZE = 12
 FEWEST_SIZES = 3  # Fewer sizes than these support nothing.
 SURE_SIZES = 5  # So many are tried, if they are within reach, however long they take.
 POINTS = 4
-ENOUGH_SECONDS, SECONDS = (
-    3,
-    40,
-)  # Of CPU time: no further size is begun after the first, and the second ends the search.
+ENOUGH_SECONDS = 3  # Of CPU time, after which no further size is begun.
+SECONDS = 40  # Of CPU time, after which the search ends.
 
 
 class Attempt(NamedTuple):
@@ -71,6 +70,8 @@ def at_small_sizes(question: Question, obstacle: str, decide: Callable[[Question
 
     if len({attempt.size for attempt in held}) < FEWEST_SIZES:
         return Decision("undecided", "; ".join([obstacle, "too few sizes could be tried", *map(why_not, failed[:1])]))
+    if (needed := _size_for_named_values(question)) and held[-1].size < needed:
+        return Decision("undecided", f"{obstacle}; the sizes within reach are too small for the values that it names")
     measured = held[min(FEWEST_SIZES, len(held) - 1)].decision  # The first sizes leave little to chance.
     return Decision(
         "supported",
@@ -116,8 +117,21 @@ def _attempts(question: Question, size: sp.Symbol, decide: Callable[[Question], 
 
 def _admitted_sizes(question: Question, size: sp.Symbol) -> list[sp.Integer]:
     premises = [p.condition() for p in plain_premises(question, whole_range(question)) if p.symbols == {size}]
-    values = map(sp.Integer, range(LARGEST_SIZE + 1))
+    values = [sp.Integer(size) for size in range(LARGEST_SIZE + 1)]
+    if needed := _size_for_named_values(question):
+        values.append(needed)
     return [value for value in values if all(premise.at({size: value}).truth() for premise in premises)]
+
+
+def _size_for_named_values(question: Question) -> sp.Integer | None:
+    """Return a size that must be tried too, since the small ones cannot show a value such as that of N(k = 20, t)."""
+    if not isinstance(question.model, Growth):
+        return None
+    relation = question.assertion.relation
+    words = (node for side in (relation.left, relation.right) for node in side.walk() if node.is_word)
+    arguments = (argument.expression() for word in words for argument in word.args)
+    largest = max((value for value in arguments if value.is_Rational), default=0)
+    return sp.ceiling(2 * largest) if largest > LARGEST_SIZE else None
 
 
 def _pinned(question: Question, values: Point) -> Question:

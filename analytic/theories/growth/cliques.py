@@ -14,7 +14,7 @@ import sympy as sp
 from analytic.errors import Unsupported
 from analytic.language.quantities import CliqueAttraction, clique_attraction
 from analytic.models.cliques import cliques_in
-from analytic.models.effects import ChosenClique, Effects
+from analytic.models.effects import ChosenClique, Effects, effects_of
 from analytic.models.growth import Growth, step_of
 from analytic.models.step import CliquePick, Step
 from analytic.theories.growth.events import Events
@@ -64,6 +64,10 @@ def require_linear(step: Step, vertices: Events) -> None:
     if any(pick.replace for pick in picks) and (step.rounds != 1 or any(pick.reuse != 0 for pick in picks)):
         raise Unsupported("a replaced clique loses a fixed attraction only with one choice a step, and without reuse")
     for branch in step.branches:
+        effects = effects_of(branch)
+        replaced = Counter(len(chosen.pick.corners) for chosen in effects.chosen_cliques if chosen.pick.replace)
+        if replaced - Counter(map(len, effects.new_cliques)):
+            raise Unsupported("a move replaces a clique and makes none, so the network can run out of them")
         pairs = [frozenset(pair) for pick in branch.picks for pair in pick.joined]
         pairs += [frozenset(link[:2]) for link in branch.links]
         between_new = any({link.a, link.b} <= set(branch.new) for link in branch.links)

@@ -12,7 +12,8 @@ from analytic.exact.normal_form import is_zero
 from analytic.language.quantities import DEGREE, HEAD, TAIL, WEIGHT, Quantity
 from analytic.models.distributions import Atoms, Distribution, Value, atoms, mean
 from analytic.models.effects import Amount, EdgeEnd, effects_of
-from analytic.models.growth import affine
+from analytic.models.growth import Growth, affine, step_of
+from analytic.models.model import vertex_count
 from analytic.models.step import FITNESS, MEASURES, EdgePick, NeighborPick, Step, VertexPick, W
 from analytic.theories.growth.branching.draws import Draw, independent_sum
 from analytic.theories.growth.branching.fitness import is_family, split
@@ -240,8 +241,7 @@ def _in_terms_of(step: Step, measure: Quantity, quantity: Quantity, outcomes: Ou
 def vertices(step: Step, kernel: sp.Expr, quantity: Quantity, *, for_law: bool = False) -> Population:
     """Return the vertices under the picks by one kernel, if a quantity and their fitness fix that kernel."""
     f, fitness, additive_fitness = split(kernel, step.vertex_fitness)
-    is_linear = f.is_polynomial(*MEASURES) and sp.Poly(f, *MEASURES).total_degree() <= 1
-    outcomes = _outcomes(for_law=for_law, is_linear=is_linear)
+    outcomes = _outcomes(for_law=for_law, is_linear=_is_linear(f))
     born, jumps_by_kernel = _vertex_events(step, (quantity,), outcomes)
     f = f.xreplace({m: _in_terms_of(step, MEASURES[m], quantity, outcomes) for m in MEASURES if f.has(m)})
     births = {x: number for (x,), number in born.items()}
@@ -267,6 +267,38 @@ def vertices(step: Step, kernel: sp.Expr, quantity: Quantity, *, for_law: bool =
     )
     weights = [link.weight for branch in step.branches for link in branch.links if quantity.weighted]
     return _with_offspring_count(population, {len(branch.new) for branch in step.branches}, weights)
+
+
+def kernels_of_initial_vertices(model: Growth, kernel: sp.Expr, quantity: Quantity) -> list[sp.Expr]:
+    """Return the kernel of each initial vertex as a function of one quantity, in the form of `Population.f`.
+
+    On the added vertices, each other measure is a straight line in that quantity. An initial vertex moves along a
+    parallel line, so under a nonlinear kernel in several measures it can have a kernel of another kind.
+    """
+    step = step_of(model)
+    f = split(kernel, step.vertex_fitness)[0]
+    if _is_linear(f):
+        return []
+    slopes = {
+        m: _in_terms_of(step, MEASURES[m], quantity, _outcomes(for_law=False, is_linear=False)).diff(W)
+        for m in MEASURES
+        if f.has(m)
+    }
+
+    def at_start(measure: Quantity, vertex: int) -> sp.Expr:
+        edges = (edge for edge in model.initial for end in measure.ends if edge[end] == vertex)
+        return sp.Add(*(edge[2] if measure.weighted else ONE for edge in edges))
+
+    def kernel_of(vertex: int) -> sp.Expr:
+        rise = W - at_start(quantity, vertex)
+        return f.xreplace({m: sp.expand(at_start(MEASURES[m], vertex) + slope * rise) for m, slope in slopes.items()})
+
+    return list(dict.fromkeys(map(kernel_of, range(vertex_count(model.initial)))))
+
+
+def _is_linear(f: sp.Expr) -> bool:
+    """Say whether a kernel is a straight line in all the measures together."""
+    return bool(f.is_polynomial(*MEASURES) and sp.Poly(f, *MEASURES).total_degree() <= 1)
 
 
 def picked_by(step: Step, kernel: sp.Expr) -> Population:

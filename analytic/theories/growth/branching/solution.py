@@ -9,6 +9,7 @@ import sympy as sp
 from analytic.axioms.inference import Inference, hence, unchecked
 from analytic.errors import Unsupported
 from analytic.exact.balls import presentable
+from analytic.exact.normal_form import is_zero
 from analytic.exact.region import Point, Region
 from analytic.language.quantities import DEGREE, QUANTITIES, WEIGHT, quantities
 from analytic.laws.law import Law, variable
@@ -39,7 +40,7 @@ from analytic.theories.growth.solution import GrowthSolution
 from analytic.theories.solution import Outline, equation, once
 from analytic.theories.trajectory import Trajectory
 from analytic.trusted.derived import Derived
-from analytic.trusted.prover import choose_branches
+from analytic.trusted.prover import choose_branches, holds
 from analytic.worked.growth_rate import equation_for_rate
 from analytic.worked.passages import Passage
 
@@ -83,7 +84,25 @@ class BranchingSolution(GrowthSolution):
     @once
     def _vertices(self, kernel: sp.Expr) -> Any:
         self._require_growth(DEGREE.name)
-        return self._process(lambda step: reading.picked_by(step, self._same_kernel(step, kernel)))
+        process: Any = self._process(lambda step: reading.picked_by(step, self._same_kernel(step, kernel)))
+        self._require_like_added_vertices(kernel, process.population)
+        return process
+
+    def _require_like_added_vertices(self, kernel: sp.Expr, added: Population) -> None:
+        """Refuse a rule in which an initial vertex may outgrow all added ones, and so take over the picks."""
+
+        def slope(f: sp.Expr) -> sp.Expr:
+            straight = affine(f)
+            return Kernel(f, added.quantity, self.region).slope if straight is None else straight[0]
+
+        for f in reading.kernels_of_initial_vertices(self.model, kernel, added.quantity):
+            if f == added.f or is_zero(f - added.f):
+                continue
+            if sp.oo in (slopes := (slope(added.f), slope(f))) or not holds(slopes[0] - slopes[1], ">=", self.region):
+                raise Unsupported(
+                    f"under the pick {kernel}, an initial vertex may grow faster than any added one; start from a "
+                    "graph whose vertices are like the added ones"
+                )
 
     def _same_kernel(self, step: Step, kernel: sp.Expr) -> sp.Expr:
         """Return what a kernel has become in the step of the same rule with its parameters set."""

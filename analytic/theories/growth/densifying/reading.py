@@ -14,7 +14,7 @@ from analytic.errors import Unsupported
 from analytic.language.quantities import DEGREE, QUANTITIES, Quantity
 from analytic.language.readings import TIME
 from analytic.models.effects import EdgeEnd, Effects, effects_of, weights_on
-from analytic.models.step import MEASURES, CliquePick, EdgePick, NeighborPick, NeighborSet, Step, VertexPick
+from analytic.models.step import MEASURES, Branch, CliquePick, EdgePick, NeighborPick, NeighborSet, Step, VertexPick
 from analytic.theories.growth.reading import linear_kernel
 
 IN_DEGREE, OUT_DEGREE = QUANTITIES["in_degree"], QUANTITIES["out_degree"]
@@ -119,7 +119,7 @@ def rounds_of(step: Step, degree: Quantity) -> list[Round]:
     rounds = []
     for branch in step.branches:
         effects = effects_of(branch)
-        _require_plain_copies(effects, len({frozenset(link[:2]) for link in branch.links}) < len(branch.links))
+        _require_plain_copies(branch)
         births = tuple(_birth(ends, degree) for ends in effects.new_vertices.values())
         rounds.append(Round(branch.probability, tuple(_hits(effects, step, degree)), births))
     if sets_of(step) and any(link.a not in b.new and link.b not in b.new for b in step.branches for link in b.links):
@@ -127,10 +127,14 @@ def rounds_of(step: Step, degree: Quantity) -> list[Round]:
     return rounds
 
 
-def _require_plain_copies(effects: Effects, has_parallel_links: bool) -> None:
-    """Parallel edges would be copied together, so that a vertex jumps by several at a steady rate."""
-    if sum(isinstance(vertex.pick, NeighborSet) for vertex in effects.picked_vertices) > 1 or has_parallel_links:
-        raise Unsupported("this is derived for moves with at most one set, and without parallel edges")
+def _require_plain_copies(branch: Branch) -> None:
+    """Parallel edges would be copied together, so that a vertex jumps by several at a steady rate.
+
+    A loop brings such edges about: its vertex is picked, and is in its own set too.
+    """
+    pairs = {frozenset((link.a, link.b)) for link in branch.links if link.a != link.b}
+    if sum(isinstance(pick, NeighborSet) for pick in branch.picks) > 1 or len(pairs) < len(branch.links):
+        raise Unsupported("this is derived for moves with at most one set, and without loops or parallel edges")
 
 
 def _birth(ends: tuple[EdgeEnd, ...], degree: Quantity) -> Birth:

@@ -134,6 +134,7 @@ def growths(step: Step, region: Region) -> Growths:
     """Return how fast the network grows, given that it survives."""
     for branch in step.branches:
         _require_uniform_removal(step, branch)
+        _require_different_vertices(branch)
     removed = _in_a_step(step, lambda branch: len(branch.removes_vertices))
     vertices = sp.factor(sp.Add(*(branch.probability * len(branch.new) for branch in step.branches)) - removed)
     edges = sp.factor(_in_a_step(step, lambda branch: len(branch.links) - len(branch.removes_edges)))
@@ -157,6 +158,14 @@ def _require_single_edges(step: Step, has_deaths: bool) -> None:
         repeats_a_pair = step.rounds != 1 and any(pair <= set(branch.new) for pair in pairs)
         if has_deaths and (repeats_a_pair or any(count > 1 for count in pairs.values())):
             raise Unsupported("the rule makes parallel edges, which a removed vertex takes away together")
+
+
+def _require_different_vertices(branch: Branch) -> None:
+    """Two ends of one edge differ. Of three vertices that are found from one another, two may be the same."""
+    if any(size > 2 for size in Counter(vertex.group for vertex in effects_of(branch).picked_vertices).values()):
+        raise Unsupported(
+            "one vertex can take two roles in a step, with a chance that depends on the vertices around it"
+        )
 
 
 def _rate_of_pick(step: Step, branch: Branch, vertex: PickedVertex, quantity: Quantity, growth: Growths) -> Rate:
