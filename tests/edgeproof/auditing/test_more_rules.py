@@ -136,9 +136,8 @@ def test_a_rule_that_keeps_no_totals_is_still_refuted_by_replicas():
     assert (finding.verdict, finding.p_value > 0) == ("refuted", True)
 
 
-@pytest.mark.parametrize("name", ["saturating", "copying", "vertex removal"])
-def test_the_plots_draw_them(name):
-    rule = RULES[name][0]
+@pytest.mark.parametrize("rule", [RULES["saturating"][0], RULES["copying"][0], RULES["vertex removal"][1]])
+def test_the_plots_draw_rules_without_an_exact_degree_law(rule):
     network, panels = ep.sample(rule, 300, rng=1), Figure().subplots(7)
     model, data = plots.compare(network, rule, replicas=10, rng=2, ax=panels[:6])[2].lines
     law = plots.distribution(rule, "degree", size=300, replicas=10, rng=3, ax=panels[6]).lines[0]
