@@ -3,10 +3,11 @@
 import pytest
 import sympy as sp
 
+from analytic.exact.obligation import everywhere
 from analytic.theories.growth import solution
 from analytic.theories.growth.linear import beta, clustering, drift, fluctuations, recursion
 from analytic.theories.growth.linear.solution import LinearSolution
-from analytic.trusted.prover import holds
+from analytic.trusted.prover import is_proved
 from edgeproof import Growth, Move, check, model
 
 FEEDING = Growth([Move("x->i", 0, "1/2", pick={"i": "k + 1"}), Move("i->x", 0, "1/2", pick={"i": "k_in + 1"})])
@@ -23,8 +24,8 @@ def failed_checks(rule, part, subject):
     subjects = subject.split() if isinstance(subject, str) else subject
     checks = [step for step in argument(rule, part, *subjects) if step.region is not None]
     assert checks
-    sides = [(step.statement.lhs - step.statement.rhs, step.statement.rel_op, step.region) for step in checks]
-    return [side for side in sides if not holds(*side)]
+    relations = [(step.statement.lhs, step.statement.rel_op, step.statement.rhs, step.region) for step in checks]
+    return [relation for relation in relations if not is_proved(everywhere(*relation))]
 
 
 def doubled(value):

@@ -92,7 +92,7 @@ def test_unfit_workers_are_reported_and_finished_points_are_kept(tmp_path, monke
 
 
 def test_a_task_that_kills_its_workers_is_reported(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster_module, "_doorman", lambda: lambda *job: os._exit(1))
+    monkeypatch.setattr(cluster_module, "_self_checking_task", lambda: lambda *job: os._exit(1))
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         local_cluster(1, tmp_path) as cluster,

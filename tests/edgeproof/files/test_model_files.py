@@ -94,6 +94,7 @@ def test_values_assumptions_and_laws_survive_saving(tmp_path, rule):
 
 CITED_OR_MEAN_FIELD = (
     "barrat-barthelemy-vespignani", "krapivsky-redner-leyvraz", "random-initial-degree", "vertex-fitness",
+    "ageing", "copying", "local-events", "vertex-removal", "yook-jeong-barabasi-tu",
 )  # fmt: skip
 
 
