@@ -21,6 +21,7 @@ from analytic.exact.syntax import (
     Relation,
     leaf,
 )
+from analytic.language.names import COUNT
 from analytic.language.symbols import UnknownSymbols, Unreadable
 from analytic.models.model import Model, region_of
 from analytic.statements.corrections import right_formula
@@ -157,11 +158,20 @@ class _Referee:
         )
         if decision.verdict == "conditional" and not is_exact and self._may_be_a_condition(assertion):
             return Decision("undecided", _CONDITION)
+        if decision.verdict == "conditional" and decision.sense != EXACT:
+            return self._with_the_exact_formula(assertion, decision)
         if decision.verdict != "refuted":
             return decision
         if doubt := next(self._doubts(assertion), ""):
             return doubted(decision, doubt)
         return replace(decision, correction=right_formula(assertion, self.judge.model))
+
+    def _with_the_exact_formula(self, assertion: Assertion, decision: Decision) -> Decision:
+        """A slip that leaves the leading order alone shows beside the exact formula."""
+        if has(assertion, (COUNT, "diff", "Integral", *marks.HISTORIES.values(), marks.OVER_VERTICES, marks.CHANCE)):
+            return decision
+        formula = right_formula(with_sign(assertion, "=="), self.judge.model)
+        return replace(decision, notes=(*decision.notes, f"the model has {formula}")) if formula else decision
 
     def is_off_the_support(self, assertion: Assertion) -> bool:
         """Say whether it is the row of a law's cases that gives 0 where the law has no values."""

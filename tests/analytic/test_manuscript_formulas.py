@@ -101,6 +101,13 @@ def test_an_approximation_may_be_meant_for_small_values_of_a_parameter():
     assert nowhere.verdict == "refuted"
 
 
+def test_a_slip_below_the_leading_order_is_shown_beside_the_exact_formula():
+    (finding,) = outcomes("N_t = 3(3^t - 1)/2", model=ep.Pseudofractal(ep.Move("u-x v-x")))
+    assert (finding.verdict, finding.sense) == ("conditional", "leading")
+    exact = finding.notes[-1].removeprefix("the model has ")
+    assert ep.check(exact, ep.Pseudofractal(ep.Move("u-x v-x"))).verdict == "proved"
+
+
 def test_unknown_symbols_are_listed():
     (skip,) = outcomes(r"q_{k-1} = B\,\Pi(k,t+1)")
     assert skip.unknown == ("q_k", "B", r"\Pi(k,t)")
