@@ -12,7 +12,7 @@ displayed results, and `tables` reads lists of edges. docs/architecture.md has a
 """
 
 from analytic.errors import EdgeproofError, InvalidInput, Unsupported
-from analytic.laws.law import Law
+from analytic.laws.interface import Law
 from analytic.models.configuration import Configuration
 from analytic.models.growth import Growth
 from analytic.models.master_equation import MasterEquation

@@ -16,7 +16,7 @@ from analytic.budget import budget
 from analytic.errors import Unsupported
 from analytic.exact.balls import enclose, precision
 from analytic.language.quantities import STRENGTH
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.configuration import Configuration
 from simulate.draws import Draw, common_scale, index_draw, value_draw
@@ -28,11 +28,11 @@ SECONDS = 20
 
 
 @lru_cache(maxsize=16)
-def law_draw(law: Law) -> Draw:
+def law_draw(law: ExactLaw) -> Draw:
     """Return a function that draws from a law without free parameters."""
     if isinstance(law.model, Configuration) and law.quantity != STRENGTH.name:
         given = getattr(law.model, law.quantity)
-        return law_draw(given) if isinstance(given, Law) else value_draw(given, law.quantity)
+        return law_draw(given) if isinstance(given, ExactLaw) else value_draw(given, law.quantity)
     if not isinstance(law, ProgressionLaw):
         return _table_draw(law)
     which, parts = index_draw(a.share for a in law.progressions), [_progression_draw(a) for a in law.progressions]
@@ -90,7 +90,7 @@ def invert(beyond: Callable[[int], float], points: np.ndarray) -> np.ndarray:
     return np.array(indices, np.int64)[np.searchsorted(floors, points, side="right") - 1]
 
 
-def _table_draw(law: Law) -> Draw:
+def _table_draw(law: ExactLaw) -> Draw:
     exponent, rows, left = float(law.exponent), [], 1.0
     with budget(SECONDS, f"tabulating {law!r} to draw from it"):
         for value, probability in itertools.islice(law.floats(), MAX_VALUES):

@@ -2,7 +2,7 @@
 
 import math
 
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution
 from analytic.models.features import PLAIN_GROWTH
@@ -33,7 +33,7 @@ def likely_edges(model: Model, size: float) -> float:
     if _exponent(model) < math.inf:
         return 1 + 4 * size
     degree = model.degree
-    return 1 + size * max(float(degree.moment(1) if isinstance(degree, Law) else typical(degree)) / 2, 1)
+    return 1 + size * max(float(degree.moment(1) if isinstance(degree, ExactLaw) else typical(degree)) / 2, 1)
 
 
 def batch_size(model: Model, size: float, edges: float, room: float) -> int:

@@ -1,4 +1,4 @@
-"""The interface of a law, and what all laws do alike."""
+"""What all laws do alike: they read users' input, and give exact values to theories, proofs and samplers."""
 
 import itertools
 import numbers
@@ -16,6 +16,7 @@ from analytic.exact.region import Condition, Point, Region
 from analytic.language.numbers import number, whole
 from analytic.language.quantities import QUANTITIES
 from analytic.language.spelling import key
+from analytic.laws.interface import Law
 from analytic.models.configuration import DerivedLaw
 from analytic.models.model import Model, model_at, origin_of, region_of, require_numeric
 from analytic.models.typeset import display, latex
@@ -27,20 +28,13 @@ if TYPE_CHECKING:  # numpy is slow to import, so it waits for the first array.
 SECONDS = 30
 MAX_LISTED = 1_000_000
 MAX_ORDER = 100
-PUBLIC_MEMBERS = ("ccdf", "cdf", "exponent", "model", "moment", "pmf", "quantity", "to_scipy", "values")
 
 
-class Law(DerivedLaw):
-    """The limiting distribution of weight, strength or degree. Values are exact sympy expressions.
+class ExactLaw(Law, DerivedLaw):
+    """The law of a `quantity` of a `model`.
 
-    For a list or an array, `pmf`, `cdf` and `ccdf` give a numpy array of floats.
-
-    With free parameters, a formula holds inside their range. On its boundary, as at Δ = 0 where all weights
-    coincide, derive the model at that value; `check` does so by itself.
-
-    Users call `pmf`, `cdf`, `ccdf`, `moment`, `exponent`, `values` and `to_scipy`, which read and check their input.
-    The other members are internal, and `dir` does not list them: they serve theories, proofs and samplers, and take
-    exact sympy values. A subclass gives `mass`, `beyond`, `finite_moment`, `support` and `generators`.
+    The methods of `Law` read and check their input. The others take exact sympy values. A subclass gives `mass`,
+    `beyond`, `finite_moment`, `support` and `generators`.
     """
 
     def __init__(self, model: Model, quantity: str, exponent: sp.Expr) -> None:
@@ -48,16 +42,11 @@ class Law(DerivedLaw):
         self.region = interior(model)
         self._readers: list[Reader] = []
 
-    def __dir__(self) -> list[str]:
-        return list(PUBLIC_MEMBERS)
-
     @property
     def exponent(self) -> sp.Expr:
-        """The γ with P(X > x) of order x^(1 − γ); oo for a tail lighter than any power."""
         return presentable(self.exact_exponent)
 
     def pmf(self, x: object) -> Any:
-        """Return the probability of the value `x`. For a plain symbol, the formula that holds on the support."""
         if _is_array(x):
             return self._at_many("pmf", x)
         value = self._value(x)
@@ -69,7 +58,6 @@ class Law(DerivedLaw):
             return self._presented(self.mass(value, self.region))
 
     def ccdf(self, x: object) -> Any:
-        """Return the probability of a value strictly above `x`."""
         if _is_array(x):
             return self._at_many("ccdf", x)
         value = self._value(x)
@@ -79,11 +67,9 @@ class Law(DerivedLaw):
             return self._presented(self.beyond(value, self.region))
 
     def cdf(self, x: object) -> Any:
-        """Return the probability of a value of at most `x`."""
         return self._at_many("cdf", x) if _is_array(x) else constant(1 - self.ccdf(x))
 
     def values(self, count: int) -> list[sp.Expr]:
-        """Return the least `count` values of the support, exactly, or all if there are fewer."""
         if (size := whole(count, "count")) > MAX_LISTED:
             raise InvalidInput(f"count = {size:,}: the limit is {MAX_LISTED:,}")
         with budget(SECONDS, f"listing {size:,} values"):
@@ -95,7 +81,6 @@ class Law(DerivedLaw):
             return [family.xreplace({index: sp.Integer(j)}) for j in range(size if family.has(index) else min(size, 1))]
 
     def to_scipy(self) -> Any:
-        """Return a law on whole numbers as a frozen distribution of scipy.stats."""
         from analytic.laws.frozen import frozen
 
         require_numeric(self.model, "a distribution of scipy.stats")
@@ -108,7 +93,6 @@ class Law(DerivedLaw):
         return frozen(self, int(next(self.support())), int(largest) if largest.is_Integer else float(largest))
 
     def moment(self, order: object) -> sp.Expr:
-        """Return E[X^order], which is oo where the sum diverges."""
         n = self._argument(order)
         with budget(SECONDS, f"the moment of order {order}"):
             if (finite := self.converges(n)) is sp.false:
@@ -187,7 +171,7 @@ class Law(DerivedLaw):
     def finite_moment(self, order: int) -> sp.Expr:
         """Return the formula for a moment of whole order, from 1 on, that holds wherever the moment is finite."""
 
-    def at(self, point: Point) -> "Law":
+    def at(self, point: Point) -> "ExactLaw":
         values = {symbol: value for symbol, value in point.items() if symbol in self.model.parameters}
         return law_of(model_at(self.model, values), self.quantity)
 
@@ -285,7 +269,7 @@ class Law(DerivedLaw):
         return self.model, self.quantity
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Law) and self._identity() == other._identity()
+        return isinstance(other, ExactLaw) and self._identity() == other._identity()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A law holds closures, so it is pickled as the request that derives it."""
@@ -324,7 +308,7 @@ def theory_of(model: Any) -> Any:
     raise TypeError(f"no theory is registered for {type(model).__name__}")
 
 
-def law_of(model: Model, quantity: str) -> Law:
+def law_of(model: Model, quantity: str) -> ExactLaw:
     """Return one of a model's laws."""
     return theory_of(model).law(quantity).value
 

@@ -15,7 +15,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import Computed, ball, computed, enclose, precision
 from analytic.exact.normal_form import is_zero
 from analytic.exact.region import Condition, Region
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.model import Model
 from analytic.trusted.prover import holds
 
@@ -71,7 +71,7 @@ class Progression:
         return next((n for n in guesses if is_zero(self.value(n) - x)), sp.log(power) / sp.log(self.ratio))
 
 
-class ProgressionLaw(Law):
+class ProgressionLaw(ExactLaw):
     """A law that is a finite mixture of progressions."""
 
     def __init__(

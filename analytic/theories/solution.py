@@ -18,7 +18,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import constant, presentable
 from analytic.exact.region import Region
 from analytic.language.quantities import QUANTITIES, quantities
-from analytic.laws.law import SECONDS, Law, interior, variable
+from analytic.laws.law import SECONDS, ExactLaw, interior, variable
 from analytic.measures.table import MEASURES
 from analytic.models.growth import Growth
 from analytic.models.model import Model
@@ -83,10 +83,10 @@ class Solution(ABC):
         """Return the γ with which the share above x falls like x^(1 − γ); oo for a lighter tail."""
 
     @abstractmethod
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         """Return the limiting law."""
 
-    def law_at(self, quantity: str, x: sp.Expr) -> Derived[Law]:
+    def law_at(self, quantity: str, x: sp.Expr) -> Derived[ExactLaw]:
         """Return the law, with an argument that reaches the value x if the law is found value by value."""
         return self.law(quantity)
 

@@ -13,7 +13,8 @@ from analytic.exact.balls import constant, presentable
 from analytic.exact.region import Condition, Region
 from analytic.language.numbers import number, whole
 from analytic.language.quantities import quantities, quantity_named
-from analytic.laws.law import MAX_ORDER, SECONDS, Law, variable
+from analytic.laws.interface import Law
+from analytic.laws.law import MAX_ORDER, SECONDS, variable
 from analytic.measures.table import ANY_DEGREES, measure_named
 from analytic.models.configuration import Configuration
 from analytic.models.model import Model, require_model

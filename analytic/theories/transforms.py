@@ -13,7 +13,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose
 from analytic.exact.normal_form import normal_form
 from analytic.exact.region import Condition, Region
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.trusted.derived import Derived
 
@@ -40,7 +40,7 @@ class _Series(NamedTuple):
     reason: str
 
 
-def of_law(derived: Derived[Law], z: sp.Symbol, region: Region) -> Derived[sp.Expr]:
+def of_law(derived: Derived[ExactLaw], z: sp.Symbol, region: Region) -> Derived[sp.Expr]:
     """Return E[z^X]: in closed form for a law on progressions, and else as a certified sum."""
     law = derived.value
     try:
@@ -97,7 +97,7 @@ def _by_logarithms(mass: sp.Expr, x: sp.Expr) -> _Series | None:
     return _Series(sp.factor(logarithm) * sp.log(1 - x) + sp.factor(rest), mass, fractions, reason)
 
 
-def _enclose(law: Law, z: sp.Expr, *values: sp.Expr) -> arb:
+def _enclose(law: ExactLaw, z: sp.Expr, *values: sp.Expr) -> arb:
     """The values above x add at most z^x times the probability that is left."""
     if values:
         law = law.at(dict(zip(law.model.parameters, values, strict=True)))

@@ -7,7 +7,7 @@ import sympy as sp
 
 from analytic.language.quantities import QUANTITIES
 from analytic.language.readings import AGE, TIME, share
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.cliques import clique_noun
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value
@@ -87,7 +87,7 @@ def _range(model: Model) -> Passage:
 
 
 def _given(part: Any) -> Passage:
-    if isinstance(part, Law):
+    if isinstance(part, ExactLaw):
         return say("drawn from the {} law of {}", QUANTITIES[part.quantity].words, repr(part.model))
     return say("drawn from {}" if isinstance(part, Distribution) else "{}", part)
 

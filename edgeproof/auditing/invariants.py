@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic.exact.region import Point
 from analytic.language.quantities import Quantity, quantities
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.configuration import Configuration
 from analytic.models.growth import Growth
 from edgeproof.auditing.lattices import EXACT, lattice_text, reachable, snapped, span_of
@@ -104,7 +104,7 @@ def configuration_checks(observed: Observed, model: Configuration, point: Point)
     if observed.merged:
         return
     network = observed.network
-    if not isinstance(model.degree, Law):
+    if not isinstance(model.degree, ExactLaw):
         span, degrees = span_of(model.degree, point), network.degrees.astype(float)
         wrong = np.flatnonzero(~reachable(degrees, [span], [], EXACT))
         hopeless = wrong[~reachable(degrees[wrong] + 1, [span], [], EXACT)]  # An odd sum leaves one stub unmatched.
@@ -113,7 +113,7 @@ def configuration_checks(observed: Observed, model: Configuration, point: Point)
             text = f"vertex {observed.vertex(index)} has degree {network.degrees[index]}, and the model draws {span}"
             yield Breach("degrees", text)
         yield "the possible degrees"
-    if not isinstance(model.weight, Law):
+    if not isinstance(model.weight, ExactLaw):
         span, (distinct, position, _) = span_of(model.weight, point), observed.weights
         if not (possible := reachable(distinct, [span], [])).all():
             index = np.flatnonzero(~possible[position])[0]

@@ -12,7 +12,7 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.region import Point
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value, atoms
 from analytic.models.features import Feature
@@ -61,10 +61,10 @@ def slots_of(model: Model) -> list[Slot]:
     return _slots(parts + [("initial", weight) for weight in dict.fromkeys(weight for _, _, weight in model.initial)])
 
 
-def _slots(parts: Iterable[tuple[str, Value | Law]]) -> list[Slot]:
+def _slots(parts: Iterable[tuple[str, Value | ExactLaw]]) -> list[Slot]:
     slots = []
     for role, value in parts:
-        is_listed = not (isinstance(value, Law) or (isinstance(value, Distribution) and value.family))
+        is_listed = not (isinstance(value, ExactLaw) or (isinstance(value, Distribution) and value.family))
         if is_listed and not depends_on_network(value):
             slots += [Slot(role, atom) for atom, _ in atoms(value) if atom.free_symbols]
     return list(dict.fromkeys(slots))

@@ -8,8 +8,9 @@ import numpy as np
 import scipy.special
 import sympy as sp
 
-from analytic import Law, Unsupported, derive
+from analytic import Unsupported, derive
 from analytic.language.quantities import QUANTITIES, quantities
+from analytic.laws.law import ExactLaw, law_of
 from analytic.models.model import Model, origin_of
 from analytic.statements.probes import Limit
 from analytic.theories.choice import solution_of
@@ -55,9 +56,9 @@ def beside(evidence: Evidence, named: str) -> Evidence:
     return replace(evidence, outcome="inconclusive", text=f"{evidence.text}; this does not measure {named}")
 
 
-def derived_laws(model: Model) -> Mapping[str, Law]:
+def derived_laws(model: Model) -> Mapping[str, ExactLaw]:
     """Return those of a model's laws that are within reach."""
-    return _within_reach(model, derive(model).law)
+    return _within_reach(model, lambda quantity: law_of(model, quantity))
 
 
 def _within_reach(model: Model, result: Callable[[str], T]) -> dict[str, T]:

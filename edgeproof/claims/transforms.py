@@ -9,6 +9,7 @@ from analytic import Configuration, derive
 from analytic.axioms.inference import Inference, checked
 from analytic.axioms.theorems import cite
 from analytic.exact.region import Condition, Region
+from analytic.laws.law import law_of
 from analytic.theories.equilibrium.strength import tail_of
 from analytic.theories.equilibrium.tails import singular_term
 from analytic.trusted.prover import holds
@@ -77,7 +78,7 @@ def power_tail(term: sp.Expr) -> list[Inference]:
     inside = _positive(Z, 1 - Z, GAMMA - 1).where(Condition(K, ">="))
     between = _positive(GAMMA - n, n + 1 - GAMMA, n).where(integers=[n])
     theory = derive(Configuration("Zeta(g)", 1))
-    derived = singular_term(tail_of(theory.degree)).order.subs(*theory.model.parameters, GAMMA)
+    derived = singular_term(tail_of(law_of(theory.model, "degree"))).order.subs(*theory.model.parameters, GAMMA)
     logarithm = term * sp.log(1 - Z)
     return [
         checked(

@@ -8,11 +8,12 @@ from typing import Any
 
 import sympy as sp
 
-from analytic import Configuration, Growth, InvalidInput, Law, Move, Pseudofractal, derive
+from analytic import Configuration, Growth, InvalidInput, Move, Pseudofractal, derive
 from analytic.errors import brief, suggestion
 from analytic.language.lookalikes import idle_words, quantity_like
 from analytic.language.notation import table_of
 from analytic.language.spelling import key as spelt
+from analytic.laws.law import ExactLaw
 from analytic.models.master_equation import MasterEquation
 from analytic.models.misreadings import declaring
 from analytic.models.model import (
@@ -174,7 +175,7 @@ def to_table(model: Model) -> dict[str, Any]:
             table[key] = [_move_entry(move) for move in (value if kind == "growth" else [value])]
         elif key == "initial":
             table[key] = written_graph(value, rule.directed)
-        elif isinstance(value, Law):
+        elif isinstance(value, ExactLaw):
             table[key] = {"law": value.quantity, "model": to_table(value.model)}
         elif value is not None and (key, value) != ("on", "edge"):
             table[key] = value if isinstance(value, bool) else str(value)

@@ -12,6 +12,7 @@ from analytic import Configuration, Growth, InvalidInput, Pseudofractal, Theory,
 from analytic.errors import brief
 from analytic.language.numbers import number
 from analytic.language.quantities import QUANTITIES, quantities, quantity_named
+from analytic.laws.law import law_of
 from analytic.models.model import Model, require_model, require_numeric, require_rule, with_parameters
 from edgeproof.plots.canvas import BLUE, GREEN, GREY, PURPLE, RED, axes, log_x, mathtext, require_features
 from edgeproof.plots.samples import draw_samples
@@ -59,7 +60,7 @@ def distribution(
         return _counts(model, measured.name, _generations(model) if size is None else size, ax)
     assert isinstance(model, Growth | Configuration)
     try:
-        laws = {measured.name: derive(model).law(measured.name)}
+        laws = {measured.name: law_of(model, measured.name)}
         comparison = compare_laws(model, laws, size=size, replicas=replicas, rng=rng)[measured.name]
     except Unsupported:
         comparison = None

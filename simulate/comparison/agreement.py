@@ -16,7 +16,7 @@ from scipy import special
 from analytic.errors import InvalidInput, Unsupported
 from analytic.language.numbers import whole
 from analytic.language.quantities import Quantity, quantity_named
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.configuration import Configuration
 from analytic.models.features import PLAIN_GROWTH, Feature
 from analytic.models.growth import Growth, step_of
@@ -68,7 +68,7 @@ class Comparison:
 
 def compare_laws(
     model: Model,
-    laws: Mapping[str, Law],
+    laws: Mapping[str, ExactLaw],
     *,
     size: int | None = None,
     replicas: int = REPLICAS,
@@ -248,7 +248,7 @@ def _default_size(model: Growth | Configuration, replicas: int) -> int:
             size /= 2
     else:
         degree, heavy = model.degree, given_exponent(model) < math.inf
-        usual = 8 if heavy else float(degree.moment(1) if isinstance(degree, Law) else typical(degree))
+        usual = 8 if heavy else float(degree.moment(1) if isinstance(degree, ExactLaw) else typical(degree))
         size = EDGES / replicas / max(usual, 4)
     return int(float(f"{size:.1g}"))
 

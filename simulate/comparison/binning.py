@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import Unsupported
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 
 Floats = NDArray[np.float64]
 ROUNDING = 1e-9
@@ -34,7 +34,7 @@ class Bins:
         return np.where(listed, bin_of[position], len(self.mass))
 
 
-def bins_of(law: Law, least: float) -> Bins:
+def bins_of(law: ExactLaw, least: float) -> Bins:
     """Split a law into bins, until a probability of less than `least` remains.
 
     Closing each bin at a fixed share of what remains spaces a power-law tail logarithmically.

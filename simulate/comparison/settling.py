@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.language.readings import AGE, share
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.cliques import cliques_in
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value, X, atoms
@@ -55,7 +55,7 @@ def attractions(step: Step) -> set[sp.Expr]:
 def given_exponent(model: Model) -> float:
     """Return the tail exponent of the degrees that a Configuration draws; infinity for other models."""
     degree = model.degree if isinstance(model, Configuration) else None
-    if isinstance(degree, Law):
+    if isinstance(degree, ExactLaw):
         return float(degree.exponent)
     return float(degree.shape.exponent) if isinstance(degree, Distribution) and degree.family else np.inf
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.measures.graph import Graph
 from simulate.ensembles.plans import Plan, Task
 from simulate.ensembles.tallies import Tally, tally, tally_measures
@@ -35,7 +35,7 @@ def work(plan: Plan, task: Task, tick: Tick) -> list[Tally]:
             tick(batch.size)
             yield graph_of(batch.network(replica))
 
-    draws_from_law = any(isinstance(part, Law) for part in vars(plan.model).values())
+    draws_from_law = any(isinstance(part, ExactLaw) for part in vars(plan.model).values())
     with _EXACT_ARITHMETIC if draws_from_law else nullcontext():
         batches = grow(plan.model, plan.sizes, task.replicas, task.seed, tick)
         return [

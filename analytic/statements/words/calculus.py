@@ -17,7 +17,7 @@ from analytic.exact.region import Condition, Region
 from analytic.exact.syntax import Node, leaf
 from analytic.language.parser import COUNT
 from analytic.language.quantities import QUANTITIES, Quantity
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.model import origin_of, region_of, with_parameters
 from analytic.reference.literal import values
 from analytic.search.telescoping import partial_products, partial_sums
@@ -287,7 +287,7 @@ def _moments_of_law(
     return moment
 
 
-def _values_below(start: sp.Expr, law: Law, context: Context, lookup: Lookup) -> list[sp.Expr]:
+def _values_below(start: sp.Expr, law: ExactLaw, context: Context, lookup: Lookup) -> list[sp.Expr]:
     """Return whole numbers below `start`, among which are all values of a law on whole numbers that lie below it."""
     _require_whole_values(QUANTITIES[law.quantity], start, context, lookup)
     if start.is_Integer and start <= MAX_TERMS:

@@ -12,7 +12,7 @@ from analytic.exact.balls import Computed
 from analytic.exact.guarded import is_rational
 from analytic.exact.normal_form import is_zero
 from analytic.language.quantities import QUANTITIES
-from analytic.laws.law import Law, theory_of, variable
+from analytic.laws.law import ExactLaw, theory_of, variable
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution
 from analytic.theories.equilibrium.moments import moment_of_given
@@ -45,7 +45,7 @@ class Argument:
             yield from _convolution(self.strength, self.strength.degree, self.strength.weight)
             return
         given, names = getattr(self.model, quantity), QUANTITIES[quantity]
-        if isinstance(given, Law):
+        if isinstance(given, ExactLaw):
             yield from theory_of(given.model).law(given.quantity).steps()
         yield self._as_given(quantity)
         if isinstance(given, Distribution) and given.family and not given.is_continuous:
@@ -54,7 +54,7 @@ class Argument:
 
     def _as_given(self, quantity: str) -> Inference:
         given = getattr(self.model, quantity)
-        if isinstance(given, Law):
+        if isinstance(given, ExactLaw):
             words = f"has the {QUANTITIES[given.quantity].words} law of {given.model!r}"
         else:
             words = f"has the law {given}" if isinstance(given, Distribution) else f"is {given}"
@@ -68,7 +68,7 @@ class Argument:
                 yield from self.exponent(name, getattr(self.strength, name).exact_exponent)
             yield SUM
             yield from self._exponent_of_sums(gamma, result)
-        elif isinstance(given := getattr(self.model, quantity), Law):
+        elif isinstance(given := getattr(self.model, quantity), ExactLaw):
             yield from theory_of(given.model).exponent(given.quantity).argue(gamma)
             yield self._as_given(quantity)
         else:
@@ -111,7 +111,7 @@ class Argument:
         """Show a moment of a law where it is finite."""
         if quantity == "strength":
             yield from self._moment_of_sums(order, value)
-        elif isinstance(given := getattr(self.model, quantity), Law):
+        elif isinstance(given := getattr(self.model, quantity), ExactLaw):
             yield from theory_of(given.model).argue_moment(given.quantity, order, value)
         else:
             yield from moment_of_given(given, order, value, self.region)
@@ -171,7 +171,7 @@ def _least_order(strength: StrengthLaw) -> list[Inference]:
     return [checked(derived, "==", least, strength.region, reason)]
 
 
-def _convolution(strength: StrengthLaw, degree: Law, weight: Law) -> list[Inference]:
+def _convolution(strength: StrengthLaw, degree: ExactLaw, weight: ExactLaw) -> list[Inference]:
     steps = [
         Inference(
             "R(s) is the sum over k of P(k) times the chance that k weights add up to s.",
@@ -193,7 +193,7 @@ def _convolution(strength: StrengthLaw, degree: Law, weight: Law) -> list[Infere
     return steps
 
 
-def _by_convolution(degree: Law, weight: Law) -> dict[sp.Expr, sp.Expr]:
+def _by_convolution(degree: ExactLaw, weight: ExactLaw) -> dict[sp.Expr, sp.Expr]:
     """Return the first values of the strength law, where each is a short sum."""
     generators = weight.generators()
     if not all(w.is_Rational for w in generators) or len(table_of(weight) or ()) == 1:

@@ -11,7 +11,7 @@ from scipy import fft
 
 from analytic.errors import Unsupported
 from analytic.laws.arrays import Floats, Points
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.laws.logarithms import EPS, Product
 from analytic.laws.progressions import ProgressionLaw
 
@@ -29,7 +29,7 @@ class Probabilities(NamedTuple):
     error: float
 
 
-def denominator(law: Law) -> int:
+def denominator(law: ExactLaw) -> int:
     """Return the least q such that all values of a law are multiples of 1/q."""
     values = law.generators()
     if not all(value.is_Rational for value in values):
@@ -37,7 +37,7 @@ def denominator(law: Law) -> int:
     return math.lcm(*(value.q for value in values))
 
 
-def masses(law: Law, scale: int, count: int) -> tuple[Floats, float]:
+def masses(law: ExactLaw, scale: int, count: int) -> tuple[Floats, float]:
     """Return the probabilities of 0, 1/scale, ..., and a bound on the sum of their errors."""
     if not isinstance(law, ProgressionLaw):
         return law.on_points("pmf", Points(np.arange(count) / scale)), RECURSION_ERROR
@@ -62,7 +62,7 @@ def degrees_needed(count: int, positive: float) -> int:
     return count if positive == 1 else math.ceil((count + 10 * math.sqrt(count) + 100) / positive)
 
 
-def strengths(degree: Law, weight: Law, count: int) -> Probabilities:
+def strengths(degree: ExactLaw, weight: ExactLaw, count: int) -> Probabilities:
     """Return the first `count` terms of the law of a sum of weights, whose number is the degree."""
     scale = denominator(weight)
     q = masses(weight, scale, count)

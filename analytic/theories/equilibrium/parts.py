@@ -7,14 +7,14 @@ import sympy as sp
 from analytic.errors import Unsupported
 from analytic.exact.normal_form import normal_form
 from analytic.laws.given import given_law
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.configuration import Configuration
 from analytic.models.distributions import Distribution, Value, Z, moment
 from analytic.models.model import Model
 
 
-class ContinuousLaw(Law):
+class ContinuousLaw(ExactLaw):
     """A weight with a density. It has moments and an exponent, which is all that the tail of the strength needs."""
 
     def __init__(self, model: Model, quantity: str, distribution: Distribution) -> None:
@@ -30,30 +30,30 @@ class ContinuousLaw(Law):
         return moment(self._distribution, order)
 
 
-def source(law: Law) -> Value | Law:
+def source(law: ExactLaw) -> Value | ExactLaw:
     """Return the distribution that the user gave for a law, or the law itself if it was derived."""
     given = isinstance(law.model, Configuration) and law.quantity != "strength"
     return getattr(law.model, law.quantity) if given else law
 
 
-def law_of(model: Configuration, quantity: str) -> Law:
+def law_of(model: Configuration, quantity: str) -> ExactLaw:
     """Return the degree or the weight of a model as a law."""
     part = getattr(model, quantity)
-    if isinstance(part, Law):
+    if isinstance(part, ExactLaw):
         return part
     if isinstance(part, Distribution) and part.is_continuous:
         return ContinuousLaw(model, quantity, part)
     return given_law(part, model, quantity)
 
 
-def table_of(law: Law) -> list[tuple[sp.Expr, sp.Expr]] | None:
+def table_of(law: ExactLaw) -> list[tuple[sp.Expr, sp.Expr]] | None:
     """Return the (value, probability) pairs of a law that is a finite table."""
     if isinstance(law, ProgressionLaw) and all(progression.is_single for progression in law.progressions):
         return [(progression.first, progression.share) for progression in law.progressions]
     return None
 
 
-def transform(law: Law, z: sp.Expr) -> sp.Expr:
+def transform(law: ExactLaw, z: sp.Expr) -> sp.Expr:
     """Return E[z^X] in closed form."""
     given = source(law)
     if isinstance(given, Distribution) and given.family and not given.is_continuous:

@@ -17,7 +17,7 @@ from sympy.core.add import _unevaluated_Add
 from analytic.errors import Unsupported
 from analytic.exact.balls import Computed, enclose
 from analytic.exact.region import Region
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.distributions import Distribution, Z
 from analytic.theories.equilibrium.parts import source, table_of
 from analytic.trusted.prover import holds
@@ -27,12 +27,12 @@ MAX_SHIFTED, MAX_TERMS = 2000, 30
 Atoms = Sequence[tuple[sp.Expr, sp.Expr]]
 
 
-def mass(law: Law, value: sp.Expr | int) -> sp.Expr:
+def mass(law: ExactLaw, value: sp.Expr | int) -> sp.Expr:
     """Return the probability of a value."""
     return law.mass(sp.Integer(value) if isinstance(value, int) else value, law.region)
 
 
-def _degrees(degree: Law) -> dict[int, sp.Expr]:
+def _degrees(degree: ExactLaw) -> dict[int, sp.Expr]:
     """Return a degree law that is a table of numbers as a dict, and any other as an empty one."""
     table = table_of(degree) or []
     merged: dict[int, sp.Expr] = defaultdict(lambda: sp.S.Zero)
@@ -41,7 +41,7 @@ def _degrees(degree: Law) -> dict[int, sp.Expr]:
     return dict(merged)
 
 
-def taylor(degree: Law, q: sp.Expr) -> Iterator[sp.Expr]:
+def taylor(degree: ExactLaw, q: sp.Expr) -> Iterator[sp.Expr]:
     """Yield the Taylor coefficients of Φ at q exactly, up to the last that is not 0."""
     table, given = _degrees(degree), source(degree)
     if table and q == 0:
@@ -146,7 +146,7 @@ def sparse(outer: Iterator[sp.Expr], inner: Atoms, bound: sp.Expr, region: Regio
     return [(value, sp.Add(*terms)) for value, terms in sums.items()]
 
 
-def _thinned(degree: Law, q: arb, count: int) -> list[arb]:
+def _thinned(degree: ExactLaw, q: arb, count: int) -> list[arb]:
     """Enclose the first Taylor coefficients of Φ at q, from the degrees below some K.
 
     The rest adds at most C(K, j) q^(K − j) to the j-th, provided that this falls as K grows.
@@ -167,7 +167,7 @@ def _thinned(degree: Law, q: arb, count: int) -> list[arb]:
     raise Unsupported(f"so many edges have weight 0 that the sum needs over {MAX_THINNED:,} degrees")
 
 
-def balls(degree: Law, q: sp.Expr, inner: dict[int, sp.Expr], count: int) -> list[arb]:
+def balls(degree: ExactLaw, q: sp.Expr, inner: dict[int, sp.Expr], count: int) -> list[arb]:
     """Enclose `count` coefficients of Φ(q + inner(z)) at the working precision."""
     try:
         outer = [enclose(c) for c in itertools.islice(taylor(degree, q), count)]

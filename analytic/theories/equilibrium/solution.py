@@ -10,7 +10,7 @@ from analytic.axioms.inference import Inference, unchecked
 from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.language.numbers import whole
-from analytic.laws.law import SECONDS, Law, theory_of, variable
+from analytic.laws.law import SECONDS, ExactLaw, theory_of, variable
 from analytic.models.configuration import Configuration
 from analytic.models.model import require_numeric
 from analytic.theories.equilibrium import arguments, tails
@@ -31,18 +31,18 @@ class EquilibriumSolution(Solution):
     model: Configuration
 
     @once
-    def _law(self, quantity: str) -> Law:
+    def _law(self, quantity: str) -> ExactLaw:
         if quantity == "strength":
             return StrengthLaw(self.model, self.degree, self.weight)
         return law_of(self.model, quantity)
 
     @property
-    def degree(self) -> Law:
+    def degree(self) -> ExactLaw:
         """The law of the degree, as it was given."""
         return self._law("degree")
 
     @property
-    def weight(self) -> Law:
+    def weight(self) -> ExactLaw:
         """The law of the weight, as it was given."""
         return self._law("weight")
 
@@ -51,7 +51,7 @@ class EquilibriumSolution(Solution):
         return arguments.Argument(self.model, cast(StrengthLaw, self._law("strength")))
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         """The strength law, too, is the rule in other words: the coefficients of a composition of the given laws."""
         return Derived(self._law(quantity), lambda _: self._argument.law(quantity), self.caveat(quantity), True)
 
@@ -65,7 +65,7 @@ class EquilibriumSolution(Solution):
 
     @once
     def generating_function(self, quantity: str) -> Derived[sp.Expr]:
-        def at(law: Law, z: sp.Expr) -> sp.Expr:
+        def at(law: ExactLaw, z: sp.Expr) -> sp.Expr:
             return at(law.degree, at(law.weight, z)) if isinstance(law, StrengthLaw) else transform(law, z)
 
         def argue(value: sp.Expr) -> Iterator[Inference]:
@@ -116,7 +116,7 @@ class EquilibriumSolution(Solution):
     def caveat(self, quantity: str) -> str:
         """What is derived from a mean-field law is mean-field too."""
         parts = [getattr(self.model, name) for name in ("degree", "weight") if quantity in (name, "strength")]
-        return next(filter(None, (theory_of(x.model).caveat(x.quantity) for x in parts if isinstance(x, Law))), "")
+        return next(filter(None, (theory_of(x.model).caveat(x.quantity) for x in parts if isinstance(x, ExactLaw))), "")
 
     def tail(self, quantity: str, x: sp.Symbol) -> sp.Expr:
         tail = tail_of(self._law(quantity))

@@ -12,7 +12,7 @@ from flint import arb, ctx
 from analytic.errors import Unsupported
 from analytic.exact.balls import ball, computed, precision
 from analytic.exact.region import Region
-from analytic.laws.law import Law, interior
+from analytic.laws.law import ExactLaw, interior
 from analytic.laws.progressions import ProgressionLaw
 from analytic.models.model import Model
 from analytic.theories.equilibrium import series
@@ -30,7 +30,7 @@ MAX_FLOATS = 2**21
 SHORT_WORK, LONG_WORK = 300, 100_000
 
 
-def tail_of(law: Law) -> Term:
+def tail_of(law: ExactLaw) -> Term:
     """Return the order of P(X > x). Only a closed form without growing gaps is known to be a plain power."""
     if isinstance(law, StrengthLaw):
         return law.tail
@@ -38,7 +38,7 @@ def tail_of(law: Law) -> Term:
     return Term(law.exact_exponent - 1, sp.S.Zero if plain else UNKNOWN)
 
 
-def presence(law: Law) -> sp.Expr:
+def presence(law: ExactLaw) -> sp.Expr:
     """Return an expression that is 0 where a law is all at 0, and positive elsewhere."""
     if isinstance(law, StrengthLaw):
         return presence(law.degree) * presence(law.weight)
@@ -46,10 +46,10 @@ def presence(law: Law) -> sp.Expr:
     return law.finite_moment(1) if given_and_light or table_of(law) else sp.S.One
 
 
-class StrengthLaw(Law):
+class StrengthLaw(ExactLaw):
     """Exact values where they stay short enough to write, and certified ones to any precision beyond."""
 
-    def __init__(self, model: Model, degree: Law, weight: Law) -> None:
+    def __init__(self, model: Model, degree: ExactLaw, weight: ExactLaw) -> None:
         self.degree, self.weight = degree, weight
         self._present, region = presence(degree) * presence(weight), interior(model)
         self.tail = Term(sp.oo) if self._present == 0 else composed_tail(tail_of(degree), tail_of(weight), region)

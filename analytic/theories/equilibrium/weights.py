@@ -11,7 +11,7 @@ import sympy as sp
 
 from analytic.errors import Unsupported
 from analytic.exact.region import Region
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.theories.equilibrium.parts import table_of
 from analytic.theories.equilibrium.series import at_most, mass
 from analytic.trusted.prover import holds
@@ -22,7 +22,7 @@ MAX_VALUES = 10_000
 class Weights:
     """A weight law, read in increasing order as far as it is needed. What was read is kept."""
 
-    def __init__(self, law: Law, region: Region) -> None:
+    def __init__(self, law: ExactLaw, region: Region) -> None:
         self._law, self._region, self._table = law, region, table_of(law)
         self._masses: dict[sp.Expr, sp.Expr] = {}
         for value, p in self._table or []:

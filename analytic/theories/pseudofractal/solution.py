@@ -10,7 +10,7 @@ from analytic.axioms.inference import Inference, checked, product, unchecked
 from analytic.budget import budget
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.region import Condition, Region
-from analytic.laws.law import SECONDS, Law, variable
+from analytic.laws.law import SECONDS, ExactLaw, variable
 from analytic.laws.progressions import ProgressionLaw
 from analytic.models.model import region_of
 from analytic.models.pseudofractal import Pseudofractal, reads_weights
@@ -150,12 +150,12 @@ class PseudofractalSolution(Solution):
         return self._derived(spectrum.exponent(), quantity, partial(self._argument.exponent, spectrum))
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         parts = self._of(quantity).law()
         law = self._mixture(quantity, [progression for _, _, progression in parts])
         return self._derived(law, quantity, lambda _: self._argument.law(self._of(quantity), parts))
 
-    def _mixture(self, quantity: str, progressions: list[Any]) -> Law:
+    def _mixture(self, quantity: str, progressions: list[Any]) -> ExactLaw:
         spectrum = self._of(quantity)
         return ProgressionLaw(
             self.model, quantity, spectrum.exponent(), progressions, partial(spectrum.moment, progressions)

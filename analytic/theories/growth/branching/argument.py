@@ -14,7 +14,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import enclose, precision
 from analytic.exact.region import Condition, Region
 from analytic.language.quantities import Quantity
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.distributions import Distribution, atoms
 from analytic.models.step import W
 from analytic.theories.brackets import lies_in
@@ -157,7 +157,7 @@ def _ratio_of_rates(order: sp.Expr, item_rate: sp.Expr, network: Process, region
 # Laws.
 
 
-def law_at_birth(law: Law, items: Population) -> Iterator[Inference]:
+def law_at_birth(law: ExactLaw, items: Population) -> Iterator[Inference]:
     """Argue a law that is that of the births."""
     yield Inference(
         f"the {items.quantity.words} keeps its law at birth", "In the limit no share of the values is raised."
@@ -229,7 +229,7 @@ def product_law_at(law: ProductLaw, x: sp.Expr) -> Iterator[Inference]:
             yield from lies_in(value, enclosure, reason)
 
 
-def law_along_sequences(law: Law, process: SequenceProcess) -> Iterator[Inference]:
+def law_along_sequences(law: ExactLaw, process: SequenceProcess) -> Iterator[Inference]:
     """Hold the probabilities of the first weights against the product of the chances to be raised again."""
     population, rate = process.population, process.rate
     terms: dict[sp.Expr, list[sp.Expr]] = {}
@@ -254,7 +254,7 @@ def law_along_sequences(law: Law, process: SequenceProcess) -> Iterator[Inferenc
         yield from _later_weight(law, process)
 
 
-def _later_weight(law: Law, process: SequenceProcess) -> list[Inference]:
+def _later_weight(law: ExactLaw, process: SequenceProcess) -> list[Inference]:
     """Past its first terms the law is evaluated in another way, so one later probability is checked too."""
     population, (sequence,) = process.population, process.sequences.values()
     if sequence.last_index is not None and sequence.last_index <= LATER_TERM:

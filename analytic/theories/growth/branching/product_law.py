@@ -18,7 +18,7 @@ from analytic.axioms.lemmas import is_whole
 from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision, presentable
 from analytic.exact.region import Region
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.distributions import atoms, mean
 from analytic.models.growth import affine
@@ -36,7 +36,7 @@ MAX_EXACT_STATES = 100  # So many probabilities are given as fractions, if they 
 Part = Callable[[Any, Visit], Any]
 
 
-def birth_law(model: Model, items: Population) -> Law:
+def birth_law(model: Model, items: Population) -> ExactLaw:
     """Return the law of items that keep the values they were born with."""
     points = [Progression(sp.cancel(number / items.birth_count), x) for x, number in items.births.items()]
     return ProgressionLaw(
@@ -59,7 +59,7 @@ def _above_value(rate: Any, visit: Visit) -> Any:
     return sum(visit.pending.values())
 
 
-class ProductLaw(Law):
+class ProductLaw(ExactLaw):
     """The law of some `items` in a network that grows at the `rate` λ.
 
     It accounts for the share `absorbed` of the picks. A condensate takes the rest, which is missing from the mean.

@@ -13,7 +13,7 @@ from analytic.axioms.inference import Inference
 from analytic.errors import Unsupported
 from analytic.exact.region import Condition, Point, Region
 from analytic.language.quantities import QUANTITIES, WEIGHT
-from analytic.laws.law import Law, theory_of
+from analytic.laws.law import ExactLaw, theory_of
 from analytic.models.features import Feature, Scope
 from analytic.models.growth import without_rises
 from analytic.models.model import model_at
@@ -91,10 +91,10 @@ class RisingWithWeightSolution(BranchingSolution):
     def caveat(self, quantity: str) -> str:
         return self._of(quantity).caveat(quantity)
 
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         return self._of(quantity).law(quantity)
 
-    def law_at(self, quantity: str, x: sp.Expr) -> Derived[Law]:
+    def law_at(self, quantity: str, x: sp.Expr) -> Derived[ExactLaw]:
         return self._of(quantity).law_at(quantity, x)
 
     def argue_moment(self, quantity: str, order: int, value: sp.Expr) -> Iterator[Inference]:

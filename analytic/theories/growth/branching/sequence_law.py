@@ -17,7 +17,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision, presentable
 from analytic.exact.region import Condition, Region
 from analytic.language.quantities import WEIGHT
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.laws.progressions import Progression, ProgressionLaw
 from analytic.models.distributions import atoms
 from analytic.models.growth import affine
@@ -31,7 +31,7 @@ MAX_FACTORS = 8  # So many factors of a product are written out.
 NEGLIGIBLE = 1e-18  # In floats, a rarer rest of a bounded sequence is put at its last listed weight.
 
 
-def law_along_sequences(model: Model, exponent: sp.Expr, process: SequenceProcess) -> Law:
+def law_along_sequences(model: Model, exponent: sp.Expr, process: SequenceProcess) -> ExactLaw:
     """Return the weight law. A uniform choice with a multiplied weight has one in closed form, with parameters."""
     population, straight = process.population, affine(process.rise)
     is_uniform = not (population.f.has(W) or population.has_random_fitness)
@@ -45,7 +45,9 @@ def law_along_sequences(model: Model, exponent: sp.Expr, process: SequenceProces
     return SequenceLaw(model, exponent, process)
 
 
-def _geometric_law(model: Model, exponent: sp.Expr, process: SequenceProcess, ratio: sp.Expr, step: sp.Expr) -> Law:
+def _geometric_law(
+    model: Model, exponent: sp.Expr, process: SequenceProcess, ratio: sp.Expr, step: sp.Expr
+) -> ExactLaw:
     """Every edge is raised once more with the same chance q, from w to `ratio` w + `step`."""
     population = process.population
     q = sp.factor(process.late_jump_rate / (process.rate + process.late_jump_rate))
@@ -67,7 +69,7 @@ def _geometric_law(model: Model, exponent: sp.Expr, process: SequenceProcess, ra
     return ProgressionLaw(model, WEIGHT.name, exponent, progressions, moment)
 
 
-class SequenceLaw(Law):
+class SequenceLaw(ExactLaw):
     """The weight law of a rule without parameters. Each weight at birth adds the law along its own sequence."""
 
     def __init__(self, model: Model, exponent: sp.Expr, process: SequenceProcess) -> None:

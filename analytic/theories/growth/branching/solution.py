@@ -12,7 +12,7 @@ from analytic.exact.balls import presentable
 from analytic.exact.normal_form import is_zero
 from analytic.exact.region import Point, Region
 from analytic.language.quantities import DEGREE, QUANTITIES, WEIGHT, quantities
-from analytic.laws.law import Law, variable
+from analytic.laws.law import ExactLaw, variable
 from analytic.models.distributions import Distribution, mean
 from analytic.models.features import PLAIN_GROWTH, Feature, Scope
 from analytic.models.growth import affine, step_of
@@ -345,7 +345,7 @@ class BranchingSolution(GrowthSolution):
     def trajectory(self, quantity: str) -> Trajectory:
         return trajectory_in(self.step, *self._closed(quantity, False))
 
-    def _law(self, quantity: str) -> Law:
+    def _law(self, quantity: str) -> ExactLaw:
         exponent, (items, process) = self.exponent(quantity).value, self._closed(quantity)
         if process is None or not items.jumps or process.keeps_birth_law:
             return birth_law(self.model, items)
@@ -356,10 +356,10 @@ class BranchingSolution(GrowthSolution):
         return ProductLaw(self.model, exponent, items, process.rate, process.absorbed_share)
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         found, (items, process) = self._law(quantity), self._closed(quantity)
 
-        def argue(law: Law) -> Iterator[Inference]:
+        def argue(law: ExactLaw) -> Iterator[Inference]:
             if process is None or not items.jumps:
                 subject = f"the births of the {items.quantity.words} in one step"
                 yield self.read_off(*argument.description(items), subject, partial(forecasts.of_population, items))
@@ -377,7 +377,7 @@ class BranchingSolution(GrowthSolution):
         return Derived(found, argue, self.caveat(quantity), is_read_off=not items.jumps)
 
     @once
-    def law_at(self, quantity: str, x: sp.Expr) -> Derived[Law]:
+    def law_at(self, quantity: str, x: sp.Expr) -> Derived[ExactLaw]:
         derived = self.law(quantity)
         if not (isinstance(derived.value, ProductLaw) and x.is_number):
             return derived

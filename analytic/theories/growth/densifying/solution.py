@@ -13,7 +13,7 @@ from analytic.exact.balls import presentable
 from analytic.exact.region import Condition
 from analytic.language.quantities import DEGREE, QUANTITIES, Quantity
 from analytic.language.readings import TIME
-from analytic.laws.law import Law, variable
+from analytic.laws.law import ExactLaw, variable
 from analytic.models.distributions import mean
 from analytic.models.features import Feature, Scope
 from analytic.models.growth import Growth, step_of
@@ -285,10 +285,10 @@ class DensifyingSolution(Solution):
         yield cite("limit of a rate equation", conclusion, rising=self._rising(late.value), born=born)
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         chain = self._chain(quantity)
 
-        def argue(law: Law) -> Iterator[Inference]:
+        def argue(law: ExactLaw) -> Iterator[Inference]:
             yield from self._convergence(quantity)
             yield Inference(self.recurrence(quantity), "The stationary recurrence.")
             yield from law_argument.solution(law, chain)

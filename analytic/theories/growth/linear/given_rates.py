@@ -12,7 +12,7 @@ from analytic.errors import NoStationaryState, Unsupported, brief
 from analytic.exact.balls import presentable
 from analytic.exact.region import Condition
 from analytic.language.quantities import QUANTITIES
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.balance import T, in_one_variable, terms_of
 from analytic.models.master_equation import MasterEquation
 from analytic.models.rate_equation import RateEquation
@@ -133,8 +133,8 @@ class EquationSolution(Solution):
         return super().tail(quantity, x) if exponent == sp.oo else x ** -presentable(exponent)
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
-        def argue(law: Law) -> Iterator[Inference]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
+        def argue(law: ExactLaw) -> Iterator[Inference]:
             yield from self._convergence()
             yield Inference(self.recurrence(quantity), "The stationary recurrence.")
             yield from law_argument.solution(law, self._chain(quantity))
@@ -143,7 +143,7 @@ class EquationSolution(Solution):
         return Derived(law_of_chain(self.model, quantity, exponent, self._chain(quantity), self.region), argue)
 
     @once
-    def law_at(self, quantity: str, x: sp.Expr) -> Derived[Law]:
+    def law_at(self, quantity: str, x: sp.Expr) -> Derived[ExactLaw]:
         return law_argument.reaching(self.law(quantity), x)
 
     def argue_moment(self, quantity: str, order: int, value: sp.Expr) -> Iterator[Inference]:

@@ -11,7 +11,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import Computed
 from analytic.exact.region import Condition
 from analytic.language.quantities import QUANTITIES
-from analytic.laws.law import Law, variable
+from analytic.laws.law import ExactLaw, variable
 from analytic.laws.progressions import ProgressionLaw
 from analytic.theories.growth.linear.chain import Chain, monomial
 from analytic.theories.growth.linear.recursion import RecursiveLaw
@@ -21,7 +21,7 @@ from analytic.trusted.derived import Derived
 CHECKED_VALUES = 3
 
 
-def solution(law: Law, chain: Chain) -> Iterator[Inference]:
+def solution(law: ExactLaw, chain: Chain) -> Iterator[Inference]:
     """Put a law back into the recurrence of its chain, and into the boundary condition."""
     if isinstance(law, ProgressionLaw):
         yield from _closed_form(law, chain)
@@ -29,7 +29,7 @@ def solution(law: Law, chain: Chain) -> Iterator[Inference]:
         yield from _value_by_value(law)
 
 
-def reaching(law: Derived[Law], x: sp.Expr) -> Derived[Law]:
+def reaching(law: Derived[ExactLaw], x: sp.Expr) -> Derived[ExactLaw]:
     """Return a law whose argument also puts its value at x into the recurrence, if it is found value by value."""
 
     def argue(found: RecursiveLaw) -> Iterator[Inference]:
@@ -90,7 +90,7 @@ def _one_value(law: RecursiveLaw, x: sp.Expr) -> Iterator[Inference]:
     yield checked(mass, "==", total(*terms), law.region, reason)
 
 
-def moment(law: Law, chain: Chain, order: int, value: sp.Expr) -> Iterator[Inference]:
+def moment(law: ExactLaw, chain: Chain, order: int, value: sp.Expr) -> Iterator[Inference]:
     """Put a moment into the recurrence summed against x^order, and likewise each mixed moment that it brings in.
 
     For a monomial f of the state y, that sum is  E[f] = (mean of f at birth) + Σ E[r(y) (f(y + jump) − f(y))].

@@ -13,7 +13,7 @@ from analytic.errors import Unsupported
 from analytic.exact.balls import computed, enclose, precision
 from analytic.exact.region import Region
 from analytic.language.quantities import QUANTITIES
-from analytic.laws.law import Law, theory_of
+from analytic.laws.law import ExactLaw, theory_of
 from analytic.laws.progressions import ProgressionLaw
 from analytic.models.model import Model
 from analytic.theories.growth.linear.beta import progressions
@@ -28,9 +28,9 @@ MAX_POLES = 30
 MAX_JUMPS, MAX_ENDLESS_JUMPS = 1_000_000, 1500  # Either takes some tens of seconds.
 
 
-def law_of_chain(model: Model, quantity: str, exponent: sp.Expr, chain: Chain, region: Region) -> Law:
+def law_of_chain(model: Model, quantity: str, exponent: sp.Expr, chain: Chain, region: Region) -> ExactLaw:
     """Return the stationary law of a chain on a region: in closed form if it has one jump, and else by recursion."""
-    law: Law
+    law: ExactLaw
     if len(chain.jumps) > 1 or chain.series:
         law = RecursiveLaw(model, quantity, exponent, chain)
     else:
@@ -39,7 +39,7 @@ def law_of_chain(model: Model, quantity: str, exponent: sp.Expr, chain: Chain, r
     return law
 
 
-class RecursiveLaw(Law):
+class RecursiveLaw(ExactLaw):
     """Exact values where finitely many states have a given x, and certified ones to any precision otherwise.
 
     The second case arises when a kernel can grow while x stays, as for the degree in the one-end model.

@@ -14,7 +14,7 @@ import sympy as sp
 from analytic.axioms.inference import Inference, checked, hence, product
 from analytic.errors import Unsupported
 from analytic.language.quantities import DEGREE, QUANTITIES, WEIGHT, quantities
-from analytic.laws.law import Law, variable
+from analytic.laws.law import ExactLaw, variable
 from analytic.models.features import Scope
 from analytic.models.growth import linear_preference
 from analytic.models.rate_equation import RateEquation
@@ -191,10 +191,10 @@ class LinearSolution(GrowthSolution):
         return drift.has_smooth_tail(self.state(quantity), QUANTITIES[quantity])
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         exponent, chain = self.exponent(quantity).value, self.chain(quantity)
 
-        def argue(law: Law) -> Iterator[Inference]:
+        def argue(law: ExactLaw) -> Iterator[Inference]:
             yield from self.rates_read_off(quantity)
             yield argument.convergence(self.state(quantity))
             yield Inference(self.recurrence(quantity), "The stationary recurrence.")
@@ -203,7 +203,7 @@ class LinearSolution(GrowthSolution):
         return Derived(law_of_chain(self.model, quantity, exponent, chain, self.region), argue, self.caveat(quantity))
 
     @once
-    def law_at(self, quantity: str, x: sp.Expr) -> Derived[Law]:
+    def law_at(self, quantity: str, x: sp.Expr) -> Derived[ExactLaw]:
         return law_argument.reaching(self.law(quantity), x)
 
     def argue_moment(self, quantity: str, order: int, value: sp.Expr) -> Iterator[Inference]:

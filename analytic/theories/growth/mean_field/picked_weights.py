@@ -16,7 +16,7 @@ from analytic.errors import Threshold, Unsupported
 from analytic.exact.region import Condition
 from analytic.language.quantities import DEGREE, QUANTITIES
 from analytic.language.readings import reading, share
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.features import Feature, Scope
 from analytic.models.growth import Growth, with_fields
 from analytic.models.move import move_with
@@ -99,7 +99,7 @@ class PickedWeightsSolution(MeanFieldSolution):
         return Derived(derived.value, lambda value: [step, *argue(value)], derived.caveat, derived.is_read_off)
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         return self._same_graph(self._of_degrees(quantity).law(quantity))
 
     def argue_moment(self, quantity: str, order: int, value: sp.Expr) -> Iterator[Inference]:

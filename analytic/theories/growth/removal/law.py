@@ -10,7 +10,7 @@ from flint import arb, ctx
 from analytic.errors import Unsupported
 from analytic.exact.balls import computed, precision, presentable
 from analytic.exact.region import Region
-from analytic.laws.law import Law
+from analytic.laws.law import ExactLaw
 from analytic.models.model import Model
 from analytic.theories.growth.removal.chain import BirthDeathChain
 from analytic.theories.growth.removal.stationary import Level, StationaryEquation
@@ -18,7 +18,7 @@ from analytic.theories.growth.removal.stationary import Level, StationaryEquatio
 FIRST_BLOCK = 16
 
 
-class BirthDeathLaw(Law):
+class BirthDeathLaw(ExactLaw):
     """The stationary law of a `chain`. With parameters it has its exponent and its moments, but no probabilities."""
 
     has_formula = False

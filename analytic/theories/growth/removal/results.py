@@ -10,7 +10,7 @@ from analytic.axioms.inference import Inference, checked
 from analytic.errors import Unsupported
 from analytic.exact.balls import Computed, presentable
 from analytic.language.quantities import QUANTITIES
-from analytic.laws.law import Law, variable
+from analytic.laws.law import ExactLaw, variable
 from analytic.models.rate_equation import RateEquation
 from analytic.theories.growth.linear import law_argument
 from analytic.theories.growth.linear.chain import Chain, chain_of_equation
@@ -85,10 +85,10 @@ class BirthDeathSolution(Solution):
         return chain_of_equation(self._late_equation(quantity, replace(chain, rises=slowed, death=sp.S.Zero)))
 
     @once
-    def law(self, quantity: str) -> Derived[Law]:
+    def law(self, quantity: str) -> Derived[ExactLaw]:
         chain, exponent = self.birth_death_chain(quantity), self.exponent(quantity).value
 
-        def argue(law: Law) -> Iterator[Inference]:
+        def argue(law: ExactLaw) -> Iterator[Inference]:
             yield from self._argue_limit(quantity)
             if not isinstance(law, BirthDeathLaw):
                 yield from law_argument.solution(law, self._without_deaths(quantity))
@@ -100,7 +100,7 @@ class BirthDeathSolution(Solution):
         return Derived(law_of_chain(self.model, quantity, exponent, self._without_deaths(quantity), self.region), argue)
 
     @once
-    def law_at(self, quantity: str, x: sp.Expr) -> Derived[Law]:
+    def law_at(self, quantity: str, x: sp.Expr) -> Derived[ExactLaw]:
         derived = self.law(quantity)
         if not (isinstance(derived.value, BirthDeathLaw) and x.is_number):
             return derived
