@@ -156,6 +156,7 @@ OPTIONS = {"choices": 2, "preference": "w+1", "fitness": "Uniform(0,1)", "rewire
         ("sweep", TWO_END, {"Delta": [0, "1/2", 1]}),
         ("sweep-mixture", ep.Growth(MIXTURE, **OPTIONS), {"p": ["1/2", "1/3"]}),
         ("sweep-pseudofractal", ep.Pseudofractal(ep.Move("u-x v-x", "d")), {"d": [1, 2]}),
+        ("sweep-picks", ep.Growth(ep.Move("x->i", pick={"i": "k_in + a"})), {"a": [1, 2, 3]}),
     ],
 )
 def test_a_file_of_the_first_release_resumes(name, model, grid, tmp_path):

@@ -159,6 +159,16 @@ def test_the_json_of_the_first_release_is_part_of_todays(stored):
     assert not is_within(json.loads(result.stdout), stored["result"])
 
 
+def test_json_with_proofs_keeps_its_keys_and_results():
+    """The steps of a proof and its certificates may differ."""
+    stored_file = Path(__file__).parents[1] / "stored" / "findings-proofs-0.1.0.json"
+    for stored in json.loads(stored_file.read_text(encoding="utf-8")):
+        old, new = stored["result"], json.loads(run(*stored["arguments"], "--json").stdout)
+        assert {*old.pop("proof")[0]} <= {*new["proof"][0]}
+        assert type(old.pop("certificates")[0]) is type(new["certificates"][0])
+        assert is_within(old, new)
+
+
 def test_every_command_has_help():
     assert [run(name, "--help").exit_code for name in COMMANDS] == [0] * len(COMMANDS)
     assert "several-edges" in run("models").stdout
