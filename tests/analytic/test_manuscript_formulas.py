@@ -108,6 +108,12 @@ def test_a_slip_below_the_leading_order_is_shown_beside_the_exact_formula():
     assert ep.check(exact, ep.Pseudofractal(ep.Move("u-x v-x"))).verdict == "proved"
 
 
+def test_a_sum_from_the_cutoff_continues_the_law_between_whole_numbers():
+    uniform = ep.Growth(ep.Move("x-random"), choices=2)
+    (finding,) = outcomes(r"N \sum_{k=k_1}^\infty p_k = 1", model=uniform, notation={"k_1": "k_cut"})
+    assert finding.verdict in ("proved", "supported", "conditional")
+
+
 def test_unknown_symbols_are_listed():
     (skip,) = outcomes(r"q_{k-1} = B\,\Pi(k,t+1)")
     assert skip.unknown == ("q_k", "B", r"\Pi(k,t)")

@@ -191,6 +191,16 @@ def test_a_limit_in_a_parameter_needs_a_premise():
     assert ep.check(r"\gamma_w \to 2", TWO_END).verdict == "undecided"
 
 
+def test_an_error_term_must_hold_for_all_values_of_a_parameter():
+    assert ep.check("Q(w) == O(w^-3) if Delta > 0", TWO_END).verdict == "refuted"
+    assert ep.check("N(w, t)/t == O(w^-3) if Delta > 0", TWO_END).verdict != "supported"
+    assert ep.check("Q(w) == O(w^-3) if 0 < Delta < 1", TWO_END)
+
+
+def test_a_number_to_two_precisions_proves_nothing():
+    assert ep.check("gamma_w ≈ 2.50 and gamma_w ≈ 2.5 if Delta == 21/5", TWO_END).verdict == "undecided"
+
+
 def test_an_unknown_sense_is_refused():
     with pytest.raises(ep.InvalidInput, match="give 'exact', 'leading' or 'continuum'"):
         ep.check("gamma_k == 3", BA, sense="rough")

@@ -149,6 +149,10 @@ class Evaluator:
         listed = self.view.first_values(quantity)
         if listed != [family.xreplace({X: sp.Integer(j)}) for j in range(len(listed))]:
             raise Unsupported(f"the values of the {quantity.words} are no single progression")
+        if ends and has(ends[0], marks.EXTREMES):  # A cutoff is a real number, so the law's formula is continued.
+            if family.diff(X) != 1:
+                raise Unsupported("a sum from a cutoff is taken only over whole numbers")
+            return series(f, first, last, arb(1))
         if family.diff(X).has(X):  # They grow geometrically, as in a pseudofractal.
             every = (value_of(family, {X: arb(j)}) for j in itertools.count())
             chosen = itertools.islice(itertools.dropwhile(lambda x: x < first * (1 - arb(2) ** -200), every), 100)

@@ -130,8 +130,9 @@ class Judge:
 
     def in_its_digits(self, assertion: Assertion) -> Decision | None:
         """Decide ≈ against a decimal number."""
-        rounded = signs.in_its_digits(assertion, self._decimals)
-        if assertion.relation.sign != APPROXIMATE or rounded is None or self.question(assertion).variables:
+        if assertion.relation.sign != APPROXIMATE or self.question(assertion).variables:
+            return None
+        if (rounded := signs.in_its_digits(assertion, self._decimals)) is None:
             return None
         decision = self._proved(rounded)
         if decision.verdict in HOLDING:

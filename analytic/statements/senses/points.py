@@ -16,11 +16,12 @@ from analytic.statements.cases import plain_premises
 from analytic.statements.cells import solved, whole_range
 from analytic.statements.vocabulary import Question
 
-POINTS = 3
+POINTS = 4
+# The first that a range admits are spread over it, so that a formula that holds only on one side is caught.
 _FRACTIONS = tuple(
-    map(sp.Rational, ("2/7", "5/3", "3/5", "9/2", "1/9", "6/7", "23/2", "1/50", "-1/3", "-7/4", "101/2"))
+    map(sp.Rational, ["2/7", "5/3", "101/2", "1/30", "6/7", "-1/3", "-7/4", "9/2", "3/5", "23/2", "1/9"])
 )
-_WHOLE = tuple(map(sp.Integer, (2, 3, 5, 4, 8, 1, 13, 50)))
+_WHOLE = tuple(map(sp.Integer, (2, 3, 8, 5, 4, 1, 13, 50)))
 
 
 def parameter_points(question: Question) -> Iterator[tuple[Point, Model]]:

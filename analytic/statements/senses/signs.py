@@ -27,13 +27,15 @@ from analytic.statements.symbols import marks
 from analytic.statements.trees import INFINITY, has, minus, name_of, substituted, variable, with_sign
 from analytic.statements.vocabulary import LAWS, LETTERS, Question
 
-Decimals = Mapping[sp.Rational, int]
+Decimals = Mapping[sp.Rational, set[int]]
 
 
-def decimals_in(text: str) -> dict[sp.Rational, int]:
-    """Return each decimal number of a text with its number of places."""
-    found = re.findall(r"(?<![\d.])(\d{0,30}\.(\d{1,60}))(?![\deE])", text)
-    return {sp.Rational(number): len(places) for number, places in found}
+def decimals_in(text: str) -> Decimals:
+    """Return each decimal number of a text, with the numbers of places to which it is written."""
+    found: dict[sp.Rational, set[int]] = {}
+    for number, places in re.findall(r"(?<![\d.])(\d{0,30}\.(\d{1,60}))(?![\deE])", text):
+        found.setdefault(sp.Rational(number), set()).add(len(places))
+    return found
 
 
 def in_its_digits(assertion: Assertion, decimals: Decimals, *, may_be_cut: bool = False) -> Assertion | None:
@@ -42,7 +44,10 @@ def in_its_digits(assertion: Assertion, decimals: Decimals, *, may_be_cut: bool 
     for side, other in ((relation.left, relation.right), (relation.right, relation.left)):
         number = other.args[0] if other.head == "-" else other
         if not number.head and number.atom in decimals:
-            half = sp.Rational(1, 1 if may_be_cut else 2) / 10 ** decimals[number.atom]
+            places, *others = decimals[number.atom]
+            if others:
+                raise Unsupported("one number is written to different numbers of places; check each relation alone")
+            half = sp.Rational(1, 1 if may_be_cut else 2) / 10**places
             return replace(assertion, relation=Relation(Node("abs", (minus(side, other),)), "<=", leaf(half)))
     return None
 
@@ -154,7 +159,9 @@ def with_error_as_limit(question: Question) -> Assertion | None:
         return None
     limit = Node("limit", (Node("abs", (quotient(rest, error.args[0]),)), variable(*question.variables), INFINITY))
     relation = Relation(limit, "<", INFINITY) if error.head == "O" else Relation(limit, "==", leaf(0))
-    return None if assertion.premises else replace(assertion, relation=relation)
+    if any(premise.symbols & set(question.variables.values()) for premise in assertion.premises):
+        return None
+    return replace(assertion, relation=relation)
 
 
 def has_shifted(relation: Relation, heads: Collection[str], place: int, variables: Collection[sp.Symbol]) -> bool:
