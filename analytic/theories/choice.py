@@ -5,7 +5,7 @@ from functools import lru_cache
 from analytic.errors import Unsupported
 from analytic.laws.law import theory_of
 from analytic.models.configuration import Configuration
-from analytic.models.features import Scope
+from analytic.models.features import Feature, Scope
 from analytic.models.growth import Growth, step_of
 from analytic.models.master_equation import MasterEquation
 from analytic.models.model import Model, origin_of
@@ -62,9 +62,21 @@ def _of_growth(model: Growth) -> Solution:
     if step_of(model).removes:
         is_covered = RemovalSolution.scope.covers(features)
         return RemovalSolution(model) if is_covered else NoSolution(model, RemovalSolution.scope, features)
-    for kind in (BranchingSolution, RisingWithWeightSolution, AgeingSolution, PickedWeightsSolution):
+    kinds = (BranchingSolution, RisingWithWeightSolution, AgeingSolution, PickedWeightsSolution)
+    for kind in kinds:
         if kind.scope.covers(features):
             return kind(model)
     if DensifyingSolution.scope.covers(features) and not LinearSolution.scope.covers(features):
         return DensifyingSolution(model)
-    return NoSolution(model, Scope("the theory", LinearSolution.scope.handles), features)
+    others = [*(kind.scope for kind in kinds), DensifyingSolution.scope]
+    return NoSolution(model, _scope_to_blame(frozenset(features), LinearSolution.scope, others), features)
+
+
+def _scope_to_blame(features: frozenset[Feature], linear: Scope, others: list[Scope]) -> Scope:
+    """Return the scope whose refusal names a feature that no theory handles, or else those that do not go together."""
+    anywhere = Scope("the theory", linear.handles.union(*(scope.handles for scope in others)))
+    special = features - linear.handles
+    if not special or not anywhere.covers(features):
+        return anywhere
+    nearest = max(others, key=lambda scope: len(special & scope.handles))
+    return Scope(f"the theory for {' and '.join(sorted(special & nearest.handles))}", nearest.handles)

@@ -93,3 +93,34 @@ def test_the_mean_number_of_edges_is_that_of_every_history(rule):
 def test_what_does_not_close_is_refused(rule, part):
     with pytest.raises(Unsupported):
         part(derive(rule))
+
+
+def test_copying_without_arcs_does_not_offer_an_in_degree():
+    with pytest.raises(Unsupported, match=r"no equation is derived for the degree.*of a directed rule"):
+        derive(model("copying", p="1/4")).law("degree")
+
+
+@pytest.mark.parametrize(
+    ("rule", "reason"),
+    [
+        (
+            Growth(Move("u-x v-x w-x", on="triangle"), choices="time()"),
+            "^the theory for .*choices.* does not handle the choice of a clique$",
+        ),
+        (
+            Growth(Move("u-x v-x", reinforce="1 - w/4"), preference="w/age()"),
+            "^the theory for a rise that depends on the weight does not handle the ageing of edges$",
+        ),
+        (
+            Growth(Move("u-x v-x w-x x-i", on="triangle", pick={"i": "sqrt(k)"})),
+            "^no theory handles these features together$",
+        ),
+        (
+            Growth(Move("u-x:w/2"), preference="w/age()"),
+            "^the theory does not handle a new weight that depends on that of a picked edge$",
+        ),
+    ],
+)
+def test_a_refusal_does_not_deny_a_feature_that_is_derived_alone(rule, reason):
+    with pytest.raises(Unsupported, match=reason):
+        derive(rule).exponent("degree")

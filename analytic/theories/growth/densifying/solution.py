@@ -228,8 +228,10 @@ class DensifyingSolution(Solution):
     @once
     def leading_equation(self, quantity: str) -> Derived[RateEquation]:
         if quantity != IN_DEGREE.name:
+            only = "the in-degree" if self.model.directed else "the in-degree of a directed rule"
             raise Unsupported(
-                f"only the in-degree has a closed equation here, and not the {QUANTITIES[quantity].words}"
+                f"under copying or a growing number of choices no equation is derived for the "
+                f"{QUANTITIES[quantity].words}, but only for {only}"
             )
         x, t, read = variable(IN_DEGREE.symbol, self.model), variable("t", self.model), self._rounds(quantity)
         if any(birth.copies or (birth.fixed and self.step.rounds != 1) for one in read for birth in one.births):
