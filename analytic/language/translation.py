@@ -1,4 +1,7 @@
-"""A statement given as text, as a list of lines or as a sympy relation, brought to one form."""
+"""Turn a statement, given as text, as a list of lines or as a sympy relation, into a tuple of `Assertion`s.
+
+Text goes to the parser. A sympy expression is copied here into a tree of `Node`s, whose heads name the operations.
+"""
 
 from dataclasses import replace
 
@@ -17,7 +20,8 @@ from analytic.language.symbols import Written
 
 _HEADS = {function: head for head, function in OPERATIONS.items()}
 _FORMULAS = (sp.Piecewise, sp.Mod, sp.polygamma, sp.catalan, sp.zeta, Computed)  # They come from a theory's results.
-_SPARSE = ("odd", "even", "prime", "composite", "irrational", "noninteger")  # Assumptions that no premise states.
+# Assumptions of sympy that are neither an inequality nor "is an integer", so that no premise can state them.
+_UNSUPPORTED_ASSUMPTIONS = ("odd", "even", "prime", "composite", "irrational", "noninteger")
 
 
 def read_statement(given: object, names: Names) -> Statement:
@@ -56,6 +60,7 @@ def parse_equation(given: object) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _relations(given: sp.Basic, names: Names) -> tuple[Relation, ...]:
+    """Return the relations of a conjunction, in a fixed order."""
     parts = [part for part in sp.And.make_args(given) if part is not sp.true]
     if not all(part.is_Relational for part in parts):
         raise InvalidInput(f"statement = {brief(given)}: give relations, joined by And, and premises with Implies")
@@ -64,18 +69,25 @@ def _relations(given: sp.Basic, names: Names) -> tuple[Relation, ...]:
 
 
 def _assumptions(symbols: set[sp.Symbol], names: Names) -> list[Relation]:
-    """What a user's symbols assume becomes premises, since sympy may have simplified by it already."""
-    foreign = [s for s in symbols if s not in names.parameters.values()]
-    for s in sorted(foreign, key=str):
-        if s.is_real is False or s.is_zero or any(s.assumptions0.get(fact) for fact in _SPARSE):
+    """Return as premises what the user's own symbols assume, since sympy may have simplified by it already."""
+    user_symbols = [s for s in symbols if s not in names.parameters.values()]
+    for s in sorted(user_symbols, key=str):
+        if s.is_real is False or s.is_zero or any(s.assumptions0.get(fact) for fact in _UNSUPPORTED_ASSUMPTIONS):
             raise InvalidInput(f"the symbol {s} may assume a sign, or to be real or whole; give the rest as premises")
-    region = assumed(foreign)
-    found = [Relation(_node(c.expression, names), c.sign, leaf(0)) for c in region.conditions]
-    fractional = [s for s in region.integers if key(s.name) in names.parameters or s.name[0] not in "ntmk"]
-    return found + [Relation(Node("floor", (x := _node(s, names),)), "==", x) for s in sorted(fractional, key=str)]
+    region = assumed(user_symbols)
+    inequalities = [Relation(_node(c.expression, names), c.sign, leaf(0)) for c in region.conditions]
+    # An integer gets the premise floor(x) = x, unless it is no parameter and is named like a count: n, t, m or k.
+    declared_integers = [s for s in region.integers if key(s.name) in names.parameters or s.name[0] not in "ntmk"]
+    integers = [_node(s, names) for s in sorted(declared_integers, key=str)]
+    return inequalities + [Relation(Node("floor", (x,)), "==", x) for x in integers]
 
 
 def _node(e: sp.Basic, names: Names, depth: int = 0) -> Node:
+    """Return the tree of a sympy expression, which may use only the functions that a statement knows.
+
+    A function that only results contain, such as `Piecewise`, is kept whole in a node with the head "formula".
+    """
+
     def nodes(*parts: sp.Basic) -> tuple[Node, ...]:
         return tuple(_node(part, names, depth + 1) for part in parts)
 
@@ -87,17 +99,20 @@ def _node(e: sp.Basic, names: Names, depth: int = 0) -> Node:
         return leaf(sp.Rational(str(e)) if e.is_Float else e)
     if isinstance(e, AppliedUndef):
         head = COUNT if e.name in ("N", r"\overline{N}", r"\bar{N}") and len(e.args) > 1 else key(e.name)
-        if len(e.args) not in names.counts(head) and not (head == COUNT and len(e.args) > 2):
+        is_joint_count = head == COUNT and len(e.args) > 2  # As N(k, s, t), in several quantities and the time.
+        if len(e.args) not in names.counts(head) and not is_joint_count:
             raise InvalidInput(f"cannot read {brief(e)}: {names.complaint(Written(e.name))}")
         return Node(head, nodes(*e.args))
     if isinstance(e, sp.harmonic) and len(e.args) == 1:
         return Node("harmonic", nodes(*e.args))
     if isinstance(e, sp.Sum | sp.Product | sp.Integral) and len(e.limits) == 1 and len(e.limits[0]) != 2:
+        # The limits are (variable, lower, upper), or the variable alone in an indefinite integral.
         return Node(type(e).__name__, nodes(e.function, *e.limits[0]))
     if isinstance(e, sp.Limit):
-        if str(e.args[3]) == "-" and not e.args[2].is_infinite:
+        function, variable, point, direction = e.args
+        if str(direction) == "-" and not point.is_infinite:
             raise InvalidInput(f"cannot read {brief(e)}: a limit is taken from every side within the range; drop dir")
-        return Node("limit", nodes(*e.args[:3]))
+        return Node("limit", nodes(function, variable, point))
     if isinstance(e, sp.Derivative) and e.derivative_count == 1:
         return Node("diff", nodes(e.expr, *e.variables))
     if isinstance(e, sp.Pow) and e.exp == -1:
