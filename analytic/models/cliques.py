@@ -1,4 +1,4 @@
-"""Cliques: the names of their corners, and finding them in a list of edges."""
+"""Finding the cliques of a graph. As for a triangle, their vertices are called corners and their edges sides."""
 
 import itertools
 from collections import defaultdict
@@ -11,7 +11,11 @@ Pairs = Sequence[Sequence[Any]]
 
 
 class Clique(NamedTuple):
-    """Its `corners`, and the position in a list of the edge for each pair of `itertools.combinations(corners, 2)`."""
+    """A complete subgraph, with its vertices as `corners` and its edges as `sides`.
+
+    A side is a position in the graph's list of edges. The sides are in the order of `itertools.combinations(corners,
+    2)`.
+    """
 
     corners: tuple[Any, ...]
     sides: tuple[int, ...]
@@ -23,25 +27,26 @@ def clique_noun(size: int) -> str:
 
 
 def cliques_in(edges: Pairs, size: int) -> Iterator[Clique]:
-    """Yield each clique of a graph once, when the edge that completes it is met. That edge is its first side.
+    """Yield each clique with `size` vertices once, on reaching the last of its edges in the list.
 
-    Directions and loops are ignored. Of parallel edges, the first is the side.
+    That edge is its first side. Directions and loops are ignored, and of parallel edges only the first counts.
     """
     position_of: dict[Hashable, dict[Any, int]] = defaultdict(dict)
 
     def extended(corners: tuple[Any, ...], candidates: list[Any]) -> Iterator[tuple[Any, ...]]:
+        """Yield each clique that adds some of the `candidates`, the common neighbours of `corners`, to those."""
         if len(corners) == size:
             yield corners
             return
         for index, corner in enumerate(candidates):
-            joined = [other for other in candidates[index + 1 :] if other in position_of[corner]]
-            if len(corners) + 1 + len(joined) >= size:
-                yield from extended((*corners, corner), joined)
+            still_adjacent = [other for other in candidates[index + 1 :] if other in position_of[corner]]
+            if len(corners) + 1 + len(still_adjacent) >= size:
+                yield from extended((*corners, corner), still_adjacent)
 
     for position, (a, b, *_) in enumerate(edges):
         if a == b or b in position_of[a]:
             continue
-        common = sorted(position_of[a].keys() & position_of[b].keys())
+        common_neighbors = sorted(position_of[a].keys() & position_of[b].keys())
         position_of[a][b] = position_of[b][a] = position
-        for corners in extended((a, b), common):
+        for corners in extended((a, b), common_neighbors):
             yield Clique(corners, tuple(position_of[i][j] for i, j in itertools.combinations(corners, 2)))

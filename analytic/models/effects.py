@@ -21,10 +21,10 @@ from analytic.models.step import Branch, CliquePick, EdgePick, NeighborPick, Nei
 
 @dataclass(frozen=True, eq=False)
 class Amount:
-    """A weight that a round adds. If its `value` is a distribution, all that hold this object share one draw.
+    """A weight that a round adds. A random `value` is drawn once, and is shared by all who hold this same object.
 
-    The value may be a formula in what the round has picked. The weight of a new edge that names a set is added
-    `for_each` member of that set.
+    The value may be a formula in what the round has picked. If a new edge leads to a `NeighborSet`, one such edge is
+    added `for_each` member of that set.
     """
 
     value: Value
@@ -40,15 +40,17 @@ class EdgeEnd(NamedTuple):
 
 @dataclass(frozen=True)
 class PickedVertex:
-    """An old vertex that a `pick` takes, with the ends of the new edges that it gains.
+    """An old vertex that a `pick` takes, and what the round does to it. For a set, it describes each member.
 
-    An end of a chosen edge also has that edge `raised`; its `name` is None if no new edge uses it. Vertices that are
-    found from one another, as the ends of one edge or a vertex and its neighbour are, have the same `group`. Different
-    groups are found independently.
-
-    A corner of a chosen clique has `raised_ends` edges raised. If the pick is a set, this describes each of its
-    members. The vertex lies in new cliques of the sizes `new_cliques`. It has `lost_ends`, on these sides, of picked
-    edges that are removed; a side is None if it is not known. It may be `removed` itself.
+    - `name` is its name in the move. It is None for an end of a chosen edge that no new edge uses.
+    - `group` is shared by vertices that are found from one another, as the ends of one edge are, or a vertex and its
+      neighbour. Different groups are found independently.
+    - `new_ends` are the ends of the new edges that it gains.
+    - `raised` is the rise in weight of each of `raised_ends` old edges at it: the one chosen edge, or the edges of a
+      chosen clique that meet there.
+    - `new_cliques` has the size of each new clique in which it lies.
+    - `lost_ends` has its side of each picked edge that is removed, or None where the pick does not fix the side.
+    - `removed` says whether the vertex itself is removed.
     """
 
     name: str | None
@@ -80,12 +82,12 @@ class ChosenClique(NamedTuple):
 
     @property
     def gain(self) -> sp.Expr:
-        """What its attraction gains. A replaced clique loses the 1 with which it started."""
+        """The change in the clique's kernel, its attraction. A replaced clique loses the 1 with which it started."""
         return -sp.S.One if self.pick.replace else self.pick.reuse
 
 
 class SpreadAt(NamedTuple):
-    """An `amount` that is shared among the old edges of the picked `vertex`."""
+    """An `amount` that the old edges of the picked `vertex` share in proportion to their weights."""
 
     vertex: str
     amount: Amount
@@ -121,15 +123,17 @@ class Effects:
 
 
 def weights_on(sides: Collection[int], ends: Collection[EdgeEnd]) -> list[Amount]:
-    """Return the weights of those edge ends that a quantity counts; the in-strength, for one, counts only `HEAD`."""
+    """Return the weights of the edge ends on some `sides`. The in-strength, for example, counts only `HEAD`."""
     return [end.weight for end in ends if end.side in sides]
 
 
 @lru_cache(maxsize=256)
 def effects_of(branch: Branch) -> Effects:
     """Read the effects of one round off a branch."""
-    sets = {pick.name: pick for pick in branch.picks if isinstance(pick, NeighborSet)}
-    weights = tuple(Amount(link.weight, sets.get(link.a) or sets.get(link.b)) for link in branch.links)
+    neighbor_sets = {pick.name: pick for pick in branch.picks if isinstance(pick, NeighborSet)}
+    weights = tuple(
+        Amount(link.weight, neighbor_sets.get(link.a) or neighbor_sets.get(link.b)) for link in branch.links
+    )
     removed_edges = {frozenset(pair) for pair in branch.removes_edges}
 
     def new_ends(name: str | None) -> tuple[EdgeEnd, ...]:
@@ -137,21 +141,23 @@ def effects_of(branch: Branch) -> Effects:
             EdgeEnd(side, weight)
             for link, weight in zip(branch.links, weights, strict=True)
             for side in (TAIL, HEAD)
-            if link[side] == name
+            if (link.a, link.b)[side] == name
         )
 
     def lost_ends(name: str | None) -> Iterator[int | None]:
         for pick in branch.picks:
-            has_sides = isinstance(pick, EdgePick) or (isinstance(pick, NeighborPick | NeighborSet) and pick.forward)
+            fixes_sides = isinstance(pick, EdgePick) or (isinstance(pick, NeighborPick | NeighborSet) and pick.forward)
             for pair in pick.joined:
                 if name in pair and frozenset(pair) in removed_edges:
-                    yield pair.index(name) if has_sides else None
+                    yield pair.index(name) if fixes_sides else None
 
-    def picked(name: str | None, pick: Pick, group: int, raised: EdgeEnd | None = None, count: int = 0) -> PickedVertex:
-        cliques = tuple(len(corners) for corners in branch.completes if name in corners)
+    def picked(
+        name: str | None, pick: Pick, group: int, raised: EdgeEnd | None = None, raised_ends: int = 0
+    ) -> PickedVertex:
+        new_cliques = tuple(len(corners) for corners in branch.completes if name in corners)
         is_removed = name in branch.removes_vertices
         return PickedVertex(
-            name, pick, group, new_ends(name), raised, count, cliques, tuple(lost_ends(name)), is_removed
+            name, pick, group, new_ends(name), raised, raised_ends, new_cliques, tuple(lost_ends(name)), is_removed
         )
 
     edges: list[ChosenEdge] = []

@@ -39,11 +39,13 @@ class Observation(NamedTuple):
 
 @dataclass(frozen=True)
 class Decision:
-    """One of `WORST_FIRST`, with the `reason` in a clause, the proof, and for "refuted" the counterexample.
+    """The `verdict` on a statement, which is one of `WORST_FIRST`, with its `reason` in a clause and its proof.
 
-    `probes` says how its words can be measured on networks. `evidence` holds what the literal process showed, and any
-    contradiction that was met. `point` is the counterexample, or else a case that meets the premises. `sense` is the
-    strongest in which it was shown, `correction` what holds in its place, and `reading` what each symbol was taken for.
+    - `point` is the counterexample if the verdict is "refuted", and else a case that meets the premises.
+    - `probes` says how the words of the statement can be measured on networks.
+    - `evidence` holds what the literal process showed, and any contradiction that was met.
+    - `sense` is the strongest sense in which the statement was shown, and `correction` what holds in its place.
+    - `reading` says what each symbol was taken for.
     """
 
     verdict: str
@@ -64,13 +66,18 @@ class Decision:
 
 @dataclass
 class Draft:
-    """A proof that is being written down. A step that the solver does not confirm raises `Unsupported`."""
+    """A proof that is being written down. A step that the solver does not confirm raises `Unsupported`.
+
+    Each of the `reservations` is a reason why the verdict can be "supported" at best. `doubts` are those among them
+    under which a value may be wrong, so that it cannot refute either. A dict with the values None serves as an ordered
+    set.
+    """
 
     steps: dict[ProofStep, None] = field(default_factory=dict)
     theorems: dict[str, object] = field(default_factory=dict)  # Each with its first use, where it is spelt out.
     certificates: dict[str, None] = field(default_factory=dict)
-    reservations: dict[str, None] = field(default_factory=dict)  # Why it is no more than support.
-    doubts: dict[str, None] = field(default_factory=dict)  # Those reservations under which it cannot refute either.
+    reservations: dict[str, None] = field(default_factory=dict)
+    doubts: dict[str, None] = field(default_factory=dict)
     evidence: dict[Observation, None] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
 
@@ -109,7 +116,7 @@ class Draft:
         self.reservations[why] = self.doubts[why] = None
 
     def infer(self, inferences: Iterable[Inference], where: str = "") -> None:
-        """Add the steps of an argument. `where` is put before each reason."""
+        """Add the steps of an argument. `where` names the case, as "At Δ = 0. ", and is put before each reason."""
         for step in inferences:
             self.infer(step.hypotheses, where)
             if step.consult:
@@ -117,8 +124,10 @@ class Draft:
             if step.region is not None:
                 self._certify_step(step, where)
             elif step.theorem:
-                is_known = self.theorems.setdefault(step.theorem, (step.statement, where)) != (step.statement, where)
-                reason = f"{where}By the theorem on {step.theorem}{', as above.' if is_known else f'. {step.reason}'}"
+                this_use = (step.statement, where)
+                first_use = self.theorems.setdefault(step.theorem, this_use)
+                ending = f". {step.reason}" if this_use == first_use else ", as above."
+                reason = f"{where}By the theorem on {step.theorem}{ending}"
                 self.say(step.statement, reason, "theorem")
             else:
                 self.say(step.statement, where + step.reason)
@@ -128,6 +137,7 @@ class Draft:
                 self.notes[step.proviso] = None
 
     def _certify_step(self, step: Inference, where: str) -> None:
+        """Have the solver decide a step throughout its region. A step such as 4 = 4 is left out of the proof."""
         relation = step.statement
         if not isinstance(relation, sp.Rel) or step.region is None:
             raise TypeError(f"{relation} is no relation, so the solver cannot decide it")
@@ -136,6 +146,7 @@ class Draft:
             self.certify([obligation], relation, where + step.reason)
 
     def _record(self, consultation: Consultation) -> None:
+        """Keep the outcome of a comparison with the literal process, or raise `Contradiction` if it disagrees."""
         if consultation.outcome == "disagrees":
             raise Contradiction(f"the derivation misreads the rule: {consultation.text}", "enumeration")
         self.evidence[Observation("enumeration", *consultation)] = None
@@ -179,7 +190,7 @@ def _written(statement: sp.Basic | str) -> tuple[str, str]:
 
 
 def _ascii(text: str) -> str:
-    """Spell a comment so that every solver reads it."""
+    """Return a comment of a certificate in ASCII, so that every solver can read it."""
     spelt = "".join(key(c) if c.isalpha() and not c.isascii() else {"−": "-", "²": "^2"}.get(c, c) for c in text)
     return re.sub(r"[^ -~\n]", "?", spelt)
 
@@ -207,25 +218,32 @@ def decided_value(derived: Derived, model: Model, reason: str) -> Decision:
 
 
 def worst(decisions: Sequence[Decision]) -> Decision:
-    """Return the decision on a conjunction. What its parts have in common is said once."""
-    first = min(decisions, key=lambda decision: WORST_FIRST.index(decision.verdict))
-    alike = [first] if first.verdict == "refuted" else [d for d in decisions if d.verdict == first.verdict]
-    kept = decisions if first.verdict in ("proved", "supported", "conditional") else alike
+    """Return the decision on a conjunction, which has the worst verdict of its parts.
+
+    What the parts have in common is said once. If the conjunction is refuted, only the proof of the first refuted part
+    is kept; if it is undecided, only the steps of the undecided parts.
+    """
+    worst_part = min(decisions, key=lambda decision: WORST_FIRST.index(decision.verdict))
+    alike = (
+        [worst_part] if worst_part.verdict == "refuted" else [d for d in decisions if d.verdict == worst_part.verdict]
+    )
+    in_proof = decisions if worst_part.verdict in ("proved", "supported", "conditional") else alike
 
     def joined(name: str, parts: Sequence[Decision]) -> tuple:
         return tuple(dict.fromkeys(item for decision in parts for item in getattr(decision, name)))
 
     clauses = list(dict.fromkeys(clause for decision in alike for clause in decision.reason.split("; ")))
-    if len(scopes := [clause for clause in clauses if clause.startswith(("it holds", EVERY_PART))]) > 1:
-        clauses = [EVERY_PART, *(clause for clause in clauses if clause not in scopes)]
+    range_clauses = [clause for clause in clauses if clause.startswith(("it holds", EVERY_PART))]
+    if len(range_clauses) > 1:
+        clauses = [EVERY_PART, *(clause for clause in clauses if clause not in range_clauses)]
     return replace(
-        first,
+        worst_part,
         reason="; ".join(clauses),
         latex=stacked(list(dict.fromkeys(filter(None, (decision.latex for decision in decisions))))),
         probes=joined("probes", decisions),
         evidence=joined("evidence", decisions),
-        proof=joined("proof", kept),
-        theorems=joined("theorems", kept),
-        certificates=joined("certificates", kept),
-        notes=joined("notes", kept),
+        proof=joined("proof", in_proof),
+        theorems=joined("theorems", in_proof),
+        certificates=joined("certificates", in_proof),
+        notes=joined("notes", in_proof),
     )

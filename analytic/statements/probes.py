@@ -13,7 +13,7 @@ import sympy as sp
 
 @dataclass(frozen=True)
 class Limit:
-    """A number, called `words`, that large networks approach.
+    """A number that large networks approach. `words` is what a report calls it.
 
     `derived(solution, *arguments)` is its limit, and `observed(network, *arguments)` its value on a `Network`.
     """
@@ -26,7 +26,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class MeanAtSize:
-    """A number, called `words`, whose exact mean at a `size` is derived.
+    """A number whose exact mean at a `size` is derived. `words` is what a report calls it.
 
     `derived(solution, size, *arguments)` is that mean, and `observed(state, *arguments)` its value on a `State` of the
     literal process. A size with symbols stands for any that can be enumerated.
@@ -50,7 +50,10 @@ class MeanOfOne:
 
 @dataclass(frozen=True)
 class SampledMean:
-    """The mean of a measure at some `degrees` and a `size`. It is from the literal process, so a sampler tests it."""
+    """The mean at a `size` of the measure by degree with this `name`, such as the clustering, at some `degrees`.
+
+    The value comes from enumerating the literal process, so only a sampler can test it independently.
+    """
 
     name: str
     degrees: tuple[sp.Expr, ...]
@@ -66,7 +69,7 @@ class Tail:
 
 @dataclass(frozen=True)
 class LawValues:
-    """The limiting law of a `quantity`: at one `value`, or with none at all of them."""
+    """The limiting law of a `quantity` at one `value`, or at all values if that is None."""
 
     quantity: str
     value: sp.Expr | None = None
@@ -74,7 +77,7 @@ class LawValues:
 
 @dataclass(frozen=True)
 class Counts:
-    """The mean counts of a `quantity` at a `size`; with none, at any size, as a master equation gives them."""
+    """The mean counts of a `quantity` at a `size`. None stands for every size, as in a master equation."""
 
     quantity: str
     size: sp.Expr | None = None
@@ -82,7 +85,10 @@ class Counts:
 
 @dataclass(frozen=True)
 class Covariance:
-    """The covariance of the counts of two values of a `quantity` at a `size`; with none, its limit over the size."""
+    """The covariance of the counts of two values of a `quantity`, its `arguments`, at a `size`.
+
+    If the size is None, it is the limit of the covariance divided by the size.
+    """
 
     quantity: str
     arguments: tuple[sp.Expr, sp.Expr]
@@ -91,19 +97,19 @@ class Covariance:
 
 @dataclass(frozen=True)
 class NextGeneration:
-    """What one generation makes of a `quantity` on each edge or vertex."""
+    """How a `quantity` on each edge or vertex of a pseudofractal changes from one generation to the next."""
 
     quantity: str
 
 
 @dataclass(frozen=True)
 class EveryItem:
-    """The statement itself, on every edge or vertex of a network."""
+    """A request to evaluate the statement itself on every edge or vertex of a network."""
 
 
 @dataclass(frozen=True)
 class NotMeasured:
-    """Nothing measures what is called `words`, for the reason `why`."""
+    """A value that cannot be measured. `words` is what a report calls it, and `why` gives the reason."""
 
     words: str
     why: str

@@ -1,4 +1,8 @@
-"""Small tools for rewriting the tree of a statement."""
+"""Small tools for rewriting the tree of a statement.
+
+A `Node` is an operation or a word, its `head`, applied to `args`. A leaf has no head, and its `atom` is a number or a
+symbol.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -16,12 +20,12 @@ def variable(name: str) -> Node:
 
 
 def name_of(node: Node) -> str:
-    """Return the name of a node that is one symbol, or else nothing."""
+    """Return the name of a node that is one symbol, and the empty string for any other node."""
     return node.atom.name if not node.head and node.atom.is_Symbol else ""
 
 
 def minus(left: Node, right: Node) -> Node:
-    """Return the node of a difference."""
+    """Return the node of left + (−right). The head "-" negates its one argument."""
     return Node("+", (left, Node("-", (right,))))
 
 
@@ -32,7 +36,7 @@ def has(tree: Node | Relation | Assertion, heads: Iterable[str]) -> bool:
 
 
 def has_words(tree: Node | Relation | Assertion) -> bool:
-    """Say whether anything in a tree has to be looked up."""
+    """Say whether a tree has a word, such as `gamma_k`, whose value has to be looked up in a theory."""
     return any(node.is_word for node in tree.walk())
 
 
@@ -58,14 +62,19 @@ def with_sign(assertion: Assertion, sign: str) -> Assertion:
 
 
 def substituted(node: Node, values: Mapping[sp.Symbol, Node]) -> Node:
-    """Put nodes in place of free symbols. The index of a sum is renamed if it would capture a symbol of theirs."""
+    """Put nodes in place of free symbols.
+
+    A sum, product, integral or limit binds its index. If that index is also free in a node that is put in, it is
+    renamed with a prime: putting j for x in Σ_j x j gives Σ_j' j j'.
+    """
     if not node.head:
         return values.get(node.atom, node)
     if not node.binds:
         return replace(node, args=tuple(substituted(argument, values) for argument in node.args))
-    body, index, *ends = node.args
-    inner = {symbol: value for symbol, value in values.items() if symbol != index.atom and symbol in body.symbols}
-    if any(index.atom in value.symbols for value in inner.values()):
+    body, index, *limits = node.args
+    in_body = {symbol: value for symbol, value in values.items() if symbol != index.atom and symbol in body.symbols}
+    if any(index.atom in value.symbols for value in in_body.values()):
         renamed = variable(f"{index.atom}'")
-        inner[index.atom], index = renamed, renamed
-    return replace(node, args=(substituted(body, inner), index, *(substituted(end, values) for end in ends)))
+        in_body[index.atom] = renamed
+        index = renamed
+    return replace(node, args=(substituted(body, in_body), index, *(substituted(limit, values) for limit in limits)))
