@@ -1,8 +1,9 @@
-"""The chain of one edge together with its two ends, whose stationary state gives pairs(k, l).
+"""The Markov chain of one edge with its two ends, whose stationary state gives the joint degree law pairs(k, l).
 
-When a round takes the edge itself, both ends jump at once. Any other visit moves one end alone, at its usual rate less
-that of the edge. An edge from a new vertex to an old one is born when the old one is visited, so the state of that end
-comes from the stationary law of a vertex, weighted by the rate of the visit.
+A *visit* is the event that a round takes an old vertex. When a round takes the edge itself, both ends jump at once. Any
+other visit moves one end alone, at its usual rate less that of the edge. An edge from a new vertex to an old one is
+born when the old one is visited, so the state of that end comes from the stationary law of a vertex, weighted by the
+rate of the visit.
 """
 
 from collections.abc import Iterator
@@ -34,7 +35,12 @@ class EdgeBirth(NamedTuple):
 
 @dataclass(frozen=True)
 class EdgeChain:
-    """The state is (1, k, l, w), then the other coordinates of the younger end, and then those of the older end."""
+    """The chain of an edge, built from that of one `vertex`.
+
+    The state is (1, k, l, w), then the other coordinates of the younger end, and then those of the older end. Here k is
+    the degree of the younger end, l that of the older, and w the weight. The leading 1 carries the constant term of a
+    rate, so that every rate is a linear form in the state.
+    """
 
     vertex: VertexChain
 
@@ -52,7 +58,10 @@ class EdgeChain:
                     raise Unsupported("the rule adds parallel edges, so the two ends of an edge share more than it")
 
     def joined(self, younger: Vector, older: Vector, weight: object = sp.S.Zero, one: object = sp.S.Zero) -> Vector:
-        """Return the vector of an edge from those of its ends, be they states, steps or forms."""
+        """Return the vector of an edge from those of its ends. These may be states, jumps or linear forms.
+
+        `one` is the leading coordinate: 1 in a state, 0 in a jump, and the constant term in a form.
+        """
         return (one, younger[1], older[1], weight, *younger[2:], *older[2:])
 
     @cached_property
@@ -77,21 +86,27 @@ class EdgeChain:
         return tuple(Jump(step, tuple(map(sp.factor, rate)), {}) for step, rate in rates.items() if any(step))
 
     def _jumps_of(self, group: tuple[Visit, ...], side: int) -> Iterator[tuple[Vector, Vector]]:
-        """Yield (step, rate). A rate may be negative, to take the edge itself out of the rate of one end."""
+        """Yield (jump, rate) for one visit, or for the two visits to the ends of one old edge.
+
+        First each end jumps alone, at the full rate of a vertex. But at the rate r = intercept + slope w the old edge
+        is the very edge that is followed. So the joint jump is added at the rate r, and each single jump at −r.
+        """
         vertex = self.vertex
-        nothing = times(0, vertex.rate(group[0]))
+        zero = times(0, vertex.rate(group[0]))
         for visit in group:
             step, rate = vertex.step(visit.gain), vertex.rate(visit)
-            yield self.joined(step, nothing), self.joined(rate, nothing)
-            yield self.joined(nothing, step), self.joined(nothing, rate)
-        for younger, older in (group, group[::-1]) if len(group) == 2 else ():
+            yield self.joined(step, zero), self.joined(rate, zero)
+            yield self.joined(zero, step), self.joined(zero, rate)
+        if len(group) != 2:
+            return
+        for younger, older in (group, group[::-1]):
             edge = younger.old_edge
             if edge and side in edge.sides:
-                rate = self.joined(nothing, nothing, edge.slope, edge.intercept)
-                first, second = vertex.step(younger.gain), vertex.step(older.gain)
-                yield self.joined(first, second, edge.rise if self.follows_weight else sp.S.Zero), rate
-                yield self.joined(first, nothing), times(-1, rate)
-                yield self.joined(nothing, second), times(-1, rate)
+                rate = self.joined(zero, zero, weight=edge.slope, one=edge.intercept)
+                younger_jump, older_jump = vertex.step(younger.gain), vertex.step(older.gain)
+                yield self.joined(younger_jump, older_jump, edge.rise if self.follows_weight else sp.S.Zero), rate
+                yield self.joined(younger_jump, zero), times(-1, rate)
+                yield self.joined(zero, older_jump), times(-1, rate)
 
     def births(self, largest_degree: sp.Expr) -> list[EdgeBirth]:
         """Return the births of the edges whose younger end has at most some degree."""
@@ -107,22 +122,29 @@ class EdgeChain:
         return found
 
     def _to_old(self, branch: Round, name: str, end: NewEnd, largest_degree: sp.Expr) -> Iterator[EdgeBirth]:
-        """The edge is made in one of the m rounds of a step, so m is drawn in proportion to m P(m)."""
+        """Yield the births of the edge from the new vertex `name` to an old vertex.
+
+        A step with m rounds makes m such edges, so seen from an edge m has the size-biased law m P(m)/⟨m⟩. The new
+        vertex also has the edges of the other m − 1 rounds. The rate is multiplied by the number of vertices born in a
+        step, since it will be summed against the law of a vertex, which adds up to 1.
+        """
         vertex, events, ends = self.vertex, self.vertex.rounds.events, branch.newborn[name]
         visit = next(visit for group in branch.visits for visit in group if visit.name == end.other)
         this_round = self.joined(vertex.step(gain_of(events, ends)), vertex.step(visit.gain), self._weight(end))
-        nothing = times(0, vertex.rate(visit))
-        for count, chance in vertex.rounds.counts(len(ends), largest_degree):
-            if count == 0:
+        zero = times(0, vertex.rate(visit))
+        for m, p_m in vertex.rounds.counts(len(ends), largest_degree):
+            if m == 0:
                 continue
-            share = count * chance / events.moment(events.rounds) * events.rate(events.one)
-            for other_rounds, (likelihood, *_) in vertex.born(ends, count - 1).items():
-                for drawn, values in vertex.rounds.cases(*this_round):
-                    state = plus(with_draws(this_round, values), self.joined(other_rounds, nothing, one=sp.S.One))
-                    rate = tuple(sp.factor(share * likelihood * drawn * c) for c in vertex.rate(visit))
+            size_biased = m * p_m / events.moment(events.rounds) * events.rate(events.one)
+            for other_rounds, carried in vertex.born(ends, m - 1).items():
+                p_other_rounds = carried[0]
+                for p_draws, values in vertex.rounds.cases(*this_round):
+                    state = plus(with_draws(this_round, values), self.joined(other_rounds, zero, one=sp.S.One))
+                    rate = tuple(sp.factor(size_biased * p_other_rounds * p_draws * c) for c in vertex.rate(visit))
                     yield EdgeBirth(self.side_of(end), state, rate)
 
     def _to_new(self, branch: Round, name: str, end: NewEnd) -> Iterator[EdgeBirth]:
+        """Yield the births of the edge between the new vertex `name` and one that the same step made before it."""
         events = self.vertex.rounds.events
         younger, older = (
             self.vertex.step(plus(events.one, gain_of(events, branch.newborn[x]))) for x in (name, end.other)
@@ -132,4 +154,5 @@ class EdgeChain:
             yield EdgeBirth(self.side_of(end), with_draws(state, values), branch.probability * chance)
 
     def _weight(self, end: NewEnd) -> sp.Expr:
+        """Return the coordinate w at birth. It is kept at 0 if no rate depends on it, which merges states."""
         return end.weight if self.follows_weight else sp.S.Zero
