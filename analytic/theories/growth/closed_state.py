@@ -53,7 +53,7 @@ class ClosedState:
 
     @property
     def is_hit_once(self) -> bool:
-        """Whether one step changes an item in at most one transition."""
+        """Whether an item makes at most one transition in a step."""
         is_one_group = all(len(self.groups(branch)) <= 1 for branch in self.events.branches)
         return bool(self.events.rounds == 1) and is_one_group and not (self.has_pairs and self.events.allows_loops)
 
@@ -64,7 +64,7 @@ class ClosedState:
 
     @property
     def obstacle(self) -> str:
-        """Why only the mean of the state obeys a closed equation; nothing if its law does, in the limit."""
+        """Why only the mean of the state obeys a closed equation. It is empty if the whole law does, as t → ∞."""
         if self.events.rewires:
             return "with rewiring a vertex can lose an edge of any weight"
         if reasons := [transition.why_not_closed for _, transition in self.transitions if transition.why_not_closed]:
@@ -92,7 +92,7 @@ class ClosedState:
         return branch.probability * self.events.moment(self.events.rounds)
 
     def jumps_per_step(self, kernel: Vector, forms: tuple[Vector, ...]) -> dict[Vector, sp.Expr]:
-        """Return the mean number of jumps of each size, in some forms, that a step shares out by one kernel."""
+        """Return, for each jump of the `forms`, how many a step makes in the mean by picks with this `kernel`."""
         return collect(
             (jump, self.picks_per_step(branch) * chance)
             for branch, transition in self.transitions
@@ -102,17 +102,20 @@ class ClosedState:
         )
 
     def jump_rate(self, branch: BranchEvents, transition: Transition) -> sp.Expr:
-        """Return the rate, in the time log t, at which an item makes a transition for each unit of its kernel."""
+        """Return the rate, in the time τ = ln t, at which an item makes a transition for each unit of its kernel.
+
+        If a step makes n such picks, and the total of the kernel A grows like c t, an item is picked at the rate n A/(c
+        t) in t, which is (n/c) A in τ.
+        """
         return self.picks_per_step(branch) / self.events.rate(kernel_of(transition))
 
     def drift(self, forms: tuple[Vector, ...]) -> sp.Matrix:
-        """Return the mean growth of each form, in the time log t, for each unit of each kernel."""
+        """Return the matrix D in d⟨form_i⟩/dτ = Σ_j D_ij ⟨kernel_j⟩, where τ = ln t."""
         drift = sp.zeros(len(forms), len(self.kernels))
         for branch, transition in self.transitions:
             for row, gain in enumerate(project(forms, transition.gain)):
-                drift[row, self.kernels.index(transition.kernel)] += self.jump_rate(
-                    branch, transition
-                ) * self.events.mean(gain)
+                column = self.kernels.index(transition.kernel)
+                drift[row, column] += self.jump_rate(branch, transition) * self.events.mean(gain)
         return drift.applyfunc(sp.factor)
 
 
@@ -161,7 +164,10 @@ def late_closed_state(events: Events, followed: tuple[Vector, ...]) -> ClosedSta
 
 
 def idle_kernels(closed: ClosedState) -> set[Vector]:
-    """Return the kernels that no added vertex ever has any of."""
+    """Return the kernels that stay 0 on every added vertex, so that they pick only initial vertices.
+
+    The others are active: they are positive at birth, or are raised by a transition whose own kernel is active.
+    """
     events = closed.events
     for kernel in dict.fromkeys(
         transition.kernel for _, transition in closed.transitions if isinstance(transition.pick, VertexPick)
@@ -170,7 +176,7 @@ def idle_kernels(closed: ClosedState) -> set[Vector]:
     if events.rewires:
         return set()
     active: set[Vector] = set()
-    doubts = []
+    of_unknown_sign = []
     for kernel in closed.kernels:
         gains = [dot(kernel, birth) for branch in events.branches for birth in branch.births]
         at_birth = [
@@ -179,21 +185,24 @@ def idle_kernels(closed: ClosedState) -> set[Vector]:
         if any(is_positive(value, events.region) for value in dict.fromkeys(at_birth)):
             active.add(kernel)
         elif any(sp.expand(value) != 0 for value in at_birth):
-            doubts.append(kernel)
-    for _ in closed.kernels:
+            of_unknown_sign.append(kernel)
+    for _ in closed.kernels:  # No path from one kernel to another is longer than their number.
         active |= {
-            p
-            for p in closed.kernels
+            raised
+            for raised in closed.kernels
             for _, transition in closed.transitions
-            if transition.kernel in active and dot(p, transition.gain) != 0
+            if transition.kernel in active and dot(raised, transition.gain) != 0
         }
-    if set(doubts) - active:
+    if set(of_unknown_sign) - active:
         raise Unsupported("whether a new vertex can be picked depends on the parameters; set or restrict them")
     return set(closed.kernels) - active
 
 
 def _require_rising(events: Events, kernel: Vector) -> None:
-    """A kernel must be at least 0 at birth, and never fall."""
+    """Raise `Unsupported` unless a kernel is shown to be at least 0 at birth, and never to fall.
+
+    An amount is linear in its draws. If no slope in a draw is negative, it is enough to test the lowest draws.
+    """
 
     def least(amount: sp.Expr) -> list[sp.Expr]:
         values = [amount]

@@ -47,10 +47,7 @@ class Transition:
         return self.pick is not None and self.pick.distinct
 
     def adjoins(self, other: "Transition") -> bool:
-        """Say whether the two items are the ends of one edge.
-
-        Of a chosen one, or of the one that leads to a neighbour.
-        """
+        """Say whether the two items are the ends of one edge: a chosen edge, or one that leads to a neighbour."""
         return self.group == other.group and (
             self.pick == other.pick or self._is_next_to(other) or other._is_next_to(self)
         )
@@ -162,9 +159,10 @@ class Events:
         return {state: sp.expand(number) for state, number in collect(found).items()}
 
     def _rounds_of_a_birth(self, forms: tuple[Vector, ...], birth: Vector) -> Atoms:
-        """Return (the rounds in which a new item gains, the mean number of such items).
+        """Return pairs of a number of rounds and the mean number of new items that gain in so many rounds.
 
-        Each round makes its own edges.
+        A new vertex gains in all m rounds of its step, so it has the pairs (m, P(m)). Each round makes its own edges,
+        so an edge has the one pair (1, ⟨m⟩).
         """
         if self.of_edges:
             return ((sp.S.One, self.moment(self.rounds)),)
@@ -175,7 +173,7 @@ class Events:
         return plus(times(0, self.one), *branch.births, *(transition.gain for transition in branch.transitions))
 
     def at_once(self, branch: BranchEvents) -> Vector:
-        """Return what a step adds to the sum of all states before its rounds: its new vertices."""
+        """Return what a step adds to the sum of all states before its rounds: its new vertices, still without edges."""
         return times(0 if self.of_edges else len(branch.births), self.one)
 
     def start(self, form: Vector) -> sp.Expr:
@@ -185,11 +183,11 @@ class Events:
     def rate(self, form: Vector) -> sp.Expr:
         """Return the mean rise in one step of the total of a form."""
         if form not in self._rates:
-            each = sp.Add(
+            per_round = sp.Add(
                 *(branch.probability * self.mean(dot(form, self.in_a_round(branch))) for branch in self.branches)
             )
-            once = sp.Add(*(branch.probability * dot(form, self.at_once(branch)) for branch in self.branches))
-            self._rates[form] = sp.expand(once + (self.moment(self.rounds) * each if each != 0 else 0))
+            per_step = sp.Add(*(branch.probability * dot(form, self.at_once(branch)) for branch in self.branches))
+            self._rates[form] = sp.expand(per_step + (self.moment(self.rounds) * per_round if per_round != 0 else 0))
         return self._rates[form]
 
     @cached_property
@@ -202,7 +200,9 @@ class Events:
         rises = {
             dot(form, plus(self.at_once(branch), times(rounds, self.in_a_round(branch)))) for branch in self.branches
         }
-        return len(rises) > 1 or bool(self.drawn(*rises)) or (rounds != self.rounds and rises.pop().has(rounds))
+        if len(rises) > 1 or self.drawn(*rises):  # It depends on the branch, or on a random amount.
+            return True
+        return isinstance(self.rounds, Distribution) and rises.pop().has(rounds)
 
     def span(self) -> list[Vector]:
         """Return vectors of which the state of every added item is a linear combination. The jumps come first."""
@@ -220,6 +220,7 @@ class Events:
         return list(dict.fromkeys(found))
 
     def _parts(self, vector: Vector) -> Iterator[Vector]:
+        """Yield the constant part of a vector that is linear in the draws, and then the coefficient of each draw."""
         draws = self.drawn(*vector)
         yield tuple(x.xreplace(dict.fromkeys(draws, sp.S.Zero)) for x in vector)
         yield from (tuple(x.diff(draw) for x in vector) for draw in draws)
@@ -243,13 +244,17 @@ def holds_moment(value: Value, order: int, region: Region) -> bool:
 
 
 def combination(form: Vector, basis: list[Vector], states: list[Vector]) -> list[sp.Expr] | None:
-    """Return the coefficients with which a combination of `basis` equals `form` in all `states`, if there are any."""
+    """Return the c with form(y) = Σ c_i basis_i(y) for every y in `states`, or None if there are none.
+
+    Each state gives one linear equation. They are solved by Gaussian elimination, with 0 for any c_i that is left free.
+    """
     rows: list[tuple[int, list[sp.Expr]]] = []
     for state in states:
         row = [dot(part, state) for part in (*basis, form)]
         for column, pivot in rows:
             row = [sp.cancel(x - row[column] * y) for x, y in zip(row, pivot, strict=True)]
-        if (lead := next((i for i, x in enumerate(row) if x != 0), None)) == len(basis):
+        lead = next((i for i, x in enumerate(row) if x != 0), None)
+        if lead == len(basis):  # The equation says that 0 equals something else.
             return None
         if lead is not None:
             rows.append((lead, [sp.cancel(x / row[lead]) for x in row]))

@@ -42,7 +42,7 @@ SCOPE = Scope(
 )
 IN_DEGREE, OUT_DEGREE = QUANTITIES["in_degree"], QUANTITIES["out_degree"]
 _SPREAD = "a spread changes each weight by its share of a strength"
-_CURVED = "edges are not chosen by a straight line in their weight"
+_NONLINEAR = "edges are not chosen by a straight line in their weight"
 _BY_WEIGHT = (sp.S.Zero, sp.S.One)
 
 
@@ -83,7 +83,8 @@ class _Reader:
 
     def __init__(self, model: Growth) -> None:
         self.model, self.step = model, step_of(model)
-        self.edge_line = linear_preference(model)  # (slope, intercept), if edges are chosen by a straight line.
+        self.edge_kernel = linear_preference(model)  # (slope, intercept), if the kernel of edges is linear in w.
+        # The axes are (k_in, k_out, s_in, s_out), which count one side of an edge each, or (k, s), which count both.
         sides = 1 if model.directed else 2
         axes = (quantity for quantity in quantities(model.directed) if len(quantity.ends) == sides)
         self.axes = (*sorted(axes, key=lambda axis: axis.weighted), *cliques.axes(self.step, of_edges=False))
@@ -112,12 +113,15 @@ class _Reader:
         """Return the events of the edges. Whether a spread has a kernel is known from those of the vertices."""
         sizes, branches = self.step.clique_sizes, []
         no_cliques = (sp.S.Zero,) * len(sizes)
-        kernel = (*self.edge_line[::-1], *no_cliques) if self.edge_line else None
+        kernel = None
+        if self.edge_kernel:
+            slope, intercept = self.edge_kernel
+            kernel = (intercept, slope, *no_cliques)
         for branch, effects, at_vertices in zip(self.step.branches, self.effects, vertices.branches, strict=True):
             transitions = []
             for edge in effects.chosen_edges:
                 gain = (sp.S.Zero, self.amount(edge.rise), *cliques.holding(effects, edge.pick.ends, sizes))
-                transitions.append(Transition(edge.pick, None, edge.group, gain, kernel, "" if kernel else _CURVED))
+                transitions.append(Transition(edge.pick, None, edge.group, gain, kernel, "" if kernel else _NONLINEAR))
             for clique in effects.chosen_cliques:
                 by_attraction = (sp.S.Zero, sp.S.Zero, *cliques.unit(clique.pick, sizes))
                 for side in clique.pick.joined:
@@ -141,9 +145,9 @@ class _Reader:
                 for link, weight in zip(branch.links, effects.new_edges, strict=True)
             )
             branches.append(BranchEvents(at_vertices.probability, births, tuple(transitions)))
-        held_at_first = cliques.initial(self.model, of_edges=True)
+        initial_attractions = cliques.initial(self.model, of_edges=True)
         initial = Counter(
-            (sp.S.One, sp.expand(edge[2]), *held_at_first(i)) for i, edge in enumerate(self.model.initial)
+            (sp.S.One, sp.expand(edge[2]), *initial_attractions(i)) for i, edge in enumerate(self.model.initial)
         )
         return self.events((WEIGHT, *cliques.axes(self.step, of_edges=True)), branches, initial)
 
@@ -154,7 +158,11 @@ class _Reader:
         return _without_replacement(_with_loops(events, self.model))
 
     def _vertex_branch(self, branch: Branch, effects: Effects) -> BranchEvents:
-        """A neighbour and a spread get their kernels later, from that of the vertex that they start from."""
+        """Return what one branch does to the vertices.
+
+        A neighbour and a spread get their kernels later, in `_with_indirect_kernels`, from the vertex that they start
+        from.
+        """
         transitions = [self._transition(vertex, effects) for vertex in effects.picked_vertices]
         for group, spread in enumerate(effects.spreads, len(branch.picks)):
             for side in (TAIL, HEAD):  # The amount arrives at both ends of the edges that share it.
@@ -170,6 +178,7 @@ class _Reader:
         return BranchEvents(branch.probability, births, tuple(transitions), without_replacement=must_avoid)
 
     def _transition(self, vertex: PickedVertex, effects: Effects) -> Transition:
+        """Return the jump of a picked vertex, with the kernel by which it is picked if that is linear."""
         pick, sizes = vertex.pick, self.step.clique_sizes
         chosen = next((clique for clique in effects.chosen_cliques if clique.pick == pick), None)
         gain = plus(self._gain(vertex.new_ends), self._in_cliques(cliques.gain(effects, (vertex.name,), sizes, chosen)))
@@ -182,12 +191,12 @@ class _Reader:
                 assert vertex.raised
                 kernel = self._kernel_of_an_end(pick, vertex.raised.side)
                 return replace(
-                    transition, kernel=kernel, why_not_closed="" if kernel else _CURVED, end=vertex.raised.side
+                    transition, kernel=kernel, why_not_closed="" if kernel else _NONLINEAR, end=vertex.raised.side
                 )
             case VertexPick():
-                if (line := linear_kernel(pick, self.step)) is None:
+                if (linear := linear_kernel(pick, self.step)) is None:
                     return replace(transition, why_not_closed=f"the pick of {pick.name} is not a straight line")
-                intercept, slopes = line
+                intercept, slopes = linear
                 terms = (times(slope, self.forms.form(quantity)) for quantity, slope in slopes.items())
                 return replace(transition, kernel=plus(times(intercept, self.forms.one), *terms))
             case NeighborPick():
@@ -200,10 +209,10 @@ class _Reader:
                 assert_never(pick)
 
     def _kernel_of_an_end(self, pick: EdgePick, side: int) -> Vector | None:
-        """An edge that is chosen by a + b w ends at a vertex in proportion to a k + b s."""
-        if self.edge_line is None:
+        """Return the kernel of an end of a chosen edge. Summed over the edges of a vertex, a + b w gives a k + b s."""
+        if self.edge_kernel is None:
             return None
-        slope, intercept = self.edge_line
+        slope, intercept = self.edge_kernel
         if pick.oriented:
             return self._on_side(side, intercept, slope)
         return plus(times(intercept, self.forms.form(DEGREE)), times(slope, self.forms.form(STRENGTH)))
@@ -227,8 +236,8 @@ class _Reader:
         for *pair, weight in self.model.initial:
             for side in (TAIL, HEAD):
                 ends_at[pair[side]][side, weight] += 1
-        held_at_first = cliques.initial(self.model, of_edges=False)
-        alike = Counter((frozenset(ends.items()), held_at_first(vertex)) for vertex, ends in enumerate(ends_at))
+        initial_attractions = cliques.initial(self.model, of_edges=False)
+        alike = Counter((frozenset(ends.items()), initial_attractions(vertex)) for vertex, ends in enumerate(ends_at))
         states: Counter[Vector] = Counter()
         for (ends, held), vertices in alike.items():
             parts = (times(number, self._on_side(side, 1, weight)) for (side, weight), number in ends)
@@ -263,7 +272,11 @@ def _is_picked_by(source: Transition, form: Vector, states: list[Vector]) -> boo
 def _of_a_neighbour(
     transition: Transition, walk: NeighborPick, source: Transition, events: Events, added_states: list[Vector]
 ) -> Transition:
-    """To pick a vertex by the number of its edges, and then one of those, is to pick a uniformly random edge end."""
+    """Give a step to a neighbour the degree as its kernel, if it starts from a vertex that is picked by degree.
+
+    To pick a vertex by the number of its edges, and then one of those, is to pick a uniformly random edge end. After
+    any other pick, the chance of being reached depends on the neighbours, and there is no kernel.
+    """
     leaving, arriving = (OUT_DEGREE, IN_DEGREE) if walk.forward else (DEGREE, DEGREE)
     if not _is_picked_by(source, events.form(leaving), added_states):
         word = "successor" if walk.forward else "neighbor"
@@ -276,7 +289,11 @@ def _of_a_neighbour(
 
 
 def _of_a_spread(transition: Transition, source: Transition, events: Events, added_states: list[Vector]) -> Transition:
-    """The mean gain from a spread goes by strength if its vertex is picked by strength. Its law never closes."""
+    """Keep the strength as the kernel of a spread, if it starts from a vertex that is picked by strength.
+
+    An edge then takes the part w/s at a vertex that is picked in proportion to s, so its mean gain goes by w. This
+    gives only the mean: the size of a jump depends on another vertex's strength, so the law never closes.
+    """
     if _is_picked_by(source, events.form(STRENGTH), added_states):
         return replace(transition, why_not_closed=_SPREAD)
     reason = f"{_SPREAD}, and {transition.name} is not picked in proportion to its strength"

@@ -1,4 +1,8 @@
-"""The steps from a linear rule to its exponents, the ratios of its means, and the limits of its covariances."""
+"""The steps from a linear rule to its exponents, the ratios of its means, and the limits of its covariances.
+
+The values are computed elsewhere. Each function here takes a value and gives the `Inference`s that prove it. `total`
+and `product` build sums and products that sympy leaves unevaluated, so that the solver does the arithmetic.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,7 +22,7 @@ from analytic.trusted.prover import holds
 
 
 def written(closed: ClosedState, form: Vector) -> sp.Expr:
-    """Return a form in the letters of the measures."""
+    """Return a linear form as an expression in the symbols of the quantities: (a, 1, 0) becomes a + k."""
     return dot(form, (sp.S.One, *(sp.Symbol(axis.symbol) for axis in closed.events.axes)))
 
 
@@ -41,7 +45,7 @@ def read_off(closed: ClosedState) -> Iterator[Inference]:
 
 
 def growing_totals(closed: ClosedState) -> list[Inference]:
-    """Return the steps that show each total of a kernel to rise."""
+    """Return the steps that show that the total of each kernel over the network rises in the mean."""
     events = closed.events
     return [
         positivity(events.rate(kernel), events.region, f"The total of {written(closed, kernel)} rises in the mean.")
@@ -59,14 +63,19 @@ def convergence(closed: ClosedState) -> Inference:
 
 
 def exponent(closed: ClosedState, quantity: str, gamma: sp.Expr) -> Iterator[Inference]:
-    """Put a power of x into the recurrence. The quantity must be fed by its own jumps."""
+    """Yield the steps that show the law of a quantity x to have a tail x^(−γ).
+
+    Here γ = 1 + 1/λ, where λ is the largest eigenvalue of the mean drift of the kernels; γ = ∞ if there is no such
+    drift. The proof includes that x itself has a positive drift, so that it grows as fast as the kernels. Where a
+    heavy-tailed amount enters the state, or edges are rewired, λ is only stated and at most a theorem is cited.
+    """
     events, names = closed.events, QUANTITIES[quantity]
-    blocks, tails, region = drift.blocks(closed), drift.inherited_tails(closed), events.region
+    blocks, heavy_tails, region = drift.blocks(closed), drift.inherited_tails(closed), events.region
     result = sp.Eq(sp.Symbol(names.exponent), gamma, evaluate=False)
-    if tails or events.rewires:
+    if heavy_tails or events.rewires:
         largest = ", ".join(map(str, drift.growth_rates(closed))) or "0"
         yield Inference(f"the mean drift has the largest eigenvalue {largest}", "From the rates of the jumps.")
-        if tails and not closed.obstacle:
+        if heavy_tails and not closed.obstacle:
             yield cite("inherited tail", result, restates=True, linear=not closed.obstacle)
         return
 
@@ -77,11 +86,13 @@ def exponent(closed: ClosedState, quantity: str, gamma: sp.Expr) -> Iterator[Inf
         reason = "No preference is raised by the picks that it wins, even through others, so every moment is finite."
         yield hence(gamma, sp.oo, "λ = 0", reason)
     exponents = [exponent_at(drift.largest_eigenvalue(block, region)) for block in blocks]
-    for block, of_block in zip(blocks, [gamma] if len(blocks) == 1 else exponents, strict=True):
+    if len(blocks) == 1:
+        exponents = [gamma]  # The value under proof goes into the equation itself.
+    for block, block_exponent in zip(blocks, exponents, strict=True):
         if block.rows == 1:
-            yield indicial_equation(names, of_block, _diagonal_terms(closed, block[0]), region)
+            yield indicial_equation(names, block_exponent, _diagonal_terms(closed, block[0]), region)
         else:
-            yield from _largest_eigenvalue(block, of_block, region)
+            yield from _largest_eigenvalue(block, block_exponent, region)
     if len(blocks) > 1:
         least = sp.Min(*dict.fromkeys(exponents), evaluate=False)
         yield checked(product(1, gamma), "==", least, region, "The preference that grows fastest sets the tail.")
@@ -89,8 +100,8 @@ def exponent(closed: ClosedState, quantity: str, gamma: sp.Expr) -> Iterator[Inf
     if not closed.obstacle:
         entries = dict.fromkeys(entry for entry in closed.drift(closed.forms) if entry != 0)
         rising = [positivity(entry, region, "This entry of the mean drift is above 0.") for entry in entries]
-        is_fed = events.of_edges or not idle_kernels(closed)
-        yield cite("moments of a linear chain", result, rising=rising, fed=is_fed, light=not tails)
+        has_no_idle_kernel = events.of_edges or not idle_kernels(closed)
+        yield cite("moments of a linear chain", result, rising=rising, fed=has_no_idle_kernel, light=not heavy_tails)
 
 
 def indicial_equation(names: Quantity, gamma: sp.Expr, terms: Sequence[sp.Expr], region: Region) -> Inference:
@@ -110,7 +121,11 @@ def _diagonal_terms(closed: ClosedState, entry: sp.Expr) -> list[sp.Expr]:
 
 
 def _largest_eigenvalue(block: sp.Matrix, gamma: sp.Expr, region: Region) -> Iterator[Inference]:
-    """Show that 1/(γ − 1) is the largest eigenvalue of a block, by the minors of its difference from the block."""
+    """Show that λ = 1/(γ − 1) is the largest eigenvalue of a block B of the drift.
+
+    B has no negative entry. So if det(λ − B) = 0 and the smaller leading principal minors of λ − B are positive, then λ
+    − B is a singular M-matrix, and λ is the Perron root of B.
+    """
     rate = 1 / (gamma - 1)
     yield checked(gamma, ">", sp.S.One, region, "The growth rate 1/(γ − 1) is above 0.")
     if gamma.has(Computed):  # Such a root is known by its enclosure, so the characteristic polynomial brackets it.
@@ -132,25 +147,30 @@ def _largest_eigenvalue(block: sp.Matrix, gamma: sp.Expr, region: Region) -> Ite
 
 
 def ratio_of_means(closed: ClosedState, value: sp.Expr) -> Iterator[Inference]:
-    """Show the limit of the ratio of the means of two quantities, on one vertex as it ages."""
-    region, gains, rates = closed.events.region, closed.drift(closed.followed), drift.growth_rates(closed)
+    """Show that the ratio of the means of the two followed quantities on one vertex tends to `value` as it ages.
+
+    The mean kernels obey dA/dτ = D A, and the two means dm/dτ = G A. So A aligns with the Perron vector v of D, and the
+    ratio tends to (G v)₁/(G v)₂. If D has several blocks, or the limit is infinite, the step is left unchecked.
+    """
+    region, quantity_drift, rates = closed.events.region, closed.drift(closed.followed), drift.growth_rates(closed)
     if len(closed.kernels) == 1 and value != sp.oo:
         reason = "Both means rise in proportion to the mean preference, at these rates, and at least one without bound."
-        yield checked(gains[0], "==", product(value, gains[1]), region, reason)
+        yield checked(quantity_drift[0], "==", product(value, quantity_drift[1]), region, reason)
         return
-    feeding = closed.drift(closed.kernels)
+    kernel_drift = closed.drift(closed.kernels)
     if len(drift.blocks(closed)) == 1 and value != sp.oo:
         (rate,) = rates
-        adjugate = (rate * sp.eye(feeding.rows) - feeding).adjugate(method="berkowitz")
-        mode = (adjugate * sp.ones(feeding.rows, 1)).applyfunc(sp.factor)
-        first, second = gains * mode
+        # At an eigenvalue λ, each column of the adjugate of λ − D is a multiple of the eigenvector.
+        adjugate = (rate * sp.eye(kernel_drift.rows) - kernel_drift).adjugate(method="berkowitz")
+        mode = (adjugate * sp.ones(kernel_drift.rows, 1)).applyfunc(sp.factor)
+        first, second = quantity_drift * mode
         if holds(second, ">", region):
             reason = (
                 f"The means of the preferences come to grow along the eigenvector {list(mode)}, at the rate {rate}."
             )
-            for row in range(feeding.rows):
-                fed = total(*(product(feeding[row, j], mode[j]) for j in range(feeding.rows)))
-                yield checked(fed, "==", product(rate, mode[row]), region, reason)
+            for row in range(kernel_drift.rows):
+                row_times_mode = total(*(product(kernel_drift[row, j], mode[j]) for j in range(kernel_drift.rows)))
+                yield checked(row_times_mode, "==", product(rate, mode[row]), region, reason)
             yield checked(second, ">", sp.S.Zero, region, "Along it the second mean rises.")
             yield checked(first, "==", product(value, second), region, "And the two means rise in this ratio.")
             return
@@ -159,7 +179,11 @@ def ratio_of_means(closed: ClosedState, value: sp.Expr) -> Iterator[Inference]:
 
 
 def lyapunov_equation(urn: Urn, x: sp.Expr, y: sp.Expr, value: sp.Expr) -> Iterator[Inference]:
-    """Put the limit of a covariance into the Lyapunov equation, in every entry that it depends on."""
+    """Show that Cov(N(x), N(y))/t tends to `value`, by putting the solution into Σ = Γ + J Σ + Σ Jᵀ.
+
+    N(x) counts the items with the value x. Γ is the covariance of one step, and J the Jacobian of its mean. The urn
+    says which entries of the equation are checked.
+    """
     closed, region = urn.closed, urn.closed.events.region
     conclusion = (
         "the limit Σ of the covariances over t solves Σ = Γ + J Σ + Σ Jᵀ, where J holds the derivatives of the mean "

@@ -36,7 +36,11 @@ def _beta(x: sp.Expr, y: sp.Expr) -> sp.Expr:
 
 
 class JumpCount(NamedTuple):
-    """The number of jumps made by an item that leaves its n-th state at the rate `start + slope n`."""
+    """The law of the number n of jumps of an item that leaves its n-th state at the rate r(n) = start + slope n.
+
+    It solves (1 + r(n)) P(n) = r(n − 1) P(n − 1), with (1 + r(0)) P(0) = 1. An edge of the two-end model at Δ = 1 has w
+    = n + 1 and r = w/3, which gives P = 18/(w (w + 1) (w + 2) (w + 3)).
+    """
 
     start: sp.Expr
     slope: sp.Expr
@@ -52,11 +56,14 @@ class JumpCount(NamedTuple):
         return beta(c + n, g + 1) / beta(c, g)
 
     def reached(self, n: sp.Expr) -> sp.Expr:
-        """Return P(at least n jumps), the product of r / (1 + r) over the first n rates."""
+        """Return P(at least n jumps), the product of r/(1 + r) over the first n rates.
+
+        With c = start/slope and g = 1/slope, that is (c)_n/(c + g)_n = B(c + n, g)/B(c, g).
+        """
         if self.slope == 0:
             return (self.start / (1 + self.start)) ** n
         c, g = remembered.cancel(self.start / self.slope), remembered.cancel(1 / self.slope)
-        if _is_short(g):
+        if _is_small_integer(g):
             return remembered.factor(sp.Mul(*((c + j) / (c + n + j) for j in range(g))))
         if n.is_Integer and c.is_Rational and g.is_Rational and n <= MAX_FACTORS:
             scale = c.q * g.q
@@ -92,19 +99,25 @@ class JumpCount(NamedTuple):
 
 def jump_count_from(state: Vector, chain: Chain) -> JumpCount:
     """Return the number of jumps from a state, in a chain that has at most one jump."""
-    jumps = JumpCount(chain.leaving(state), chain.leaving(next(iter(chain.jumps), times(0, state))))
+    jump = next(iter(chain.jumps), times(0, state))
+    # The rate is linear in the state, so each jump raises it by its value on the jump itself.
+    jumps = JumpCount(start=chain.leaving(state), slope=chain.leaving(jump))
     if jumps.start != 0:
-        _certify(jumps.slope if jumps.slope == 0 or _is_short(1 / jumps.slope) else None)
+        has_special_formula = jumps.slope == 0 or _is_small_integer(1 / jumps.slope)
+        _certify(jumps.slope if has_special_formula else None)
     return jumps
 
 
 @cache
 def _certify(slope: sp.Expr | None) -> None:
-    """Certifying in symbols covers every value of them, but for the slopes that have a formula of their own."""
+    """Certify the law for every start, at one slope or, given None, at a symbolic slope.
+
+    The symbolic slope covers all but those for which `reached` uses a special formula.
+    """
     JumpCount(sp.Dummy(), sp.Dummy() if slope is None else slope).certify()
 
 
-def _is_short(g: sp.Expr) -> bool:
+def _is_small_integer(g: sp.Expr) -> bool:
     """Say whether B(x, g) is written out as a rational function of x."""
     return bool(g.is_Integer and g <= 12)
 
@@ -123,7 +136,7 @@ def closed_form(chain: Chain, quantity: Quantity, model: Model) -> ClosedForm | 
     if len(chain.jumps) != 1 or chain.series or chain.has_infinitely_many_states:
         return None
     x, gamma, step = variable(quantity.symbol, model), sp.Symbol(quantity.exponent), next(iter(chain.jumps))[0]
-    terms, first_masses, lines = {}, {}, set()
+    terms, first_masses, linear_rates = {}, {}, set()
     for state, share in chain.births.items():
         jumps, first = jump_count_from(state, chain), state[0]
         n, exponent = (x - first) / step, 1 + 1 / jumps.slope
@@ -138,16 +151,15 @@ def closed_form(chain: Chain, quantity: Quantity, model: Model) -> ClosedForm | 
         else:
             terms[first] = share * jumps.mass_by_beta(n, beta)
         first_masses[first] = sp.factor(share / (1 + jumps.start))
-        lines.add((jumps.slope, sp.cancel(jumps.start - jumps.slope * first / step)))
-    if len(lines) > 1 or len(terms) < len(chain.births):  # The rate is no function of x alone.
+        linear_rates.add((jumps.slope, sp.cancel(jumps.start - jumps.slope * first / step)))
+    if len(linear_rates) > 1 or len(terms) < len(chain.births):  # The rate is no function of x alone.
         return None
-    ((slope, intercept),) = lines  # The rate at x is slope x/step + intercept.
+    ((slope, intercept),) = linear_rates  # The rate at x is slope x/step + intercept.
     if slope == 0:
         return ClosedForm(step, sp.factor(intercept / (1 + intercept)), None, terms, first_masses)
     shift = sp.factor(intercept * step / slope)
-    ratio = (x - step + shift) / (
-        x + min(sp.expand(shift + step / slope), sp.factor(shift + step / slope), key=sp.count_ops)
-    )
+    offset = min(sp.expand(shift + step / slope), sp.factor(shift + step / slope), key=sp.count_ops)
+    ratio = (x - step + shift) / (x + offset)  # P(x)/P(x − step) = r(x − step)/(1 + r(x))
     return ClosedForm(step, ratio, (x + shift) / step, terms, first_masses)
 
 

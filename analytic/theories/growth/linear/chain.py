@@ -1,4 +1,8 @@
-"""The state of an item as a Markov chain, in the time log t, in which each item ages at rate 1."""
+"""The state of an item as a Markov chain in the time τ = ln t.
+
+The number of items grows like e^τ, so the age in τ of a random item is exponential with the mean 1. The limiting law is
+that of the chain at such an age. This is the source of the 1 in the recurrence of `Chain`.
+"""
 
 import heapq
 import itertools
@@ -49,14 +53,19 @@ class Chain:
         return heapq.merge(*runs, key=lambda birth: birth[0][0])
 
     def up_to(self, wanted: Callable[[sp.Expr], bool], point: Point) -> dict[Vector, sp.Expr]:
-        """Return π on the states whose x is `wanted`, which it is up to some value. They are in order at `point`."""
+        """Return π on the states whose x is `wanted`, by running the recurrence in increasing x.
+
+        `wanted` must be true up to some value of x and false above it. Values with parameters are ordered as they are
+        at `point`.
+        """
         runs = (itertools.takewhile(lambda birth: wanted(birth[0][0]), series.births()) for series in self.series)
         waiting = collect(
             itertools.chain(self.births.items(), *(itertools.islice(run, MAX_STATES + 2) for run in runs))
         )
         found: dict[Vector, sp.Expr] = {}
         while waiting:
-            inflow = waiting.pop(state := min(waiting, key=lambda state: state[0].xreplace(point)))
+            state = min(waiting, key=lambda state: state[0].xreplace(point))
+            inflow = waiting.pop(state)
             if not wanted(state[0]):
                 continue
             if len(found) > MAX_STATES:
@@ -89,8 +98,9 @@ class Chain:
     def mixed_moments(self, order: int) -> dict[Vector, sp.Expr]:
         """Return E[x^order] and the means of all monomials that it depends on, by their powers.
 
-        The recurrence, summed against a monomial, gives a linear equation for its mean. A jump never raises the degree
-        of a monomial nor its power of x, so those that agree in both are found together.
+        The recurrence, summed against a monomial f, gives E[f] = E[f at birth] + Σ E[r(y) (f(y + jump) − f(y))]. The
+        right side has no higher degree than f, nor a higher power of x, so the monomials that agree in both form one
+        linear system.
         """
         y = tuple(sp.Dummy() for _ in self.first_states[0])
         known: dict[Vector, sp.Expr] = {}
@@ -124,9 +134,9 @@ class Chain:
 
     @property
     def has_one_amplitude(self) -> bool:
-        """Whether all values lie in one residue class of the jumps.
+        """Whether all values of x lie in one residue class modulo the jumps.
 
-        Else each class has its own amplitude in the tail.
+        If they do not, the tail is C x^(−γ) with a different amplitude C in each class.
         """
         steps = [jump[0] for jump in self.jumps if jump[0] != 0] or [series.gain[0] for series in self.series]
         return is_one_class([state[0] for state in self.first_states], steps, [s.gain[0] for s in self.series])
@@ -140,7 +150,7 @@ def monomial(state: Vector, powers: Vector) -> sp.Expr:
 def chain_of(closed: ClosedState) -> Chain:
     """Return the chain of a closed state.
 
-    A jump's rate is its number in a step, over the rise of its kernel's total.
+    A jump that a step makes n times in the mean, by a kernel A whose total rises by c in a step, has the rate (n/c) A.
     """
     if closed.obstacle:
         raise Unsupported(f"{closed.obstacle}, so only exponents are derived")
@@ -155,14 +165,15 @@ def chain_of(closed: ClosedState) -> Chain:
 
 def chain_of_equation(equation: RateEquation) -> Chain:
     """Return the chain of an equation in one variable x, whose chances are linear in x and multiples of 1/t."""
-    (x,), lines = equation.variables, {}
+    (x,), factored_rates = equation.variables, {}
     for (size,), rate in equation.rates.items():  # Each rate is a multiple of a kernel, which is x + a or 1.
-        factor = slope if (slope := sp.factor(rate.diff(x))) != 0 else rate
-        lines[size] = factor, sp.expand(sp.cancel(rate / factor))
-    coordinates = [x, *dict.fromkeys(kernel for _, kernel in lines.values())]
+        slope = sp.factor(rate.diff(x))
+        factor = slope if slope != 0 else rate
+        factored_rates[size] = factor, sp.expand(sp.cancel(rate / factor))
+    coordinates = [x, *dict.fromkeys(kernel for _, kernel in factored_rates.values())]
     births = {tuple(sp.expand(y.xreplace({x: first})) for y in coordinates): n for (first,), n in equation.births}
     jumps = {}
-    for size, (factor, kernel) in lines.items():
+    for size, (factor, kernel) in factored_rates.items():
         rate = (sp.S.Zero, *(factor if y == kernel else sp.S.Zero for y in coordinates[1:]))
         jumps[tuple(size * y.diff(x) for y in coordinates)] = rate
     return _normalised(births, jumps, (), equation.born)
@@ -177,7 +188,11 @@ def _normalised(
 
 
 def births_of(events: Events, forms: tuple[Vector, ...]) -> tuple[dict[Vector, sp.Expr], tuple[BirthSeries, ...]]:
-    """Return the mean number of items that a step adds in each state, and in each series of states."""
+    """Return the mean number of items that a step adds in each state, and in each series of states.
+
+    A series stands for the states start + m gain of a new vertex, where the number m of rounds follows a named family
+    of laws and may have infinitely many values.
+    """
     series, skip = [], []
     if isinstance(rounds := events.rounds, Distribution) and rounds.family and not events.of_edges:
         for chance, birth in ((branch.probability, birth) for branch in events.branches for birth in branch.births):

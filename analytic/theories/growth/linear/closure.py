@@ -17,7 +17,10 @@ from analytic.theories.growth.vectors import Vector, dot, project
 
 @dataclass(frozen=True)
 class Closure:
-    """The `quantities` that obey a closed equation together. `coefficients` writes each kernel in 1 and in them."""
+    """The `quantities` x whose joint counts obey a closed master equation.
+
+    `coefficients` has, for each kernel A, the numbers c in A = c₀ + c₁ x₁ + c₂ x₂ + ...
+    """
 
     quantities: tuple[Quantity, ...]
     state: ClosedState
@@ -54,9 +57,9 @@ class Closure:
 
 
 def closure(events: Events, quantity: Quantity, *, with_initial: bool) -> Closure:
-    """Return the fewest quantities, `quantity` among them, that fix their own rates on every added item.
+    """Return the fewest quantities, `quantity` among them, whose values determine the rates of their own jumps.
 
-    `with_initial`, they must fix them on the items of the initial graph too.
+    This must hold on every added item. If `with_initial` is set, it must hold on the items of the initial graph too.
     """
     if obstacle := closed_state(events, (events.form(quantity),)).obstacle:
         raise Unsupported(f"{obstacle}, so the counts obey no closed equation")

@@ -17,7 +17,10 @@ Z = sp.Dummy("z")
 
 
 def blocks(closed: ClosedState) -> list[sp.Matrix]:
-    """Return the drift of each group of kernels that feed one another, if it is not 0."""
+    """Return the irreducible diagonal blocks of the drift matrix of the kernels, leaving out those that are 0.
+
+    Two kernels are in one block if picks by each raise the other, directly or through further kernels.
+    """
     drift = closed.drift(closed.kernels)
     if any(entry != 0 and not is_positive(entry, closed.events.region) for entry in drift):
         raise Unsupported("which picks raise which preferences depends on the parameters; set or restrict them")
@@ -42,11 +45,14 @@ def largest_eigenvalue(block: sp.Matrix, region: Region) -> sp.Expr:
         return _LARGEST_ROOT(*sp.Poly(characteristic, Z).all_coeffs()[::-1])
     roots = []
     for factor in factors:
-        _, b, *c = (sp.factor(coefficient / factor.LC()) for coefficient in factor.all_coeffs())
-        if not c:
-            roots.append(-b)
-        elif len(factors) == 1 or not holds(4 * c[0] - b**2, ">", region):
-            roots.append(-b / 2 + sp.sqrt(sp.factor(b**2 - 4 * c[0])) / 2)
+        monic = [sp.factor(coefficient / factor.LC()) for coefficient in factor.all_coeffs()]
+        if factor.degree() == 1:
+            roots.append(-monic[1])
+            continue
+        _, b, c = monic
+        # The Perron root is real, so a quadratic factor with complex roots is passed over.
+        if len(factors) == 1 or not holds(4 * c - b**2, ">", region):
+            roots.append(-b / 2 + sp.sqrt(sp.factor(b**2 - 4 * c)) / 2)
     return _largest(roots, region, ">=")
 
 
@@ -58,7 +64,7 @@ def _largest(values: list[sp.Expr], region: Region, sign: str) -> sp.Expr:
 
 
 def _enclose_largest_root(*coefficients: sp.Rational) -> arb:
-    """No root lies to the right of a Perron root."""
+    """Enclose the Perron root, as the largest real part of any root of the characteristic polynomial."""
     first, *others = (root.real for root, _ in fmpq_poly([fmpq(c.p, c.q) for c in coefficients]).complex_roots())
     for root in others:
         first = first.max(root)
@@ -88,13 +94,18 @@ def inherited_tails(closed: ClosedState) -> list[sp.Expr]:
 
 
 def has_smooth_tail(closed: ClosedState, quantity: Quantity) -> bool:
-    """Say whether the jumps of a large value mix all values: by 1 for a degree, and by any amount for a weight."""
+    """Say whether the jumps spread a large value over all nearby values, so that the tail has no periodic pattern.
+
+    Each kernel that grows and raises the quantity must have such a jump: of 1 for a degree, and of a continuous amount
+    for a weight or strength. No heavy-tailed amount may enter the state.
+    """
     events, raising, mixing = closed.events, set(), set()
     for _, transition in closed.transitions:
         if (gain := dot(closed.followed[0], transition.gain)) != 0 and any(kernel_of(transition)[1:]):
             raising.add(transition.kernel)
             is_continuous = transition.pick is None or any(events.draws[x].is_continuous for x in events.drawn(gain))
-            if is_continuous if quantity.weighted else gain == 1:
+            mixes = is_continuous if quantity.weighted else gain == 1
+            if mixes:
                 mixing.add(transition.kernel)
     return bool(raising) and raising == mixing and not inherited_tails(closed)
 
@@ -117,6 +128,11 @@ def hub_ratio(closed: ClosedState) -> sp.Expr:
     if is_zero(bottom):
         return sp.oo
     for symbol in start:
-        if not is_zero(slope := bottom.diff(symbol)) and is_zero(top - (ratio := top.diff(symbol) / slope) * bottom):
+        # The limit is top/bottom. Both are linear in the initial state, which drops out only if they are proportional.
+        slope = bottom.diff(symbol)
+        if is_zero(slope):
+            continue
+        ratio = top.diff(symbol) / slope
+        if is_zero(top - ratio * bottom):
             return sp.factor(sp.radsimp(ratio))
     raise Unsupported("the ratio depends on the state in which the vertex was born")

@@ -25,7 +25,8 @@ from analytic.trusted.examples import some_point
 MAX_EXACT_STATES = 3000
 IRRATIONAL_VALUES = 6  # So many values are written out where the rates are irrational; the others are certified.
 MAX_POLES = 30
-MAX_JUMPS, MAX_ENDLESS_JUMPS = 1_000_000, 1500  # Either takes some tens of seconds.
+# Either takes some tens of seconds. The second holds where each value has infinitely many states.
+MAX_JUMPS, MAX_INFINITE_LEVELS = 1_000_000, 1500
 
 
 def law_of_chain(model: Model, quantity: str, exponent: sp.Expr, chain: Chain, region: Region) -> ExactLaw:
@@ -75,17 +76,18 @@ class RecursiveLaw(ExactLaw):
         return [row for row in rows if row.x <= last] if rows[-1].x >= last else None
 
     def _enclose(self, x: sp.Expr, *, above: bool) -> arb:
+        """Enclose P(X > x) if `above`, and else P(X = x). The dropped probability may belong to any value."""
         with precision(extra=32):
             rows = self._table(x, ctx.prec) or []
-            doubt = arb(0).union(arb(rows[-1].dropped if rows else 0))
+            truncation_error = arb(0).union(arb(rows[-1].dropped if rows else 0))
             if above:
-                return 1 - sum(row.mass for row in rows) - doubt
-            return (rows[-1].mass if rows and rows[-1].x == x * self._scale else 0) + doubt
+                return 1 - sum(row.mass for row in rows) - truncation_error
+            return (rows[-1].mass if rows and rows[-1].x == x * self._scale else 0) + truncation_error
 
     def _exact(self, x: sp.Expr, region: Region) -> dict[sp.Expr, Any] | None:
         """Return the probabilities of all values up to x, or None where they are left to ball arithmetic."""
         if self._numeric and x.is_number:
-            most = MAX_ENDLESS_JUMPS if self.chain.has_infinitely_many_states else MAX_JUMPS
+            most = MAX_INFINITE_LEVELS if self.chain.has_infinitely_many_states else MAX_JUMPS
             sizes = [abs(gap) for gap in self.generators()[1:]]
             if sizes and x > self.generators()[0] + most * min(sizes):
                 raise Unsupported(f"this law has no closed form, and is certified only for its first {most:,} values")
@@ -121,8 +123,9 @@ class RecursiveLaw(ExactLaw):
         near = x < 10**4 * min([jump[0] for jump in self.chain.jumps if jump[0]] or [1])
         if near and x not in itertools.takewhile(lambda value: value <= x, itertools.islice(self.support(), 10**6)):
             return sp.S.Zero
-        least = self._rational and x == next(self.support()) and _least_mass(self.chain, x)
-        return least or self.certified_mass(x)
+        if self._rational and x == next(self.support()) and (closed_form := _least_mass(self.chain, x)):
+            return closed_form
+        return self.certified_mass(x)
 
     def beyond(self, x: sp.Expr, region: Region) -> sp.Expr:
         if self._numeric and x.is_number and x < next(self.support()):
@@ -143,12 +146,16 @@ class RecursiveLaw(ExactLaw):
         return [first, *(gap for gap in dict.fromkeys([*(x - first for x in others), *steps]) if gap != 0)]
 
     def support(self) -> Iterator[sp.Expr]:
-        """Which jumps a state can make depends only on which of its kernels are 0."""
+        """Yield the values of positive probability in increasing order.
 
-        def outline(state: Vector) -> Vector:
+        Which jumps a state can make depends only on which of its kernels are 0. So each kernel is reduced to 0 or 1,
+        which leaves finitely many states for each value.
+        """
+
+        def reduced(state: Vector) -> Vector:
             return (state[0], *(sp.Integer(x != 0) for x in state[1:]))
 
-        births = (outline(state) for state, p in self.chain.in_order() if p != 0)
+        births = (reduced(state) for state, p in self.chain.in_order() if p != 0)
         birth, last = next(births, None), None
         queue: list[Vector] = []
         seen: set[Vector] = set()
@@ -161,7 +168,7 @@ class RecursiveLaw(ExactLaw):
                 yield (last := state[0])
             for jump, form in self.chain.jumps.items():
                 possible = any(x != 0 and c != 0 for x, c in zip(state, form, strict=True))
-                if possible and (target := outline(plus(state, jump))) not in seen:
+                if possible and (target := reduced(plus(state, jump))) not in seen:
                     seen.add(target)
                     heapq.heappush(queue, target)
 
@@ -192,15 +199,16 @@ def _expression(value: Any) -> sp.Expr:
 
 
 def _least_mass(chain: Chain, x: sp.Expr) -> sp.Expr | None:
-    """Return the probability of the least value in closed form, if one jump leaves x as it is and the sum closes.
+    """Return the probability of the least value x in closed form, or None if the following does not apply.
 
-    After n such jumps the probability is z^n (c)_n / (e)_(n+1), over the rise of the total rate in a jump. For whole
-    c and e that is z^n times partial fractions, and the sum of z^n / (n + j) is the end of the series of −log(1 − z).
+    Let exactly one jump leave x as it is. After n such jumps, let its rate be a (c + n), and let 1 plus the total rate
+    be b (e + n). With z = a/b, that state has the probability z^n (c)_n/(b (e)_(n+1)). For whole c ≤ e this is z^n
+    times partial fractions 1/(n + j), and Σ_n z^(n + j)/(n + j) is the series of −log(1 − z) from its j-th term on.
     """
-    still = [(jump, form) for jump, form in chain.jumps.items() if jump[0] == 0]
-    if len(still) != 1 or (slope := dot(still[0][1], still[0][0])) == 0:
+    inner_jumps = [(jump, form) for jump, form in chain.jumps.items() if jump[0] == 0]
+    if len(inner_jumps) != 1 or (slope := dot(inner_jumps[0][1], inner_jumps[0][0])) == 0:
         return None
-    (jump, form), total = still[0], sp.S.Zero
+    (jump, form), total = inner_jumps[0], sp.S.Zero
     z = slope / chain.leaving(jump)
     for state, share in ((state, share) for state, share in chain.births.items() if state[0] == x):
         c, e = dot(form, state) / slope, (1 + chain.leaving(state)) / chain.leaving(jump)
