@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-import brute_force
+import by_the_manual
 from drawn_rules import HALF, ONE, CannotTell, Rule
 from stationary import average, limit_of
 
@@ -227,8 +227,8 @@ def _mean_counts(rule, letter, sizes):
     """Return the mean number of items with each value, summed over some sizes."""
     counts = Counter()
     for size in sizes:
-        for graph, probability in brute_force.graphs(rule, size).items():
-            for x in brute_force.values(graph, letter):
+        for graph, probability in by_the_manual.graphs(rule, size).items():
+            for x in by_the_manual.values(graph, letter):
                 counts[x] += probability
     return counts
 
@@ -239,7 +239,7 @@ def small_count(random, rules):
     x = random.choice(sorted(_mean_counts(random.choice(rules), letter, [size])))
 
     def mean(rule, function):
-        return brute_force.mean(rule, size, lambda graph: function(brute_force.values(graph, letter)))
+        return by_the_manual.mean(rule, size, lambda graph: function(by_the_manual.values(graph, letter)))
 
     def variance(rule):
         centre = mean(rule, lambda xs: xs.count(x))
@@ -284,7 +284,7 @@ def sum_to_size(random, rules):
         return Statement(f"{left} == {right}", telescopes, least_size=least)
 
     def weight(rule, size):
-        return brute_force.mean(rule, size, lambda graph: sum(brute_force.values(graph, "w")))
+        return by_the_manual.mean(rule, size, lambda graph: sum(by_the_manual.values(graph, "w")))
 
     example, first = random.choice(rules), random.choice([0, 1])
     initial, rise = _near(weight(example, 0)), _near(weight(example, 1) - weight(example, 0))
@@ -303,8 +303,8 @@ def every_item(random, rules):
     letter, only_added = random.choice([rules[0].letter, *rules[0].letters]), random.random() < 0.4
 
     def seen(rule):
-        first = brute_force.initial_count(rule, letter) if only_added else 0
-        return {x for graph in brute_force.simulated(rule) for x in brute_force.values(graph, letter)[first:]}
+        first = by_the_manual.initial_count(rule, letter) if only_added else 0
+        return {x for graph in by_the_manual.simulated(rule) for x in by_the_manual.values(graph, letter)[first:]}
 
     examples = seen(random.choice(rules))
     if not examples:
@@ -316,7 +316,7 @@ def every_item(random, rules):
     def truth(rule, n):
         if not all(SIGNS[sign](x, bound) for x in seen(rule)):
             return False
-        if all(SIGNS[sign](x, bound) for x in brute_force.possible_values(rule, letter, only_added)):
+        if all(SIGNS[sign](x, bound) for x in by_the_manual.possible_values(rule, letter, only_added)):
             return True
         raise CannotTell
 
@@ -329,8 +329,8 @@ def strength_and_degree(random, rules):
     sign, factor = random.choice(["==", "<=", ">=", ">="]), random.choice([1, 1, 2])
 
     def truth(rule, n):
-        for graph in brute_force.simulated(rule):
-            pairs = zip(brute_force.values(graph, strength), brute_force.values(graph, degree), strict=True)
+        for graph in by_the_manual.simulated(rule):
+            pairs = zip(by_the_manual.values(graph, strength), by_the_manual.values(graph, degree), strict=True)
             if not all(SIGNS[sign](s, factor * k) for s, k in pairs):
                 return False
         raise CannotTell

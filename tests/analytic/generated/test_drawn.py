@@ -13,7 +13,7 @@ import pytest
 import sympy as sp
 
 sys.path.insert(0, str(Path(__file__).parent))
-import brute_force
+import by_the_manual
 import drawn_statements as kinds
 import drawn_verdicts
 from drawn_rules import CURVES, HALF, LINES, ONE, STEEP, VANISHING, Rule, constant, either, named
@@ -90,12 +90,12 @@ def test_the_numerical_solution_has_the_published_values():
     ],
 )
 def test_the_numerical_solution_agrees_with_a_simulation(rule):
-    choose, values = brute_force.dice(0), []
+    choose, values = by_the_manual.dice(0), []
     for _ in range(12):
-        graph = brute_force.start(rule, choose)
+        graph = by_the_manual.start(rule, choose)
         for _ in range(100):
-            graph = brute_force.step(rule, graph, choose)
-        values += brute_force.values(graph, rule.letter)
+            graph = by_the_manual.step(rule, graph, choose)
+        values += by_the_manual.values(graph, rule.letter)
     sampled = {x: values.count(x) / len(values) for x in range(1, 5)}
     assert sampled == pytest.approx(limit_of(rule).law(4), abs=0.04)  # Three standard deviations of 1,200 values.
     assert sum(values) / len(values) == pytest.approx(limit_of(rule).moment(1), rel=0.05)
@@ -104,12 +104,12 @@ def test_the_numerical_solution_agrees_with_a_simulation(rule):
 def test_the_enumeration_weighs_each_history():
     # After one step the weights are 2, 1, 1, 1, 1. The next adds two of 1, and spares the old ones with the chance 2/6.
     counts = Counter()
-    for graph, probability in brute_force.graphs(TWO_END, 2).items():
-        counts[brute_force.values(graph, "w").count(1)] += probability
+    for graph, probability in by_the_manual.graphs(TWO_END, 2).items():
+        counts[by_the_manual.values(graph, "w").count(1)] += probability
     assert counts == pytest.approx({5: 2 / 3, 6: 1 / 3})
 
 
-@pytest.mark.parametrize("name", ["drawn_rules", "brute_force", "stationary", "drawn_statements"])
+@pytest.mark.parametrize("name", ["drawn_rules", "by_the_manual", "stationary", "drawn_statements"])
 def test_the_judge_imports_nothing_of_the_product(name):
     source = Path(__file__).with_name(f"{name}.py").read_text(encoding="utf-8")
     assert not re.search(r"(from|import) (analytic|simulate|edgeproof)\b", source)
