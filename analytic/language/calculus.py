@@ -12,6 +12,7 @@ from analytic.language.commands import ANNOTATION, DERIVATIVE, LETTER
 from analytic.language.grammar import FUNCTIONS, LONE_DIFFERENTIAL, Grammar
 from analytic.language.groups import Tokens, depths, end_of, is_name, outermost, split, token_at
 from analytic.language.layout import BRACKETED
+from analytic.language.quantities import QUANTITIES
 from analytic.language.spelling import (
     BREAK,
     DEFINED,
@@ -30,6 +31,7 @@ _BINDERS = {
     "integrate": "Integral", "diff": "diff", "Derivative": "diff",
 }  # fmt: skip
 _ORDERS = {"O": "O", "Ocal": "O", "o": "o"}
+_WEIGHTED_LETTERS = [quantity.symbol for quantity in QUANTITIES.values() if quantity.weighted]
 _ALL_VERTICES = ("V", "Vcal", "V_t", "V(t)", "V(G)", "G", "G_t", "vertices", "nodes")
 _JOINTS = {"and": "and", ",": "comma", GAP: "gap", BRACKETED: "brackets", IMPLIES: "implies"}
 _JOINTS |= dict.fromkeys(PREMISE, "if")
@@ -231,9 +233,14 @@ class StatementGrammar(Grammar):
             self.fail(f"a {head.lower()} is read over one index, alone or from a first value, and not over a set")
         first = self.value(below[signs[0] + 1 :])
         if sign == ">":
-            first = Node("+", (first, leaf(1)))
+            is_whole = not first.head and first.atom.is_Integer
+            first = Node("+", (first if is_whole else Node("floor", (first,)), leaf(1)))
         last = self.upper_end() if self.take("**") else leaf(sp.oo)
-        return self.binding(head, below[: signs[0]], self.product, first, last)
+        series = self.binding(head, below[: signs[0]], self.product, first, last)
+        body, index = series.args[:2]
+        if sign == ">" and index.atom.name in _WEIGHTED_LETTERS and any(node.is_word for node in body.walk()):
+            self.fail(f"the values of {index.atom} need not be whole, so give the first of them, with ≥")
+        return series
 
     def implied_index(self) -> Tokens:
         r"""Return the index of a sum that names none, as \sum k_i does: the first subscript, if it is i, j or l."""

@@ -22,7 +22,7 @@ def spelt_out(assertion: Assertion, model: Model) -> Assertion:
         found = replace(found, args=tuple(map(node, found.args)))
         if found.head in (*LARGEST, NATURAL_CUTOFF) and not found.args:
             return Node(found.head, (size,))
-        return _mean(found, hidden) if found.head == "mean" else found
+        return mean_as_sum(found, hidden) if found.head == "mean" else found
 
     def relation(found: Relation) -> Relation:
         return Relation(node(found.left), found.sign, node(found.right))
@@ -30,7 +30,7 @@ def spelt_out(assertion: Assertion, model: Model) -> Assertion:
     return replace(assertion, relation=relation(assertion.relation), premises=tuple(map(relation, assertion.premises)))
 
 
-def _mean(mean: Node, hidden: set[sp.Symbol]) -> Node:
+def mean_as_sum(mean: Node, hidden: set[sp.Symbol]) -> Node:
     """At a size, it is the mean of the sum over the network, over the mean number of items."""
     body, *size = mean.args
     if body.head in (*HISTORIES, COUNT) and not size:  # These are means already.

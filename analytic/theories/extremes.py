@@ -14,10 +14,11 @@ from analytic.exact.normal_form import normal_form
 from analytic.exact.region import Condition, Region
 from analytic.language.quantities import QUANTITIES
 from analytic.laws.progressions import ProgressionLaw
+from analytic.models.growth import Growth, step_of
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.theories.growth.branching.roots import crossing
 from analytic.theories.solution import Solution, once
-from analytic.theories.trajectory import CAVEAT
+from analytic.theories.trajectory import CAVEAT, ETA, Trajectory, X
 from analytic.trusted.asymptotics import Growing
 from analytic.trusted.derived import Derived, Formula
 from analytic.trusted.prover import holds
@@ -39,12 +40,14 @@ def order_of_largest(solution: Solution, quantity: str) -> Derived[Formula]:
         raise Unsupported(f"the rule is {phase.value}, so the largest value is not in the tail of the law")
     if exponent.value == sp.oo:
         trajectory = solution.trajectory(quantity)
-        if trajectory.drift == 0 or trajectory.share is None:
+        if trajectory.drift == 0 or trajectory.share is None or not _only_speeds_up(solution, trajectory):
             raise Unsupported("the order of the largest value is not derived for this light tail")
         step = unchecked("the largest value is of the order of the cutoff", "By the continuum theory.")
         return Derived(Formula(lambda n: trajectory.cutoff(items.value.at(n))), lambda _: [step], CAVEAT)
-    if not isinstance(solution.model, Pseudofractal) and solution.tail(quantity, _X).has(sp.log(_X)):
-        raise Unsupported("the tail has a logarithmic correction, and so has the largest value")
+    if not isinstance(solution.model, Pseudofractal):
+        corrections = solution.tail(quantity, _X).atoms(sp.Function, sp.Integral, sp.Sum, sp.Product)
+        if any(part.has(_X) for part in corrections):
+            raise Unsupported("the tail is a power with a correction, and so is the largest value")
 
     def argue(formula: Formula) -> Iterator[Inference]:
         yield from (*exponent.steps(), *items.steps())
@@ -52,6 +55,18 @@ def order_of_largest(solution: Solution, quantity: str) -> Derived[Formula]:
         yield unchecked(f"the largest value is of the order {formula.at(sp.Symbol('t'))}", reason)
 
     return Derived(Formula(lambda n: items.value.at(n) ** (1 / (exponent.value - 1))), argue, exponent.caveat)
+
+
+def _only_speeds_up(solution: Solution, trajectory: Trajectory) -> bool:
+    """Say whether the mean path sets the order of a light tail.
+
+    It does not if values also fall, or rise ever more slowly: the largest is then an item that was lucky, and not one
+    that is old.
+    """
+    if isinstance(solution.model, Growth) and (solution.model.rewire != 0 or step_of(solution.model).removes):
+        return False
+    values = solution.region.where(Condition(X, ">"), Condition(ETA, ">"))
+    return holds(trajectory.drift.diff(X), ">=", values)
 
 
 class _Tail(NamedTuple):

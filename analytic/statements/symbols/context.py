@@ -6,11 +6,12 @@ from functools import cached_property
 
 import sympy as sp
 
+from analytic.axioms.lemmas import is_whole
 from analytic.errors import InvalidInput, Unsupported
 from analytic.exact.region import Region
 from analytic.exact.syntax import Node, Relation, leaf, quotient
 from analytic.language.names import COUNT
-from analytic.models.model import Model
+from analytic.models.model import Model, region_of
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements.symbols import marks
 from analytic.statements.symbols.marks import mark
@@ -19,6 +20,7 @@ from analytic.statements.vocabulary import LAWS, LETTERS, parameters_of
 from analytic.theories.choice import solution_of
 
 _TOTALS = {"k": "K", "s": "S"}
+_WITH_A_SIZE = (COUNT, "N", "L", "W", *_TOTALS.values(), *marks.EXTREMES, *marks.HISTORIES.values())
 _LETTER_OF = {law: quantity.symbol for law, quantity in LAWS.items()}
 _LETTER_OF |= {word: letter for letter, word in marks.HISTORIES.items()} | {word: word[0] for word in marks.EXTREMES}
 
@@ -51,7 +53,7 @@ class Context:
 
     def settled(self, side: Node) -> Node:
         """Return a side without marks."""
-        side = substituted(side, {marks.SIZE.atom: self._size})
+        side = substituted(rewritten(side, self._in_steps), {marks.SIZE.atom: self._size})
         side = rewritten(side, self._sum)
         side = self._laws(side, frozenset())
         if self._follows_one_item and self.is_foreign and not self._has_laws:
@@ -61,7 +63,7 @@ class Context:
     def of_symbol(self, meaning: Node) -> Node:
         """Return what one symbol of the line came to. Under a sum, N_j may have become a count."""
         for node in self._nodes:
-            if node.head == "Sum" and meaning == Node("N", node.args[1:2]) and has(self.settled(node), [COUNT]):
+            if node.head == "Sum" and meaning in self._counts_at(node.args[1]) and has(self.settled(node), [COUNT]):
                 return next(x for x in self.settled(node).walk() if x.head == COUNT)
         return self.settled(meaning)
 
@@ -69,6 +71,25 @@ class Context:
         """Return the conditions that stand inside arguments, as in P(k > m)."""
         given = dict.fromkeys(node for node in self._nodes if node.head == marks.GIVEN and node.atom.name != "==")
         return [Relation(self.settled(x.args[0]), x.atom.name, self.settled(x.args[1])) for x in given]
+
+    def doubts(self) -> list[str]:
+        """Return the readings that are only guesses. P(k > m) = 1/2, with no other k, is more likely a tail."""
+        bounds = [node for node in self._nodes if node.head == marks.GIVEN and node.atom.name != "=="]
+        letters = [node.args[0] for node in bounds]
+        if any(self._nodes.count(letter) == letters.count(letter) for letter in letters):
+            return ["a bound in an argument was taken for a premise, and may mean a tail; write that as a sum"]
+        return []
+
+    def require_means(self, relation: Relation) -> None:
+        """Refuse an inequality on a random sum over vertices, such as that of k_j². Only its mean is known."""
+
+        def is_random(node: Node) -> bool:
+            if node.head == "Sum" and has(node, [marks.ITEM]) and has(self.settled(node), [COUNT]):
+                return not isinstance(self.model, Pseudofractal)
+            return node.head != "mean" and any(map(is_random, node.args))
+
+        if relation.sign in ("<", "<=", ">", ">=", "!=") and any(map(is_random, (relation.left, relation.right))):
+            raise InvalidInput("this sum over vertices is random, and only its mean is known; write mean(...)")
 
     # What the line holds.
 
@@ -168,8 +189,10 @@ class Context:
                 return Node(marks.HISTORIES[node.atom.name], (self._size,))
             case marks.ITEM:
                 return leaf(node.atom)
-            case "mean" if node.args[0].head in (marks.OVER_VERTICES, *_TOTALS.values()):  # It is a mean already.
+            case "floor" if self._is_whole(node.args[0]):  # As in the first value of a sum over k > m.
                 return node.args[0]
+            case "mean" if not node.args[1:]:
+                return self._mean(node)
             case marks.SHARE:
                 (count,) = node.args
                 value, size = count.args
@@ -181,17 +204,39 @@ class Context:
                 return Node(word, (self._size,))
         if node.head == COUNT and len(node.args) == 2 and self.is_foreign and not self._says_what_it_counts(node):
             node = replace(node, args=(mark("at", self.letter, node.args[0]), node.args[1]))
-        if node.head in (COUNT, "N", "L", *marks.EXTREMES, *marks.HISTORIES.values()) and node.args:
-            return replace(node, args=(*node.args[:-1], rewritten(node.args[-1], self._as_steps)))
         return node
+
+    def _is_whole(self, node: Node) -> bool:
+        variables = {sp.Symbol(name) for name in ("k", *marks.SIZES)} - set(parameters_of(self.model).values())
+        integers = region_of(self.model).integers | variables
+        return not node.head and is_whole(node.atom, integers)
+
+    def _mean(self, mean: Node) -> Node:
+        """A sum of counts is a mean already. The mean of a random total is such a sum."""
+        (body,) = mean.args
+        is_sum_of_counts = body.head == "Sum" and sum(x.head == COUNT for x in body.walk()) == 1
+        if body.head == marks.OVER_VERTICES or is_sum_of_counts:
+            return body
+        if body.head not in _TOTALS.values():
+            return mean
+        if not solution_of(self.model).total_varies("edges" if body.head == "K" else "total_weight"):
+            return body
+        letter = variable(body.head.lower())
+        return Node("Sum", (Node("*", (letter, Node(COUNT, (letter, *body.args)))), letter))
+
+    def _in_steps(self, node: Node) -> Node:
+        """Return a word with its size as a number of steps."""
+        if node.head not in _WITH_A_SIZE or not node.args:
+            return node
+        return replace(node, args=(*node.args[:-1], rewritten(node.args[-1], self._as_steps)))
 
     def _says_what_it_counts(self, count: Node) -> bool:
         others = any(self._letters_in(node.args[0]) for node in self._nodes if node.head == COUNT)
         return others or count.args[0].head == "at" or has(count.args[0], ("k_", "s_", "w_"))
 
     def _as_steps(self, node: Node) -> Node:
-        """A size may be given as the number of vertices, if each step adds one."""
-        if node.head != "N":
+        """A size may be given as the number of vertices, if each step adds one. Our own N(t) is only a number."""
+        if node.head != "N" or not (self.is_foreign or node.args == (marks.SIZE,)):
             return node
         solution = solution_of(self.model)
         if solution.total_varies("vertices") or solution.rate("vertices") != 1:
@@ -205,12 +250,12 @@ class Context:
         body, index, *ends = node.args
         if items := {x for x in body.walk() if x.head == marks.ITEM and x.args[:1] == (index,)}:
             return self._over_vertices(node, items)
-        if ends and ends[1].head in marks.EXTREMES and has(body, (*LAWS, COUNT, "N")):
+        if ends and self._is_largest_counted(ends[1], index, body):
             ends[1] = INFINITY  # No value lies above the largest.
         if ends[1:] not in ([], [INFINITY]):
             return node
         if name_of(index) not in LETTERS and not self._letters_in(body):
-            counts = rewritten(body, lambda x: Node(COUNT, (index, self._size)) if x == Node("N", (index,)) else x)
+            counts = rewritten(body, lambda x: Node(COUNT, (index, self._size)) if x in self._counts_at(index) else x)
             if has(counts, [COUNT]) or (not ends and has(body, ["P"]) and self.is_foreign):
                 named = [x.atom.name for x in counts.walk() if x.head == "at" and x.atom.name]
                 letter = variable(named[0] if named else self._letter_of_counts)
@@ -218,6 +263,19 @@ class Context:
         if ends and has(body, [COUNT]) and self._starts_below_all(ends[0], index, body):
             ends = []
         return Node("Sum", (body, index, *ends))
+
+    def _counts_at(self, index: Node) -> list[Node]:
+        """Return the spellings that mean a count under a sum over all values. Our own N(j) is the total at a size."""
+        if self.is_foreign and not isinstance(self.model, Pseudofractal):
+            return [Node(marks.INDEXED_N, (index,)), Node("N", (index,))]
+        return [Node(marks.INDEXED_N, (index,))] if self._counts_in_time else []
+
+    def _is_largest_counted(self, end: Node, index: Node, body: Node) -> bool:
+        """Say whether a sum of counts ends at the largest value of their letter, at their size."""
+        letter = name_of(index) if name_of(index) in LETTERS else self._letter_of_counts
+        sizes = {x.args[-1] for x in body.walk() if x.head == COUNT}
+        sizes |= {self._size for x in body.walk() if x in self._counts_at(index)}
+        return end.head == f"{letter}_max" and sizes == set(end.args or [self._size])
 
     @cached_property
     def _letter_of_counts(self) -> str:
@@ -232,8 +290,10 @@ class Context:
 
     def _over_vertices(self, node: Node, items: set[Node]) -> Node:
         body, index, *ends = node.args
-        size = min(items, key=str).args[1]
-        is_whole = not ends or (ends[0] in (leaf(0), leaf(1)) and (ends[1].head == "N" or ends[1] == self._size))
+        size, *other_sizes = {item.args[1] for item in items}
+        if other_sizes:
+            raise InvalidInput("a sum over vertices is read only if it takes them all at one time")
+        is_whole = not ends or (ends[0] in (leaf(0), leaf(1)) and ends[1] in (Node("N", (size,)), size))
         letters = {item.atom.name for item in items}
 
         def at(values: Mapping[str, Node]) -> Node:

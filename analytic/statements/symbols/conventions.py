@@ -68,7 +68,7 @@ class Conventions:
         if index in reader.bound and index in ("i", "j", "l", "u", "v") and name != "w":
             size = reader.value(symbol.bracket) if _is_time(symbol) else marks.SIZE
             return Resolved(mark(marks.ITEM, name, reader.value(symbol.subscript), size), _is_time(symbol))
-        is_factor = not looks_like_arguments(symbol) and not set(symbol.bracket) & set(marks.SIZES)
+        is_factor = not looks_like_arguments(symbol) and not set(symbol.bracket) & {*marks.SIZES, *marks.BIRTHS}
         if is_letter and symbol.flat == marks.HISTORIES[name] and is_factor and symbol.flat not in reader.bound:
             return Resolved(mark(marks.ITEM, name))
         return Resolved(mark(marks.LEAST, name)) if is_letter and index == "min" else None
@@ -85,7 +85,10 @@ class Conventions:
         if _RANDOM_VALUE.fullmatch("".join(right)) and not _RANDOM_VALUE.fullmatch("".join(left)):
             left, sign, right = right, _TURNED[sign], left
         if random := _RANDOM_VALUE.fullmatch("".join(left)):
-            return Resolved(_share((random[1] or random[2]).lower(), sign, reader.value(right)), takes_bracket=True)
+            bound = reader.value(right)
+            if "(" in left and any(x.name in marks.SIZES for x in bound.symbols):
+                reader.fail(f"{symbol} is read as a tail of the limiting law, so its bound cannot depend on the size")
+            return Resolved(_share((random[1] or random[2]).lower(), sign, bound), takes_bracket=True)
         sides = reader.value(left), reader.value(right)
         if any(x.name in marks.BIRTHS for side in sides for x in side.symbols) and sign != "==":
             return Resolved(Node(marks.CHANCE, sides if "<" in sign else sides[::-1]), takes_bracket=True)
@@ -102,7 +105,9 @@ class Conventions:
         if name == "n" and "".join(symbol.subscript) in ("kl", "k,l") and "pairs" in self.names.words:
             return Resolved(Node("pairs", (variable("k"), variable("l"))))
         is_fixed = all(token.isdigit() or key(token) in self.names.parameters for token in symbol.subscript)
-        if name == "N" and len(symbol.subscript) == 1 and is_fixed and symbol.flat != "N_0" and not symbol.opening:
+        is_summed = "".join(symbol.subscript) in set(reader.bound) - {*_LAWS, *marks.SIZES}
+        is_indexed = len(symbol.subscript) == 1 and (is_fixed or is_summed) and not symbol.opening
+        if name == "N" and is_indexed and symbol.flat != "N_0":
             return Resolved(Node(marks.INDEXED_N, (reader.value(symbol.subscript),)))
         if not indices and symbol.opening == "(" and len(symbol.arguments) == 2 and name != "N":
             (value, size), takes_bracket = symbol.arguments, True

@@ -11,6 +11,7 @@ from analytic.language.names import COUNT, LETTERS
 from analytic.language.notation import ARGUMENTS, Entry, name_in, parts_of, shape_of
 from analytic.language.spelling import key
 from analytic.language.symbols import Written
+from analytic.statements.abbreviations import mean_as_sum
 from analytic.statements.symbols import marks
 from analytic.statements.trees import has, name_of, rewritten, substituted
 
@@ -87,10 +88,13 @@ def applied(formula: Node, arguments: Mapping[str, Node]) -> Node:
     """Return a formula at its arguments."""
     values = {sp.Symbol(name): value for name, value in arguments.items()}
     if size := next((arguments[name] for name in marks.SIZES if name in arguments), None):
-        values = {marks.SIZE.atom: size, sp.Symbol("t"): size, **values}
+        # Our own words count in t. But a formula that uses its argument n means another size by t.
+        uses_n = "n" in arguments and sp.Symbol("n") in formula.symbols
+        values = {marks.SIZE.atom: size, **({} if uses_n else {sp.Symbol("t"): size}), **values}
         formula = rewritten(formula, _with_its_size)
     # The time of birth and the fitness are also read by words that do not name them, such as k_i(t).
     implied = {name: values.pop(sp.Symbol(name)) for name in (*marks.BIRTHS, marks.FITNESS) if name in arguments}
+    formula = rewritten(formula, lambda node: _safe_from_capture(node, values))
     result = substituted(rewritten(formula, lambda node: _with_its_letter(node, arguments)), values)
     for name, value in implied.items():
         if name_of(value) == name:
@@ -100,6 +104,17 @@ def applied(formula: Node, arguments: Mapping[str, Node]) -> Node:
         else:
             result = substituted(result, {sp.Symbol(name): value})
     return result
+
+
+def _safe_from_capture(node: Node, values: Mapping[sp.Symbol, Node]) -> Node:
+    """A mean binds its letter. Write it as a sum if an argument would replace that letter, or be taken for it."""
+    if node.head != "mean":
+        return node
+    inside = node.args[0].symbols
+    letters = {x for x in inside if x.name in LETTERS}
+    changed = {x: value for x, value in values.items() if x in inside and name_of(value) != x.name}
+    is_touched = any(x in letters or value.symbols & letters for x, value in changed.items())
+    return mean_as_sum(node, set()) if is_touched else node
 
 
 def _with_its_size(node: Node) -> Node:

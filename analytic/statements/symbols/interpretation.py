@@ -19,7 +19,7 @@ from analytic.statements.symbols import marks
 from analytic.statements.symbols.context import Context
 from analytic.statements.symbols.glosses import gloss
 from analytic.statements.symbols.resolver import AuthorNames, Meaning
-from analytic.statements.trees import substituted, variable, with_all_sides
+from analytic.statements.trees import has, substituted, variable, with_all_sides
 from analytic.statements.vocabulary import LAWS, LETTERS, parameters_of
 
 WIDE_SLASH = "a/bc was taken for a/(bc); write the brackets"
@@ -70,7 +70,9 @@ def _of_text(text: str, model: Model, names: AuthorNames, *, in_manuscript: bool
         sides = [side for relation in relations for side in (relation.left, relation.right)]
         context = Context(sides, model, names.letter, in_manuscript or is_declared)
         for link, claim in claims_of(line, text, in_manuscript=in_manuscript):
+            context.require_means(claim.relation)
             assertion = with_all_sides(claim, context.settled)
+            _require_late_events(assertion, names.meanings)
             assertion = replace(assertion, premises=(*assertion.premises, *context.premises()))
             assertions.append(_in_the_letter_of_its_law(assertion, model) if context.is_foreign else assertion)
             if link.defines:
@@ -78,10 +80,23 @@ def _of_text(text: str, model: Model, names: AuthorNames, *, in_manuscript: bool
             if _restates(claim.relation, assertion.relation, names):
                 restated.append(assertions[-1])
         symbols = _glosses(names.meanings, context) | symbols
+        names.doubts.update(dict.fromkeys(context.doubts()))
     checked(tuple(assertions), names.names, text)
     is_ours = not any(map(is_foreign, symbols.values()))
     doubts = (*names.doubts, *_laws_at_sizes(names.meanings, model))
     return Reading(tuple(assertions), symbols, doubts, tuple(restated), tuple(defining), is_ours, text)
+
+
+def _require_late_events(assertion: Assertion, meanings: Mapping[str, Meaning]) -> None:
+    """P(k_i(t) > k) is read as a tail of the limiting law, so no premise may keep t small."""
+    is_early = any(
+        x.name in marks.SIZES and premise.sign in ("==", "<", "<=")
+        for premise in assertion.premises
+        for x in premise.left.symbols
+    )
+    for symbol, (node, ground) in meanings.items():
+        if is_early and ground == CONVENTIONAL and "(t)" in symbol and has(node, LAWS):
+            raise InvalidInput(f"{symbol} is read as a tail of the limiting law; at a given size, sum N(k, t)")
 
 
 def _lines(text: str, names: AuthorNames, *, in_manuscript: bool) -> list[Line]:

@@ -15,7 +15,7 @@ from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements.lookup import Call, Word
 from analytic.statements.printing import written
 from analytic.statements.probes import Counts, Covariance, LawValues, MeanAtSize, Probe
-from analytic.statements.vocabulary import LAWS
+from analytic.statements.vocabulary import HISTORIES, LAWS
 from analytic.statements.words.limits import probability
 from analytic.trusted import rates
 from analytic.trusted.asymptotics import Like
@@ -64,6 +64,8 @@ def _total(call: Call) -> sp.Expr:
         return multiple * mean
     if lookup.growing is not None or any(word.head in (*BINDERS, "diff") for word in assertion.walk()):
         raise Unsupported(f"{node.head} is random, and single histories were not examined")
+    if any(word.head in (COUNT, *HISTORIES) for word in assertion.walk()):
+        raise Unsupported(f"{node.head} is random, and stands beside a mean that no single history need have")
     return multiple * _in_any_history(call, name, size)
 
 

@@ -10,7 +10,7 @@ loses an edge. Its rate then depends on the share of the vertices that have an e
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple, assert_never
 
 import sympy as sp
@@ -21,7 +21,7 @@ from analytic.exact.balls import computed, precision
 from analytic.exact.region import Region
 from analytic.language.quantities import DEGREE, Quantity
 from analytic.models.distributions import Distribution, atoms, mean
-from analytic.models.effects import PickedVertex, effects_of, weights_on
+from analytic.models.effects import EdgeEnd, PickedVertex, effects_of, weights_on
 from analytic.models.growth import affine
 from analytic.models.step import (
     MEASURES,
@@ -30,6 +30,7 @@ from analytic.models.step import (
     EdgePick,
     NeighborPick,
     NeighborSet,
+    Pick,
     Step,
     VertexPick,
     W,
@@ -130,11 +131,32 @@ def growths_at(step: Step, vertices: sp.Expr, edges: sp.Expr) -> Growths:
     return Growths(vertices, edges, death, sp.factor(2 * death + cut / edges))
 
 
+def _require_lasting_picks(step: Step) -> None:
+    """Refuse a pick that only initial vertices can win. Once they are removed, or bare, its move does nothing."""
+    all_effects = [effects_of(branch) for branch in step.branches]
+
+    def raised_by(ends: Collection[EdgeEnd]) -> set[sp.Symbol]:
+        return {symbol for symbol, measure in MEASURES.items() if weights_on(measure.ends, ends)}
+
+    def can_be_won(pick: Pick, above_zero: set[sp.Symbol]) -> bool:
+        zeros = dict.fromkeys(MEASURES.keys() - above_zero, sp.S.Zero)
+        return not isinstance(pick, VertexPick) or pick.preference.xreplace(zeros) != 0
+
+    above_zero = {x for effects in all_effects for ends in effects.new_vertices.values() for x in raised_by(ends)}
+    for _ in MEASURES:  # Each pass adds at least one measure, or none is left to add.
+        for vertex in (vertex for effects in all_effects for vertex in effects.picked_vertices):
+            if can_be_won(vertex.pick, above_zero):
+                above_zero |= raised_by(vertex.new_ends)
+    if not all(can_be_won(pick, above_zero) for pick in step.picks):
+        raise Unsupported("a pick is 0 at every added vertex, so its move stops once the initial vertices are gone")
+
+
 def growths(step: Step, region: Region) -> Growths:
     """Return how fast the network grows, given that it survives."""
     for branch in step.branches:
         _require_uniform_removal(step, branch)
         _require_different_vertices(branch)
+    _require_lasting_picks(step)
     removed = _in_a_step(step, lambda branch: len(branch.removes_vertices))
     vertices = sp.factor(sp.Add(*(branch.probability * len(branch.new) for branch in step.branches)) - removed)
     edges = sp.factor(_in_a_step(step, lambda branch: len(branch.links) - len(branch.removes_edges)))
