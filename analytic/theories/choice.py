@@ -58,6 +58,7 @@ def _of_growth(model: Growth) -> Solution:
     from analytic.theories.growth.mean_field.ageing import AgeingSolution
     from analytic.theories.growth.mean_field.picked_weights import PickedWeightsSolution
     from analytic.theories.growth.removal.solution import RemovalSolution
+    from analytic.theories.growth.same_wiring import SameWiringSolution, has_a_twin
 
     if step_of(model).removes:
         is_covered = RemovalSolution.scope.covers(features)
@@ -69,7 +70,8 @@ def _of_growth(model: Growth) -> Solution:
     if DensifyingSolution.scope.covers(features) and not LinearSolution.scope.covers(features):
         return DensifyingSolution(model)
     others = [*(kind.scope for kind in kinds), DensifyingSolution.scope]
-    return NoSolution(model, _scope_to_blame(frozenset(features), LinearSolution.scope, others), features)
+    unsolved = SameWiringSolution if has_a_twin(model) else NoSolution
+    return unsolved(model, _scope_to_blame(frozenset(features), LinearSolution.scope, others), features)
 
 
 def _scope_to_blame(features: frozenset[Feature], linear: Scope, others: list[Scope]) -> Scope:

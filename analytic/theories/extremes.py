@@ -66,7 +66,7 @@ def _only_speeds_up(solution: Solution, trajectory: Trajectory) -> bool:
     if isinstance(solution.model, Growth) and (solution.model.rewire != 0 or step_of(solution.model).removes):
         return False
     values = solution.region.where(Condition(X, ">"), Condition(ETA, ">"))
-    return holds(trajectory.drift.diff(X), ">=", values)
+    return trajectory.drift is not None and holds(trajectory.drift.diff(X), ">=", values)
 
 
 class _Tail(NamedTuple):

@@ -6,11 +6,12 @@ from typing import NoReturn
 import sympy as sp
 
 from analytic.errors import Unsupported
+from analytic.laws.law import ExactLaw
 from analytic.models.features import Feature, Scope
 from analytic.models.model import Model
 from analytic.theories.by_enumeration import enumerated_counts
 from analytic.theories.solution import Solution
-from analytic.trusted.derived import Derived
+from analytic.trusted.derived import Derived, Formula
 
 
 class NoSolution(Solution):
@@ -27,7 +28,16 @@ class NoSolution(Solution):
         self._scope.require(self._features)
         raise Unsupported("no theory handles these features together")
 
-    exponent = law = phase = master_equation = leading_equation = total = _refuse
+    def total(self, name: str) -> Derived[Formula]:
+        self._refuse()
+
+    def exponent(self, quantity: str) -> Derived[sp.Expr]:
+        self._refuse()
+
+    def law(self, quantity: str) -> Derived[ExactLaw]:
+        self._refuse()
+
+    phase = master_equation = leading_equation = _refuse
     growth_rate = mean_clustering = clustering = transitivity = hub_ratio = covariance = reach = _refuse
 
     def expected_counts(self, quantity: str, size: int) -> Derived[dict[sp.Expr, sp.Expr]]:

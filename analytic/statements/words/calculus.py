@@ -424,7 +424,7 @@ def _mathematics(name: str, work: Work, example: str) -> Word:
 
 WORDS = [
     _mathematics("limit", _limit, "limit(N(n)/n, n, oo)"),
-    _mathematics("diff", _derivative, "diff(Delta^2, Delta)"),
+    _mathematics("diff", _derivative, "diff(gamma_k, Delta)"),
     _mathematics("Sum", _sum, "Sum(w^2*Q(w), w)"),
     _mathematics("Product", _product, "Product(N(j + 1)/N(j), (j, 0, 2))"),
 ]

@@ -14,6 +14,8 @@ jumps. `closed_state` finds the few variables that a quantity depends on. `solut
 `removal`      values that also fall, on items that can die
 =============  ======================================================================================================
 
+`same_wiring` gives the totals and degrees of a rule whose weights none of these follows.
+
 `linear` and `branching` share no solver, so on a linear rule each checks the other. `cliques` makes the choice of a
 clique a linear pick. `reach` lists the values that can occur, `residues` says whether a tail oscillates, `trajectories`
 gives the mean drift to the continuum theory, and `vectors` has the arithmetic of states.

@@ -18,8 +18,10 @@ WORK = SharedWork(seed=0)
 def first_decision(word):
     """Return the best decision on a statement that only uses the word's example."""
     statement = word.example if "~" in word.example else f"{word.example} >= -1"
-    found = []
-    for rule in filter(word.applies_to, [model("two-end")] if "Delta" in statement else MODELS):
+    found, rules = [], MODELS
+    if "Delta" in statement:
+        statement, rules = f"{statement} if Delta > 0", [model("two-end")]
+    for rule in filter(word.applies_to, rules):
         found.append((decide(statement, rule), statement, rule))
         if found[-1][0].verdict == "proved":
             break
