@@ -22,14 +22,14 @@ from analytic.models.model import Model
 from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements.printing import at
 from analytic.statements.reading import question_of
-from analytic.statements.senses import signs
+from analytic.statements.senses import linearity, signs
 from analytic.statements.senses.constants import Constant
 from analytic.statements.senses.evaluation import Evaluator
 from analytic.statements.senses.numbers import Values, value_of
 from analytic.statements.senses.points import parameter_points, some_fitness
 from analytic.statements.senses.views import FITNESS, SIZE, ContinuumView, View, X
 from analytic.statements.symbols import marks
-from analytic.statements.trees import has, has_words, rewritten
+from analytic.statements.trees import has, has_words, minus, rewritten
 from analytic.statements.vocabulary import LAWS, LETTERS, Question, given_to
 from analytic.statements.words.finite import TOTALS
 
@@ -39,6 +39,7 @@ INDICES, FARTHEST = (10**4, 10**8, 10**16), 10**20  # The places of a letter's v
 GENERATIONS, LAST_GENERATION = (40, 80, 160), 200  # In place of both, where growth is exponential.
 AS_IT_STANDS, AS_SIZE_GROWS, AS_LETTER_GROWS = "as it stands", "as the size grows", "as the letter grows"
 _FINE, _ROUGH = 1e-18, 1e-6  # Sides that differ by less are equal. The second is for those with an integral or a sum.
+_NEGLIGIBLE = 1e-3  # What is not known of a side must be below this share of what the sides are compared by.
 _ORDERS = ("O", "o")
 _KINKS = ("min", "max", "abs", "floor")  # With these, agreement at a few points says little of the others.
 _TIMED = (COUNT, *TOTALS, *marks.HISTORIES.values())
@@ -53,7 +54,7 @@ class Result:
     manner: str = ""
     point: Point = field(default_factory=dict)
     caveat: str = ""
-    constants: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def compared(assertion: Assertion, model: Model, constants: Mapping[str, Constant], *, continuum: bool) -> Result:
@@ -104,7 +105,7 @@ class _Comparison:
         is_smooth_equation = self._relation.sign[0] not in "<>" and not has(self._relation, _KINKS)
         if any(node.head == "Integral" and has(node, LAWS) for node in self._relation.walk()):
             is_smooth_equation = False  # It stands for a sum only to leading order.
-        if not self._is_asymptotic and (self.view.is_continuum or (is_smooth_equation and not self._has_counts)):
+        if not self._is_asymptotic and (self.view.is_continuum or (is_smooth_equation and not self._uncertain_words)):
             stages.append(self._as_it_stands)
         errors = {x.name for node in self._relation.walk() if node.head in _ORDERS for x in node.symbols}
         is_error_in_size = bool(errors & set(marks.SIZES)) or (
@@ -124,7 +125,8 @@ class _Comparison:
             except Unsupported as reason:
                 results.append(Result(None, str(reason)))
             if results[-1].holds:
-                return replace(results[-1], point=self.point, constants=self._constants_found())
+                remarks = () if self.view.is_continuum else linearity.remarks_on_means(self._relation, self.view.model)
+                return replace(results[-1], point=self.point, notes=(*self._constants_found(), *remarks))
         if not results:
             return Result(None, "nothing in it grows")
         return replace(results[-1], point={**self.point, **results[-1].point})
@@ -146,6 +148,22 @@ class _Comparison:
     @cached_property
     def _has_counts(self) -> bool:
         return has(self._relation, [COUNT])
+
+    @cached_property
+    def _uncertain_words(self) -> tuple[str, ...]:
+        """Those known only to leading order: mean counts, and random totals that do not stand for their means."""
+        relation, model = self._relation, self.view.model
+        if self.view.is_continuum:
+            return ()
+        totals = [] if linearity.is_about_means(relation, model) else linearity.random_totals(relation, model)
+        return (COUNT, *totals) if self._has_counts else tuple(totals)
+
+    @cached_property
+    def _has_kinks_in_its_letter(self) -> bool:
+        """An inequality is a kink too: it can hold at the first values, and fail at the next."""
+        kinks = (node for node in self._relation.walk() if node.head in _KINKS)
+        is_inequality = self._relation.sign[0] in "<>"
+        return self._letter is not None and (is_inequality or any(self._letter in node.symbols for node in kinks))
 
     @cached_property
     def _is_proportion(self) -> bool:
@@ -212,22 +230,36 @@ class _Comparison:
         found = [(point, letter) for point, letter in found if self._meets_premises(self._values(size, letter))]
         if not found:
             raise Unsupported("no value was found that meets the premises at a late time")
+        if self._has_kinks_in_its_letter and not self.view.is_continuum:
+            return found
         if self.view.is_continuum and found[1:]:  # A density begins with a jump, and has a source there.
             return found[1:][-3:]
-        return found[:4] + found[4:][-1:]
+        at_deltas = [x for x in found[4:-1] if any(abs(gap) < _FINE for gap in self._gaps_in_deltas(size, x[1]))]
+        if self._letter is not None and self._has_births:
+            far = {self._letter: arb(FARTHEST)}
+            gaps = zip(self._gaps_in_deltas(size, found[-1][1]), self._gaps_in_deltas(size, far), strict=True)
+            if any(a * b < 0 for a, b in gaps) and self._meets_premises(self._values(size, far)):
+                raise Unsupported("a Kronecker delta stands at a value beyond those that are tried")
+        return found[:4] + at_deltas + found[4:][-1:]
+
+    def _gaps_in_deltas(self, size: int, letter: Values) -> list[arb]:
+        """Return x − y for each delta(x, y) of the letter. Where that is 0, the relation has to be tried."""
+        values = self._values(size, letter)
+        deltas = (x for x in self._relation.walk() if x.head == "delta" and self._letter in x.symbols)
+        return [self._evaluator.value(minus(*x.args), values) for x in deltas if x.symbols <= set(values)]
 
     def _variants(self, points: list[tuple[Point, Values]]) -> Iterator[tuple[int, tuple[Point, Values]]]:
         """Number the points. A single one is tried twice if it is of one item, whose birth and fitness then differ."""
         is_of_one_item = set(self.question.variables) & {*marks.BIRTHS, marks.FITNESS} or has(self._relation, ["diff"])
         return enumerate(points * 2 if is_of_one_item and not points[1:] else points)
 
-    def _large_value(self, question: Question, scale: int) -> dict[sp.Expr, arb]:
-        """Return the letter at one of the three scales, or at a fourth beyond them."""
+    def _large_value(self, question: Question, scale: int, later: int = 0) -> dict[sp.Expr, arb]:
+        """Return the letter at one of the three scales, or at a fourth beyond them; or some places `later`."""
         if (letter := _letter_of(question)) is None:
             return {}
         family = self.view.family(LETTERS[letter.name])
         places = (*GENERATIONS, LAST_GENERATION) if family.diff(X).has(X) else (*INDICES, FARTHEST)
-        return {letter: value_of(family, {X: arb(places[scale])})}
+        return {letter: value_of(family, {X: arb(places[scale] + later)})}
 
     @property
     def _sizes(self) -> tuple[int, ...]:
@@ -283,7 +315,18 @@ class _Comparison:
             if not self._gap(values) < self._tolerance:
                 size = {SIZE: sp.Integer((37, 58)[variant % 2])} if self._has_size else {}
                 return Result(False, self._sides_at(values), point={**point, **size})
-        return Result(True, "", AS_IT_STANDS)
+        if any(node.head in _KINKS and SIZE in node.symbols for node in self._relation.walk()):
+            return Result(None, "it has a kink, so agreement at two sizes says nothing of the others")
+        return self._held_at_small_values(AS_IT_STANDS)
+
+    def _held_at_small_values(self, manner: str) -> Result:
+        """With a kink, the values that were tried speak only for themselves. The premises must exclude the rest."""
+        if self._has_kinks_in_its_letter and self._letter is not None:
+            last = value_of(self.view.first_values(LETTERS[self._letter.name])[-1], {})
+            further = (self._values(self._sizes[2], {self._letter: last * factor}) for factor in (1, 10**6))
+            if self.view.is_continuum or any(map(self._meets_premises, further)):
+                return Result(None, f"it holds at the first values of {self._letter}, which say nothing of the others")
+        return Result(True, "", manner)
 
     def _as_size_grows(self) -> Result:
         is_step = signs.is_step(self._relation)
@@ -291,7 +334,7 @@ class _Comparison:
             path = [self._values(size, letter, variant) for size in self._sizes[:3]]
             if not (holds := self._tends(path, is_step=is_step) and self._holds_term_by_term(path)):
                 return Result(holds, f"for large t, {self._sides_at(path[-1], path[-2])}", point=point)
-        return Result(True, "", AS_SIZE_GROWS)
+        return self._held_at_small_values(AS_SIZE_GROWS)
 
     def _holds_term_by_term(self, path: Sequence[Values]) -> bool | None:
         """In t·P(k) + P(k) = t·P(k) + ..., the terms that cancel must not hide the recurrence."""
@@ -309,6 +352,9 @@ class _Comparison:
             small = self._as_size_grows if self._has_size else self._as_it_stands
             return small()
         if holds := self._tends(path, is_step=is_step, is_recurrence=is_recurrence):
+            if not self.view.is_continuum and has(self._relation, (*LAWS, COUNT)):
+                # P(k/2) may be on the support at the values that were tried, and off it at the next.
+                self._pair(self._values(size, self._large_value(self.question, 0, later=1)))
             return Result(True, "", AS_LETTER_GROWS)
         text = self._sides_at(path[-1], path[-2])
         if is_recurrence and self._tends(path, is_step=is_step):
@@ -341,11 +387,26 @@ class _Comparison:
             size = self._magnitude(values)
         elif self._both_tend_to_one(left, right, values):
             size = abs(left - 1).max(abs(right - 1))
+        self._require_known(self._sides, values, size)
+        if is_zero and set(self._uncertain_words) - {COUNT}:  # A product of fluctuations has no terms that cancel.
+            for product in (side for side in self._sides if side.head == "*"):
+                self._require_known([product], values, abs(left - right))
         if size == 0:
             return arb(0), arb(1)
         if not size > 0 or excess.rad() > size * 1e-25:
             raise Unsupported("the sides cancel beyond the precision of the calculation")
         return excess.mid(), size.mid()
+
+    def _require_known(self, parts: Sequence[Node], values: Values, scale: arb) -> None:
+        """Refuse parts that a small error in a count or a total would move visibly, against a `scale`."""
+        if not self._uncertain_words:
+            return
+        disturbed = replace(self._evaluator, disturbed=self._uncertain_words)
+        for part in parts:
+            shift = abs(disturbed.value(part, values) - self._evaluator.value(part, values))
+            if not shift.is_finite() or shift > scale * _NEGLIGIBLE:
+                words = " and ".join("a mean count" if x == COUNT else f"the random {x}" for x in self._uncertain_words)
+                raise Unsupported(f"it depends on more than the leading order of {words}, and no more is known")
 
     def _both_tend_to_one(self, left: arb, right: arb, values: Values) -> bool:
         """Two sides that come near 1 as the letter grows, as cumulative laws do, are told apart by what they lack."""
@@ -364,6 +425,8 @@ class _Comparison:
         the terms in 1/t, or in 1/k, must agree too.
         """
         excess, size = self._excess(values)
+        if is_step and self._uncertain_words and not self._only_says_it_is_slow:
+            self._require_known([minus(*self._sides)], values, self._magnitude(values) / values[SIZE])
         if excess == 0 or (self._relation.sign == APPROXIMATE and self._only_says_it_is_slow):
             return excess / size
         gap = excess / size
@@ -397,6 +460,8 @@ class _Comparison:
         if has(self._relation, _ORDERS):
             return self._is_within_its_error(path)
         if self._is_proportion:
+            for values, side in itertools.product(path, self._sides):
+                self._require_known([side], values, abs(self._evaluator.value(side, values)))
             ratios = [left / right for left, right in map(self._pair, path)]
             if not (all(ratio > 0 for ratio in ratios) or all(ratio < 0 for ratio in ratios)):
                 return None
@@ -426,6 +491,9 @@ class _Comparison:
                 raise Unsupported("the error term has no size")
             if self._has_counts and allowed < size * 1e-6:
                 raise Unsupported("a mean count is known only to leading order, so no smaller error can be checked")
+            without_error = rewritten(minus(*self._sides), lambda x: leaf(0) if x.head in _ORDERS else x)
+            self._require_known([without_error], values, allowed.max(abs(rest)))
+            self._require_known(term.args, values, abs(self._evaluator.value(term.args[0], values)))
             is_lost = self._tolerance == _ROUGH and abs(rest) < size * _ROUGH
             if is_lost and allowed < size * _ROUGH and not self.view.is_continuum:
                 raise Unsupported("the error term is below the precision of the calculation")
@@ -448,10 +516,11 @@ class _Comparison:
         if not abs(right) > 0:
             return "the terms do not cancel"
         ratio, (earlier_left, earlier_right) = left / right, self._pair(before)
-        if abs(ratio - 1) < 1e-6:
+        if abs(ratio - 1) < 1e-6 and signs.is_step(self._relation):
             return "the change in one step differs"
-        if abs(ratio - earlier_left / earlier_right) < abs(ratio) * 0.05:
-            return f"the ratio of the sides tends to {_digits(ratio)}"
+        if abs(ratio - earlier_left / earlier_right) < abs(ratio).min(abs(ratio - 1)) * 0.05:
+            limit = f"1 + ({_digits(ratio - 1)})" if abs(ratio - 1) < 1e-4 else _digits(ratio)
+            return f"the ratio of the sides tends to {limit}"
         return "the ratio of the sides " + ("grows" if abs(ratio * earlier_right) > abs(earlier_left) else "falls")
 
 

@@ -21,6 +21,7 @@ from analytic.exact.syntax import (
 )
 from analytic.models.model import Model
 from analytic.statements.reading import question_of
+from analytic.statements.senses.linearity import degree
 from analytic.statements.senses.signs import open_integrals
 from analytic.statements.senses.views import formula_of
 from analytic.statements.symbols import marks
@@ -135,23 +136,13 @@ def _isolated(unknown: Node, relation: Relation) -> Node | None:
 def _if_linear(unknown: Node, relation: Relation) -> Node | None:
     """The root of g(x) = 0, for a straight line g, is g(0)/(g(0) − g(1))."""
     gap = minus(relation.left, relation.right)
-    if _degree(gap, unknown) != 1:
+    if degree(gap, lambda node: node == unknown) != 1:
         return None
 
     def at(x: int) -> Node:
         return rewritten(gap, lambda node: leaf(x) if node == unknown else node)
 
     return quotient(at(0), minus(at(0), at(1)))
-
-
-def _degree(node: Node, unknown: Node) -> int:
-    """Return the degree in a constant. Any operation that is not linear counts as 2."""
-    degrees = [_degree(argument, unknown) for argument in node.args]
-    if node.head == "*":
-        return sum(degrees)
-    if node.head in ("+", "-") or (node.head in ("Sum", "Integral", "diff") and not any(degrees[1:])):
-        return max(degrees)
-    return 1 if node == unknown else 2 * any(degrees)
 
 
 def as_factors_of_one(assertion: Assertion, names: Iterable[str]) -> Assertion:

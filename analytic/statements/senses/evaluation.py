@@ -3,7 +3,8 @@
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import sympy as sp
@@ -15,8 +16,9 @@ from analytic.language.names import COUNT
 from analytic.language.quantities import Quantity
 from analytic.models import distributions
 from analytic.models.distributions import Distribution
+from analytic.statements.senses.linearity import degree, is_random_total
 from analytic.statements.senses.numbers import Values, value_of
-from analytic.statements.senses.quadrature import integral, series
+from analytic.statements.senses.quadrature import DIRECT_TERMS, integral, series
 from analytic.statements.senses.views import FITNESS, ContinuumView, View, X
 from analytic.statements.symbols import marks
 from analytic.statements.trees import INFINITY, has, name_of, rewritten
@@ -24,6 +26,8 @@ from analytic.statements.vocabulary import LAWS, LETTERS, Question
 from analytic.statements.words.finite import TOTALS
 
 BORN = sp.Symbol("t_i")
+_LATE = 30  # Below this size, a law says nothing of a count.
+_OWN_MEANS = (*marks.HISTORIES.values(), COUNT)  # These words are the means of random numbers.
 _FUNCTIONS: dict[str, Callable[..., arb]] = {
     "+": lambda *terms: sum(terms, arb(0)),
     "*": lambda *factors: math.prod(factors, start=arb(1)),
@@ -52,13 +56,24 @@ def _small_integer(x: arb) -> int | None:
     return int(x.unique_fmpz()) if x.is_exact() and x.is_integer() and abs(x) < 1000 else None
 
 
+def _counts_at(node: Node, x: sp.Symbol) -> bool:
+    """Say whether a side has a count at a value that depends on x."""
+    return any(word.head == COUNT and x in word.args[0].symbols for word in node.walk())
+
+
 @dataclass
 class Evaluator:
-    """The sides of a `question` in a `view`. `constant` gives the value of one that was to be found."""
+    """The sides of a `question` in a `view`. `constant` gives the value of one that was to be found.
+
+    - The words in `disturbed`, which are counts or totals, are moved by an error that vanishes only to leading order.
+    - If it `is_continued`, the formula of a law is also taken between its values, as a long sum needs.
+    """
 
     question: Question
     view: View
     constant: Callable[[str, Values], arb]
+    disturbed: tuple[str, ...] = ()
+    is_continued: bool = False
 
     def value(self, node: Node, values: Values) -> arb:
         """Return the value of a side, where its symbols have `values`."""
@@ -72,14 +87,16 @@ class Evaluator:
         if head in _FUNCTIONS:
             return _FUNCTIONS[head](*(self.value(x, values) for x in args))
         if head in LAWS:
-            return self.view.law(LAWS[head], self.value(args[0], values))
+            return self._law(LAWS[head], self.value(args[0], values))
         if head in TOTALS:
-            return self.view.total(head, self.value(args[0], values))
+            return self._total(head, self.value(args[0], values))
         match head:
             case "Nbar":
                 return self._count(node, values)
             case "diff":
                 return self._derivative(args[0], args[1], values)
+            case "Sum" | "Product" | "Integral" if obstacle := self._obstacle_to_summing(node):
+                return self._summed_exactly(node, values, obstacle)
             case "Sum" | "Product":
                 return self._series(node, values)
             case "Integral":
@@ -91,6 +108,8 @@ class Evaluator:
             case marks.CONSTANT:
                 return self.constant(node.atom.name, values)
             case marks.WHERE:
+                if self._grows_with_size(args[2]) and _counts_at(args[0], args[1].atom):
+                    raise Unsupported("a count at a value that grows with the size does not follow from its law")
                 return self.value(args[0], {**values, args[1].atom: self.value(args[2], values)})
             case marks.CHANCE:
                 return self._chance(args[0], args[1], values)
@@ -112,7 +131,50 @@ class Evaluator:
         if others or not node.args[1].symbols:
             raise Unsupported("only the count of one quantity at a late time follows from its law")
         x, size = (self.value(argument, values) for argument in node.args)
-        return self.view.total("L" if quantity.of_edges else "N", size) * self.view.law(quantity, x)
+        if not self.view.is_continuum and size < _LATE:
+            raise Unsupported("only a count at a late time follows from its law")
+        if self._grows_with_size(node.args[0]):
+            raise Unsupported("a count at a value that grows with the size does not follow from its law")
+        items = self.view.total("L" if quantity.of_edges else "N", size)
+        if COUNT in self.disturbed:  # The error differs between values, and is smooth, as that of a mean is.
+            items += items.root(3) ** 2 * (1 + 1 / (2 + abs(x)))
+        return items * self._law(quantity, x)
+
+    def _law(self, quantity: Quantity, x: arb) -> arb:
+        probability = self.view.law(quantity, x)
+        if not self.is_continued:
+            self.view.require_in_support(quantity, x)
+        return probability
+
+    def _total(self, word: str, size: arb) -> arb:
+        """A disturbed total strays from its mean, in its own way, and its steps are uneven."""
+        mean = self.view.total(word, size)
+        if word not in self.disturbed or size == 0:
+            return mean
+        name, multiple = TOTALS[word]
+        spread = arb(2 + [total for total, _ in TOTALS.values()].index(name)).log()
+        return mean + multiple * spread * (abs(mean / multiple).root(3) ** 2 + size.sin() / 4)
+
+    def _grows_with_size(self, node: Node) -> bool:
+        return any(self.question.variables.get(name) in node.symbols for name in marks.SIZES)
+
+    def _obstacle_to_summing(self, node: Node) -> str:
+        """Say why a sum of counts may have a share at values that grow with the size, which the law does not hold."""
+        body, index, *ends = node.args
+        if not _counts_at(body, index.atom):
+            return ""
+        mixing = (x for x in body.walk() if x.head not in ("+", "*", "-") and not has(x, [COUNT]))
+        if any(map(self._grows_with_size, [*ends, *(x for x in mixing if index.atom in x.symbols)])):
+            return "a sum of counts over values that grow with the size does not follow from their law"
+        if (not ends or ends[1] == INFINITY) and (phase := self.view.solution.phase().value) != "stationary":
+            return f"the rule is {phase}, so a sum of counts does not follow from their law"
+        return ""
+
+    def _summed_exactly(self, node: Node, values: Values, obstacle: str) -> arb:
+        if not self.view.is_continuum:
+            with suppress(Unsupported):
+                return self.view.whole(node, values)
+        raise Unsupported(obstacle)
 
     def _derivative(self, body: Node, variable: Node, values: Values) -> arb:
         x = variable.atom
@@ -149,10 +211,11 @@ class Evaluator:
         listed = self.view.first_values(quantity)
         if listed != [family.xreplace({X: sp.Integer(j)}) for j in range(len(listed))]:
             raise Unsupported(f"the values of the {quantity.words} are no single progression")
+        continued = replace(self, is_continued=True)._function(body, index.atom, values)
         if ends and has(ends[0], marks.EXTREMES):  # A cutoff is a real number, so the law's formula is continued.
             if family.diff(X) != 1:
                 raise Unsupported("a sum from a cutoff is taken only over whole numbers")
-            return series(f, first, last, arb(1))
+            return series(continued, first, last, arb(1))
         if family.diff(X).has(X):  # They grow geometrically, as in a pseudofractal.
             every = (value_of(family, {X: arb(j)}) for j in itertools.count())
             chosen = itertools.islice(itertools.dropwhile(lambda x: x < first * (1 - arb(2) ** -200), every), 100)
@@ -162,7 +225,11 @@ class Evaluator:
             return sum(terms, arb(0))
         least, step = value_of(listed[0], {}), value_of(family.diff(X), {})
         skipped = ((first - least) / step - 1e-30).ceil() if first > least else 0
-        return series(f, least + skipped * step, last, step)
+        start = least + skipped * step
+        for place in range(DIRECT_TERMS - 6, DIRECT_TERMS):  # This refuses terms that fall between the law's values.
+            if last is None or not start + place * step > last:
+                f(start + place * step)
+        return series(continued, start, last, step)
 
     def _integral(self, node: Node, values: Values) -> arb:
         body, index, *ends = node.args
@@ -187,7 +254,9 @@ class Evaluator:
 
     def _mean(self, node: Node, values: Values) -> arb:
         body = node.args[0]
-        if has(body, (*marks.HISTORIES.values(), marks.OVER_VERTICES, *TOTALS, COUNT)):  # It is a mean already.
+        if has(body, (*_OWN_MEANS, marks.OVER_VERTICES, *TOTALS)):
+            if degree(body, lambda x: x.head in _OWN_MEANS or is_random_total(x, self.view.model)) > 1:
+                raise Unsupported("the mean of a formula that is not linear does not follow from those of its words")
             return self.value(body, values)
         letters = [x for x in body.symbols if x.name in LETTERS]
         if not self.view.is_continuum or len(letters) != 1:

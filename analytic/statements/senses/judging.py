@@ -15,7 +15,7 @@ from analytic.statements.decision import Decision, worst
 from analytic.statements.printing import at, text_of, written
 from analytic.statements.rate_equations import LEADING as LEADING_REMARK
 from analytic.statements.reading import question_of
-from analytic.statements.senses import constants, signs
+from analytic.statements.senses import constants, linearity, signs
 from analytic.statements.senses.comparison import AS_IT_STANDS, Result, compared, has_continuum
 from analytic.statements.senses.constants import Constant
 from analytic.statements.steps import ProofStep
@@ -89,11 +89,21 @@ class Judge:
         """Write out the limits of an assertion, and have each decided. A guess at its meaning refutes nothing."""
         try:
             parts = [self._prepared(part) for part in signs.with_limits(self.question(assertion))]
-            decision = weakest([decide(part) for part in parts])
+            decision = weakest([self._with_remarks(part, decide(part)) for part in parts])
         except Unsupported as reason:
             return Decision("undecided", str(reason))
         doubts = [*self.reading.doubts, *self._doubts(assertion, parts)]
         return doubted(decision, doubts[0]) if doubts else decision
+
+    def _with_remarks(self, assertion: Assertion, decision: Decision) -> Decision:
+        """Say of a limit that it is one of means, since no single history need have it."""
+        if decision.verdict == "undecided" or not has(assertion.relation, ["limit"]):
+            return decision
+        try:
+            remarks = linearity.remarks_on_means(assertion.relation, self.model)
+        except Unsupported:  # It was decided case by case, and no one theory covers all the cases.
+            return decision
+        return replace(decision, notes=tuple(dict.fromkeys((*decision.notes, *remarks))))
 
     def question(self, assertion: Assertion) -> Question:
         """Return an assertion with its model."""
@@ -433,7 +443,7 @@ def _supported(assertion: Assertion, result: Result, *, continuum: bool) -> Deci
     reason = f"{claim}; the sides were compared numerically{result.text and ' '}{result.text}, and {why}"
     step = ProofStep(written(assertion.relation), f"{reason[0].upper()}{reason[1:]}.", "algebra")
     sense = CONTINUUM if continuum else EXACT if is_exact else LEADING
-    return Decision("supported", reason, proof=(step,), notes=result.constants, sense=sense)
+    return Decision("supported", reason, proof=(step,), notes=result.notes, sense=sense)
 
 
 def _at(result: Result) -> str:

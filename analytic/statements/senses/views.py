@@ -1,5 +1,6 @@
 """The values of the words for a model at numbers: as the model has them at late times, or in the continuum theory."""
 
+import bisect
 import itertools
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -27,6 +28,7 @@ from analytic.trusted.sides import Split, side
 X = sp.Dummy("x", positive=True)
 FITNESS, SIZE = sp.Symbol(marks.FITNESS), sp.Symbol("t")
 LISTED_VALUES = 32  # Up to here a law is taken at its exact values, and beyond by its formula.
+_ROUNDING = 1e-140  # Relative to a value, this is above rounding, and below the gap to the next value.
 _OF_HISTORY = {word: LETTERS[letter] for letter, word in marks.HISTORIES.items()}
 
 
@@ -49,6 +51,21 @@ def formula_of(node: Node, model: Model, log: Log | None = None) -> sp.Expr:
         raise Unsupported("a word has no single formula") from None
     except InvalidInput as error:
         raise Unsupported(str(error)) from None
+
+
+def _runs_through(family: sp.Expr, x: arb) -> bool:
+    """Say whether a rising formula in `X` has the value x at one of X = 0, 1, 2, ..."""
+
+    def at(place: int | arb) -> arb:
+        return value_of(family, {X: arb(place)})
+
+    if not family.has(X):
+        nearest = arb(0)
+    elif family.is_polynomial(X) and sp.degree(family, X) == 1:
+        nearest = ((x - at(0)) / (at(1) - at(0)) + 0.5).mid().floor().max(0)
+    else:
+        nearest = arb(bisect.bisect_left(range(2048), True, key=lambda place: at(place) > x - x * _ROUNDING))
+    return bool(abs(at(nearest) - x) < abs(x) * _ROUNDING)
 
 
 class View:
@@ -77,8 +94,7 @@ class View:
 
     def family(self, quantity: Quantity) -> sp.Expr:
         """Return a formula in `X` that runs through ever larger values of a quantity."""
-        families = self.once((quantity, "families"), lambda: self.solution.law(quantity.name).value.families(X))
-        if not (endless := [family for family in families if family.has(X)]):
+        if not (endless := [family for family in self._families(quantity) if family.has(X)]):
             raise Unsupported(f"the {quantity.words} does not grow")
         return endless[0]
 
@@ -94,6 +110,17 @@ class View:
         if not law.has_formula:
             raise Unsupported(f"the {quantity.words} law has no formula at large values")
         return value_of(self.once((quantity, "law"), lambda: law.formula(X)), {X: x})
+
+    def require_in_support(self, quantity: Quantity, x: arb) -> None:
+        """Refuse a large value that a quantity never has, since the formula of its law does not hold there."""
+        listed = self.first_values(quantity)
+        if self.is_continuum or len(listed) < LISTED_VALUES or not x > enclose(listed[-1]):
+            return
+        if not any(_runs_through(family, x) for family in self._families(quantity)):
+            raise Unsupported(f"the {quantity.words} law is taken at large values that the {quantity.words} never has")
+
+    def _families(self, quantity: Quantity) -> list[sp.Expr]:
+        return self.once((quantity, "families"), lambda: self.solution.law(quantity.name).value.families(X))
 
     def total(self, word: str, size: arb) -> arb:
         """Return the mean of N, L, W, K or S."""
