@@ -53,3 +53,10 @@ def fresh_solutions():
     forget()
     yield forget
     forget()
+
+
+def pytest_collection_modifyitems(items):
+    """Whichever test comes first pays for the findings of the paper."""
+    for item in items:
+        if "paper" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)

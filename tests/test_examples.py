@@ -21,6 +21,8 @@ from click.testing import CliRunner
 
 from edgeproof.cli import main
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = [path for package in ("analytic", "simulate", "edgeproof") for path in (ROOT / package).rglob("*.py")]
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]

@@ -9,6 +9,8 @@ import edgeproof as ep
 from analytic.models.model import origin_of
 from edgeproof.files.models import catalogue
 
+pytestmark = pytest.mark.slow
+
 PAGE = (Path(__file__).resolve().parents[1] / "docs" / "gallery.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"(?m)^\| \[([\w-]+)\]\(\.\./edgeproof/catalogue/\1\.toml\) \| (.+) \|$", PAGE)
 

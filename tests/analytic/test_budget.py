@@ -43,6 +43,7 @@ def test_a_long_compiled_operation_at_the_end_of_a_block_leaks_nothing(eager):
         spin(0.02)
 
 
+@pytest.mark.slow
 def test_blocks_that_end_just_as_they_run_out_leak_nothing_on_any_thread(eager):
     def race(_):
         outcomes = set()

@@ -26,6 +26,7 @@ def test_two_end_at_the_change_of_regime():
     assert (two_end.measure("pairs", 2, 3), two_end.measure("pairs", 3, 3)) == (R(3, 20), R(3, 200))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Y", "C_w"])
 def test_the_formula_for_every_delta_equals_the_recurrence(name):
     (delta,) = ep.model("two-end").parameters

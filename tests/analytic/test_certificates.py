@@ -47,6 +47,7 @@ def holds_at(lemma, point):
     return truth(lemma.conclusion, point) if met else None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LEMMAS)
 def test_each_lemma(name):
     lemma, met = LEMMAS[name], []
@@ -62,6 +63,7 @@ def test_each_lemma(name):
     assert met.count(True) >= 3
 
 
+@pytest.mark.slow
 @given(values, values, st.sampled_from([sp.log, sp.exp, sp.gamma, sp.sqrt]))
 def test_an_enclosure_holds_its_constant(a, b, function):
     constant = function(a) + b * sp.pi

@@ -17,6 +17,7 @@ COPYING = model("copying", p="1/4")
 ACCELERATED = Growth(Move("x->i", pick={"i": "k_in + 1"}), choices="time()")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule", "verdict"),
     [

@@ -44,6 +44,7 @@ def test_the_weights_of_the_paper_are_derived_in_its_order_and_notation():
     assert r"\overline{N}" in derivation._repr_markdown_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "quantity"),
     [
@@ -68,6 +69,7 @@ def test_each_formula_for_the_law_holds_of_the_law(model, quantity):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_theory_comes_to_its_exponent(kind):
     model, quantity = KINDS[kind]

@@ -50,6 +50,7 @@ def convolved(degrees, weights):
     return total
 
 
+@pytest.mark.slow
 @quick
 @given(tables([0, 1, 2, 3, 4]), tables([0, 1, 2, 5, R(1, 2), R(7, 3), 1000]))
 def test_tables_equal_brute_force(degrees, weights):
@@ -88,6 +89,7 @@ def test_thinning_a_poisson_law_gives_a_poisson_law():
         assert sp.simplify(law.pmf(x) - sp.exp(-a * p) * (a * p) ** x / sp.factorial(x)) == 0
 
 
+@pytest.mark.slow
 def test_a_geometric_sum_of_geometric_weights_is_geometric():
     theory = derive(Configuration("Geometric(1/3)", "Geometric(1/2)"))
     assert [theory.strength.pmf(x) for x in range(1, 201)] == [R(1, 6) * R(5, 6) ** j for j in range(200)]
@@ -109,6 +111,7 @@ def test_certified_values_with_weight_zero_equal_a_polylogarithm():
             assert abs(law.pmf(x).evalf(35) - expected) < 1e-33
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("degree", "weight"),
     [
@@ -140,6 +143,7 @@ def test_exact_terms_floats_and_convolution_agree(degree, weight):
     assert float(theory.strength.cdf(39 * unit)) == pytest.approx(direct.sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gamma", [1.25, 2, 3.5])
 def test_the_stated_error_holds_for_100000_terms(gamma):
     """Weights of 2 spread the degree law out, so every term is known, and every band of the circle is used."""
@@ -267,6 +271,7 @@ def test_closed_forms_have_the_law_as_coefficients():
     assert strength("Poisson(2)", 3).pmf(s) == 2 ** (s / 3) * sp.exp(-2) / sp.factorial(s / 3)
 
 
+@pytest.mark.slow
 def test_what_is_out_of_reach_is_refused():
     theory = derive(Configuration("Poisson(2)", "Pareto(1, 3/2)"))
     assert theory.gamma_s == R(5, 2)

@@ -41,6 +41,7 @@ def test_finite_time_equals_the_enumeration(rule, quantity, values):
         assert derive(rule).covariance(quantity, x, y, 2) == enumerate_covariance(rule, quantity, x, y, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "quantity", "values"), URNS)
 def test_the_limit_agrees_with_an_ensemble(rule, quantity, values):
     size, runs = 1000, 600
@@ -65,6 +66,7 @@ def test_the_variance_of_the_edges_of_weight_one(name, variance):
     assert float(slope) == pytest.approx(variance(0.5), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_formula_in_the_size_gives_each_size():
     n, rule = sp.Symbol("n"), model("two-end")
     formula = derive(rule).covariance("weight", 1, "1 + Delta", n).subs(*rule.parameters, R(1, 2))

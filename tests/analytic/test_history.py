@@ -48,6 +48,7 @@ vertex_moves = st.one_of(
 )
 
 
+@pytest.mark.slow
 def test_each_derived_mean_equals_the_enumeration():
     formulas = []
 

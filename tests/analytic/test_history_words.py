@@ -82,6 +82,7 @@ STATEMENTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule", "verdict"),
     [(statement, rule, verdict) for rule, rows in STATEMENTS.items() for statement, verdict in rows],
@@ -96,6 +97,7 @@ def test_z_is_only_the_argument_of_a_generating_function():
         check("mean(k) == z", "barabasi-albert")
 
 
+@pytest.mark.slow
 def test_a_misread_rule_proves_nothing(monkeypatch):
     right = means.mean_at_birth
     monkeypatch.setattr(means, "mean_at_birth", lambda events, form: 2 * right(events, form))

@@ -63,11 +63,13 @@ PAIRS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "right", "wrong"), PAIRS, ids=[str(i) for i in range(len(PAIRS))])
 def test_a_true_statement_is_proved_and_a_slip_refuted(rule, right, wrong):
     assert (check(right, rule).verdict, check(wrong, rule).verdict) == ("proved", "refuted")
 
 
+@pytest.mark.slow
 def test_every_equation_of_the_paper_as_it_stands(shared_data):
     source = re.sub(r"(?m)^%.*", "", (shared_data.parent / "paper.tex").read_text(encoding="utf-8"))
     displays = [found[0] for found in re.finditer(r"\\begin\{(equation|eqnarray)\}.*?\\end\{\1\}", source, re.DOTALL)]
@@ -113,6 +115,7 @@ def test_a_tail_without_a_closed_form_is_only_supported():
     ]
 
 
+@pytest.mark.slow
 def test_threads_agree_with_one():
     statements = ["gamma_s < 2.9 if Delta > log(2)", "gamma_w > pi", "P(2) > 1/sqrt(5)", "Q(1) < 3/4 if Delta < 1"] * 2
     with ThreadPoolExecutor(4) as pool:
@@ -133,6 +136,7 @@ Sum limit diff delta sqrt log \frac \sum \lim \to \infty \overline \left \right 
 pieces = st.lists(st.sampled_from([*PIECES.split(), " ", "(k)", "(w,t)"]), max_size=12).map(" ".join)
 
 
+@pytest.mark.slow
 @given(pieces, st.sampled_from(["=", "<", "~", ""]), pieces | st.text(max_size=12))
 @settings(max_examples=600)
 def test_reading_raises_only_invalid_input(left, sign, right):

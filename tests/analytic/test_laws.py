@@ -68,6 +68,7 @@ CLOSED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", CLOSED, ids=range(len(CLOSED)))
 def test_arrays_are_right_far_into_a_power_tail(law):
     progression = law.progressions[-1]

@@ -77,6 +77,7 @@ def test_moments_telescope_and_diverge_on_time(delta):
     assert law.moment(law.exponent - 1) == sp.oo
 
 
+@pytest.mark.slow
 @given(deltas, st.integers(1, 3), st.sampled_from(["-9/10", "0", "5"]).map(R))
 @settings(max_examples=25)
 def test_weight_law_meets_the_recurrence_written_by_hand(delta, m, a):
@@ -86,6 +87,7 @@ def test_weight_law_meets_the_recurrence_written_by_hand(delta, m, a):
         assert q(w) == int(w == 1) + ((w - delta + a) * q(w - delta) - (w + a) * q(w)) / total
 
 
+@pytest.mark.slow
 @given(linear_rules, st.sampled_from(["weight", "strength", "degree"]))
 @settings(max_examples=40)
 def test_head_and_tail_of_a_law_sum_to_one(rule, quantity):
@@ -97,6 +99,7 @@ def test_head_and_tail_of_a_law_sum_to_one(rule, quantity):
     assert law.pmf(values[0] - R(1, 997)) == law.cdf(values[0] - R(1, 997)) == 0
 
 
+@pytest.mark.slow
 @given(linear_rules)
 @settings(max_examples=40)
 def test_means_of_the_laws_are_the_ratios_of_the_totals(rule):
@@ -107,6 +110,7 @@ def test_means_of_the_laws_are_the_ratios_of_the_totals(rule):
     assert theory.strength.moment(1) == 2 * weight / vertices
 
 
+@pytest.mark.slow
 @given(models(without=["nonlinear", "fitness"]))
 def test_strength_has_the_heavier_of_the_two_tails(rule):
     theory = derive(rule)
@@ -167,6 +171,7 @@ def test_a_law_keeps_its_digits_far_out():
         assert float(tail(10**40) / tail(10**30)) == pytest.approx(10.0 ** (-10 * float(power)), rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @given(linear_rules, st.sampled_from(["weight", "strength", "degree"]))
 @settings(max_examples=60)
 def test_an_equation_called_exact_gives_the_exact_counts(rule, quantity):

@@ -32,6 +32,7 @@ def doubled(value):
     return 2 * value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "part", "subject", "owner", "name", "fault"),
     [

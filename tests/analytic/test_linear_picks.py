@@ -42,6 +42,7 @@ def symbols(rule):
     return {symbol.name: symbol for symbol in rule.parameters}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "exponent", "published"),
     [
@@ -88,6 +89,7 @@ def test_counts_equal_the_enumeration(name):
         assert derive(RULES[name]).expected_counts(quantity, 2) == enumerate_counts(RULES[name], quantity, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*RULES, "holme-kim"])
 def test_laws_agree_with_a_sample(name):
     rule = RULES.get(name) or model(name, p=HALF)

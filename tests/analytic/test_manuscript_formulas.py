@@ -18,6 +18,7 @@ def outcomes(*texts, model=SHIFTED, notation=None, inline=False):
     return [task if isinstance(task, Skip) else judged(pickle.loads(pickle.dumps(task))) for task in tasks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "verdict", "sense"),
     [

@@ -86,6 +86,7 @@ def same(a, b):
     return sp.simplify(a - sp.sympify(b)) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("equation", "rule", "quantity", "exponent"), PAPER, ids=["6", "9", "17", "18"])
 def test_the_equations_of_the_paper_give_the_laws_of_its_rules(equation, rule, quantity, exponent):
     assert same(derive(MasterEquation(equation)).exponent(quantity), exponent)
@@ -130,6 +131,7 @@ def test_a_shifted_linear_preference():
     assert (law.pmf(1), law.pmf(2), law.moment(1)) == (0, sp.Rational(7, 17), 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -194,6 +196,7 @@ def test_an_equation_says_nothing_of_other_quantities():
     assert all(step.derived for step in theory.steps())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "equation", "verdict"),
     [

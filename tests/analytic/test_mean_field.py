@@ -24,6 +24,7 @@ def kernel_integral(e, mu, beta):
     return float(mpmath.quad(integrand, [0, 1], maxdegree=4))
 
 
+@pytest.mark.slow
 def test_the_exponent_of_ageing():
     assert float(derive(model("ageing", alpha=-1)).gamma_k) == pytest.approx(2.42184777, abs=1e-8)
     assert derive(model("ageing", alpha=1)).gamma_k == sp.oo
@@ -32,12 +33,14 @@ def test_the_exponent_of_ageing():
     assert float(golden) == pytest.approx((5**0.5 - 1) / 2)
 
 
+@pytest.mark.slow
 def test_the_roots_solve_their_equations_by_quadrature():
     beta, mu = AGED_ITEM(3, THIRD), AGED_EDGES(3, THIRD, THIRD)
     assert kernel_integral(3, 1, beta) == pytest.approx(3 / 2, rel=1e-6)
     assert float(mu) * kernel_integral(3, mu, beta) - 1 == pytest.approx(1, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("e", "plain"), [(HALF, HALF), (sp.Integer(3), THIRD), (sp.Rational(1, 20), sp.Rational(9, 10))]
 )
@@ -91,6 +94,7 @@ def test_what_is_not_treated_is_refused(rule):
         derive(rule).exponent("strength")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rule",
     [model("krapivsky-redner-leyvraz"), model("ageing", alpha=HALF), Growth(Move("x-i", pick={"i": "k + sqrt(k)"}))],

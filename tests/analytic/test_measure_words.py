@@ -19,6 +19,7 @@ def few_sizes(monkeypatch):
     monkeypatch.setattr(small_sizes, "LARGEST_SIZE", 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "model"),
     [
@@ -43,6 +44,7 @@ def test_proved(statement, model):
     assert ep.check(statement, model).verdict == "proved"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "model", "counterexample"),
     [
@@ -81,6 +83,7 @@ def test_a_formula_that_holds_at_small_sizes_is_only_supported(statement, model,
     assert sizes in finding.evidence[0].text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "model"),
     [

@@ -184,6 +184,7 @@ def test_what_has_no_meaning_is_refused(build, message):
         build()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["preference", "pick", "probability"])
 def test_building_a_rule_has_a_time_limit(place, monkeypatch):
     monkeypatch.setattr(model, "MAX_BUILDING_SECONDS", 0.2)

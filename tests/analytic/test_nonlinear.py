@@ -54,6 +54,7 @@ def test_branching_process_agrees_with_the_master_equation():
         assert abs(sp.N(bent.weight.ccdf(w), 30) - straight.weight.ccdf(w)) < 1e-25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "phase"),
     [
@@ -140,6 +141,7 @@ def test_arcs_feed_the_degree_that_they_point_at():
     assert derive(Growth(Move("x->v", 1), preference="sqrt(w)")).gamma_in == sp.oo  # No added vertex is ever a head.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preference", ["sqrt(w)", "w^(3/4)", "min(w, 3)"])
 def test_form_of_the_tail(preference):
     theory = derive(two_end(preference=preference))
@@ -159,6 +161,7 @@ def test_floats_of_the_law_match_its_certified_values():
         assert mass == pytest.approx(float(law.pmf(w)), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_digits_that_are_not_certified_are_not_shown():
     value = derive(two_end(preference="w^2/(1 + w)")).gamma_k
     assert isinstance(value, sp.Float)
@@ -183,6 +186,7 @@ def test_mean_weight_at_the_threshold(delta, fitness):
     assert derive(two_end(delta, fitness=fitness)).weight.moment(1) == 1 + sp.Rational(delta, 2)
 
 
+@pytest.mark.slow
 @given(
     models(without=["continuous", *BEYOND_PLAIN]).filter(
         lambda rule: rule.fitness or not rule.preference.is_polynomial()

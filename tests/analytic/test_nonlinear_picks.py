@@ -117,6 +117,7 @@ TWO_SIDED = Growth(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "quantity", "mean_field"),
     [
@@ -171,6 +172,7 @@ def test_master_equation():
     assert sp.expand(derive(tree("sqrt(k)")).master_equation("degree").rhs - count(k, t) - flow) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [tree("k^0.75"), tree("k^0.7 + 1", "x-i", choices={1: 0.5, 2: 0.5})])
 def test_leaps_enclose_the_rate_that_single_steps_give(rule, monkeypatch):
     items = reading.picked_by(step_of(rule), *reading.vertex_kernels(step_of(rule)))
@@ -186,6 +188,7 @@ def test_leaps_enclose_the_rate_that_single_steps_give(rule, monkeypatch):
     assert leapt.rad() < stepped.rad() / 100
 
 
+@pytest.mark.slow
 def test_a_power_close_to_1():
     """P(1) = λ/(λ + 1), where the products of k^g/(λ + k^g) add up to 1. The rest of that sum is near a power."""
     pulls = np.arange(1, 10**6 + 1) ** 0.99
@@ -198,6 +201,7 @@ def test_a_power_close_to_1():
     assert float(derive(tree("k^0.99")).degree.pmf(1)) == pytest.approx(rate / (rate + 1), abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "verdicts"),
     [
@@ -210,6 +214,7 @@ def test_published_claims(rule, verdicts):
     assert [task(SharedWork(0)).verdict for task in claim_tasks(rule)] == verdicts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "verdict"),
     [

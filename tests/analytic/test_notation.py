@@ -77,6 +77,7 @@ def test_declared_symbols(text, notation, meaning):
     assert read(text, BA, notation) == meaning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("notation", "message"),
     [
@@ -135,6 +136,7 @@ def test_the_first_relation_fixes_a_constant_and_later_ones_are_held_to_it():
 MASTER = r"N(k,t+1) = N(k,t) + \frac{(k-1)N(k-1,t) - kN(k,t)}{%s} + \delta_{k,1}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "sense", "verdict", "shown_in"),
     [
@@ -191,6 +193,7 @@ def test_a_limit_in_a_parameter_needs_a_premise():
     assert ep.check(r"\gamma_w \to 2", TWO_END).verdict == "undecided"
 
 
+@pytest.mark.slow
 def test_an_error_term_must_hold_for_all_values_of_a_parameter():
     assert ep.check("Q(w) == O(w^-3) if Delta > 0", TWO_END).verdict == "refuted"
     assert ep.check("N(w, t)/t == O(w^-3) if Delta > 0", TWO_END).verdict != "supported"

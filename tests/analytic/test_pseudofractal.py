@@ -41,6 +41,7 @@ def graph_of(model, size):
     return nx.Graph(sample(model, size).edges.tolist())
 
 
+@pytest.mark.slow
 @quick
 @given(motifs(), st.integers(0, 3), st.integers(0, 3), st.sampled_from([*INITIALS, [(0, 0, 1), (0, 1, 1), (0, 1, 3)]]))
 def test_totals_and_spectra_equal_the_built_graph(motif, delta, size, initial):
@@ -57,6 +58,7 @@ def test_totals_and_spectra_equal_the_built_graph(motif, delta, size, initial):
         assert theory.expected_counts(quantity, size) == counts(values) == merged
 
 
+@pytest.mark.slow
 @quick
 @given(motifs(), st.integers(0, 3))
 def test_laws_are_the_limits_of_the_spectra(motif, delta):
@@ -79,6 +81,7 @@ def test_laws_are_the_limits_of_the_spectra(motif, delta):
             assert float(1 - sp.log(law.ccdf(far)) / sp.log(far)) == pytest.approx(float(law.exponent), rel=0.05)
 
 
+@pytest.mark.slow
 @quick
 @given(motifs(), st.integers(0, 2), st.sampled_from(INITIALS), st.sampled_from(["weight", "strength", "degree"]))
 def test_master_equation_holds_on_the_built_graph(motif, delta, initial, quantity):
@@ -97,6 +100,7 @@ def test_master_equation_holds_on_the_built_graph(motif, delta, initial, quantit
         assert right.replace(equation.lhs.func, lambda *a: sp.Integer(before[a[:-1]])) == count
 
 
+@pytest.mark.slow
 @quick
 @given(motifs(simple=True), st.integers(0, 1), st.sampled_from(INITIALS))
 def test_diameter_equals_that_of_the_built_graph(motif, delta, initial):
@@ -108,6 +112,7 @@ def test_diameter_equals_that_of_the_built_graph(motif, delta, initial):
         assert theory.diameter(size) == theory.diameter(n).subs(n, size) == expected
 
 
+@pytest.mark.slow
 @settings(quick, max_examples=20)
 @given(motifs(simple=True), st.integers(0, 2))
 def test_clustering_agrees_with_the_built_graph(motif, delta):
@@ -141,6 +146,7 @@ def test_mean_clustering_has_thirty_right_digits():
     assert abs(paper(1).mean_clustering.evalf(35) - sp.Rational(series)) < 1e-30
 
 
+@pytest.mark.slow
 def test_generation_1000_is_exact():
     theory = paper(2)
     assert theory.total_weight(1000) == 3 * 5**1000

@@ -120,6 +120,7 @@ def graph_of(model, size):
     return graph
 
 
+@pytest.mark.slow
 @quick
 @given(rules(), st.integers(0, 2), st.data())
 def test_formulas_equal_the_built_graph_and_that_equals_a_brute_force(rule, delta, data):
@@ -147,6 +148,7 @@ def test_formulas_equal_the_built_graph_and_that_equals_a_brute_force(rule, delt
         assert set(zip(*columns.values(), strict=True)) <= covered
 
 
+@pytest.mark.slow
 @quick
 @given(rules(), st.integers(0, 2))
 def test_laws_are_the_limits_of_the_spectra(rule, delta):
@@ -168,6 +170,7 @@ def test_laws_are_the_limits_of_the_spectra(rule, delta):
             assert values[-1] < 10**4
 
 
+@pytest.mark.slow
 @quick
 @given(rules(), st.integers(0, 2), st.sampled_from(QUANTITIES))
 def test_one_generation_follows_the_map_and_the_equation(rule, delta, quantity):
@@ -189,6 +192,7 @@ def test_one_generation_follows_the_map_and_the_equation(rule, delta, quantity):
             assert right.replace(equation.lhs.func, lambda x, _: sp.Integer(table.get(x, 0))) == count
 
 
+@pytest.mark.slow
 @settings(quick, max_examples=60)
 @given(rules(simple=True), st.integers(0, 1))
 def test_diameter_equals_that_of_the_built_graph(rule, delta):
@@ -204,6 +208,7 @@ def test_diameter_equals_that_of_the_built_graph(rule, delta):
         assert derive(model).diameter(size) == formula.subs(n, size) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edges", ["u-x x-v", "u-x x-v u-y y-v", "u-x x-y y-v", "u-x x-y y-v u-a a-b b-v x-b a-y"])
 @pytest.mark.parametrize("initial", ["edge", "triangle", K4, KITE, PENTAGON, [(0, 1, 1), (0, 1, 1)]])
 def test_diameter_of_a_fractal(edges, initial):
@@ -212,6 +217,7 @@ def test_diameter_of_a_fractal(edges, initial):
         assert derive(model).diameter(n).subs(n, size) == nx.diameter(graph_of(model, size))
 
 
+@pytest.mark.slow
 @quick
 @given(rules(simple=True), st.integers(0, 1))
 def test_clustering_agrees_with_the_built_graph(rule, delta):
@@ -247,6 +253,7 @@ def test_a_spectrum_may_be_exponential():
     assert (koch.gamma_w, koch.by_age("weight", m)) == (sp.oo, 1 + Delta * (m - 1))
 
 
+@pytest.mark.slow
 def test_the_density_of_triangles_may_stay_above_zero():
     model = Pseudofractal(Move("u-x u-y x-y"), on="vertex")
     assert derive(model).transitivity == sp.Rational(1, 3)
@@ -281,6 +288,7 @@ def test_what_does_not_close_is_refused():
         derive(Pseudofractal(Move("x-y:a"), replace=True)).vertices(n)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rule", [PAPER, APOLLONIAN, KOCH, FLOWER, TREE, Pseudofractal(PAPER.move, initial="edge")], ids=repr
 )
@@ -319,6 +327,7 @@ def failing(solution, parts=PARTS):
     return wrong
 
 
+@pytest.mark.slow
 @settings(quick, max_examples=12)
 @given(st.one_of(rules(), st.sampled_from([PAPER, APOLLONIAN, KOCH, FLOWER, TREE, TOWER])))
 def test_every_checked_step_is_true(rule):

@@ -132,6 +132,7 @@ def test_a_factor_is_not_typeset_as_a_digit_of_a_constant():
     assert sp.latex(3 * derive(two_end(preference="sqrt(w)")).growth_rate).startswith(r"3 \cdot 2.36")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rule",
     [
@@ -220,6 +221,7 @@ def linear_rules(draw):
     return Growth(moves, choices=draw(st.integers(1, 2))), "degree"
 
 
+@pytest.mark.slow
 @given(linear_rules())
 @settings(max_examples=20, derandomize=True)
 def test_the_linear_and_the_branching_solver_agree(drawn):

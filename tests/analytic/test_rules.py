@@ -73,6 +73,7 @@ PIECES = r"u v x - : , ( ) { } [ ] | ^ ** / * + = < 0 1 9 1e9 . Δ ² \frac \Del
 texts = st.lists(st.sampled_from([*PIECES.split(), " "]), max_size=14).map("".join) | st.text(max_size=20)
 
 
+@pytest.mark.slow
 @given(texts)
 @settings(max_examples=500)
 def test_parsers_raise_only_invalid_input(text):

@@ -22,6 +22,7 @@ CHANCES = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=60, deadline=None, derandomize=True, database=None)
 @given(graphs, st.sampled_from(list(CHANCES)), st.sampled_from([Fraction(1, 4), Fraction(1, 9)]))
 def test_every_outcome_of_a_visit_adds_up(graph, method, p):

@@ -13,6 +13,7 @@ REWIRED = Growth(Move("u-x v-x"), rewire="2/5")
 POWER = Growth(Move("u-x v-x", 1), preference="w^alpha")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule"),
     [
@@ -54,6 +55,7 @@ def test_proved(statement, rule):
     assert check(statement, rule).verdict == "proved"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule"),
     [
@@ -95,6 +97,7 @@ def test_refuted(statement, rule):
     assert not finding
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule", "verdict", "reason"),
     [
@@ -129,6 +132,7 @@ def test_neither_proved_nor_refuted(statement, rule, verdict, reason):
     assert reason in finding.evidence[0].text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule", "delta"),
     [
@@ -148,11 +152,13 @@ def test_letters_in_two_laws_are_those_of_one_vertex():
     assert check("R(s) == P(k)", TWO).notes == ("k and s are those of one vertex",)
 
 
+@pytest.mark.slow
 def test_the_counterexample_is_one():
     point = check("gamma_k > 2.001", SEVERAL).point
     assert derive(model("several-edges", **point)).gamma_k <= sp.Rational("2.001")
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(-4, 4), min_size=3, max_size=4), st.sampled_from([">", ">=", "!="]))
 @settings(max_examples=30)
 def test_polynomials_in_an_exponent_are_decided_as_their_roots_say(coefficients, sign):
@@ -229,6 +235,7 @@ def test_text_is_never_run(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delta", ["3", "37/100", "1/70", "3/200", "1/499", "1000"])
 @pytest.mark.parametrize("name", ["two-end", "one-end"])
 def test_the_weight_law_is_proved_at_awkward_values(name, delta):

@@ -167,6 +167,7 @@ PIECES = r"""
 pieces = st.lists(st.sampled_from(PIECES.split()), max_size=9).map(" ".join)
 
 
+@pytest.mark.slow
 @given(pieces, pieces)
 @settings(max_examples=500, derandomize=True)
 def test_reading_raises_only_invalid_input(left, right):

@@ -20,6 +20,7 @@ def hasty_threads():
     sys.setswitchinterval(interval)
 
 
+@pytest.mark.slow
 def test_threads_get_the_digits_that_one_thread_gets(hasty_threads):
     def digits(weight):
         """Scaling all weights by w scales the rate by √w, so these are eight derivations of one number."""

@@ -86,6 +86,7 @@ REFUSALS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("statement", "rule", "verdict"), VERDICTS, ids=[ascii(str(row[0])) for row in VERDICTS])
 def test_verdict(statement, rule, verdict):
     assert check(statement, rule).verdict == verdict

@@ -38,6 +38,7 @@ def test_saturating_weights():
     assert (theory.vertices(5), theory.edges(5)) == (8, 13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rise", "preference", "births"),
     [
@@ -84,6 +85,7 @@ def test_a_multiplied_weight_under_a_uniform_choice():
     assert sum(mass for _, mass in itertools.islice(law.floats(), 40)) == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule", "verdict"),
     [

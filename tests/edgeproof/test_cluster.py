@@ -19,6 +19,8 @@ from edgeproof.sweeps.cluster import Cluster, connected
 from simulate.ensembles.plans import plan
 from simulate.ensembles.running import run
 
+pytestmark = pytest.mark.slow
+
 MODEL = ep.model("two-end", Delta=1)
 COMMAND = ["ensemble", "two-end", "--set", "Delta=1", "--size", "100", "--replicas", "6000", "--seed", "1", "--json"]
 
@@ -120,7 +122,6 @@ asyncio.run(main())
 """
 
 
-@pytest.mark.slow
 def test_a_scheduler_that_dies_during_the_command_gets_one_clear_line():
     with subprocess.Popen([sys.executable, "-c", DYING_SCHEDULER], stdout=subprocess.PIPE, text=True) as scheduler:
         try:

@@ -43,6 +43,7 @@ def history(preference, years, rng):
     return papers
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.lists(st.tuples(st.integers(0, 5), st.lists(st.integers(0, 6), min_size=1, max_size=4)), max_size=15))
 def test_the_counts_follow_their_definition(tmp_path_factory, papers):
@@ -61,6 +62,7 @@ def test_the_counts_follow_their_definition(tmp_path_factory, papers):
     assert measured.rate == {w: events[w] / exposure[w] for w in exposure}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("preference", "fit", "truth", "precision"),
     [
@@ -77,6 +79,7 @@ def test_a_planted_preference_is_recovered(tmp_path, preference, fit, truth, pre
     assert abs(value - truth) < 0.85 * (high - low)  # 3.3 standard errors: a false alarm once in 1,000.
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth(tmp_path):
     rng = np.random.default_rng(0)
     fits = [measure(tmp_path, history(np.sqrt, 20, rng)).exponent for _ in range(200)]
@@ -150,6 +153,7 @@ def test_too_little_to_fit_is_undecided(tmp_path, later):
     assert "No fit" in result.stdout
 
 
+@pytest.mark.slow
 def test_the_nber_table(shared_data):
     measured, weights = ep.attraction(shared_data / "nber-papers.csv"), (1, 2, 3, 4, 5, 10)
     assert [measured.exposure[w] for w in weights] == [278277, 54695, 19149, 9679, 4491, 651]
@@ -157,6 +161,7 @@ def test_the_nber_table(shared_data):
     assert table_text(shared_data / "nber-papers.csv") == files("edgeproof.coauthors").joinpath("nber.csv").read_text()
 
 
+@pytest.mark.slow
 def test_the_controls_on_the_nber_table(shared_data):
     """The reference values come from an independent fit."""
     path = shared_data / "nber-papers.csv"

@@ -36,6 +36,7 @@ def residuals(ax):
     return ax.figure.axes[1].lines[-1].get_ydata()
 
 
+@pytest.mark.slow
 def test_a_distribution_has_the_exact_law_the_samples_and_residuals(ax):
     assert plots.distribution(TWO_END, "degree", size=2000, rng=1, ax=ax) is ax
     exact, sampled = (line.get_xydata() for line in ax.lines)
@@ -56,6 +57,7 @@ def test_a_wrong_law_and_an_empty_bin_show_in_the_residuals(ax):
     assert ax.figure.axes[1].get_ylim()[0] < residuals(ax).min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "quantity", "first"),
     [(ep.Configuration("Poisson(2)", 1), "degree", 0), (ep.model("two-end", Delta=0), "weight", 1)],
@@ -194,6 +196,7 @@ def test_weights_of_another_spacing_are_compared_as_densities():
     assert weights.lines[1].get_xydata()[0] == pytest.approx([1, np.mean(data.weights == 1) / 2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["two-end", "pseudofractal", ep.Configuration("Poisson(c)", 1)])
 def test_a_comparison_takes_the_nearest_values_of_unset_parameters(model):
     drawn = plots.compare(nx.les_miserables_graph(), model, replicas=5, rng=1, ax=Figure().subplots(6))

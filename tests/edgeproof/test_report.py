@@ -17,6 +17,8 @@ from edgeproof.report import page
 from edgeproof.report.mathml import mathml, scripted
 from simulate.comparison.agreement import compare_laws
 
+pytestmark = pytest.mark.slow
+
 MARKUP = """</title></dd><img src=x><script>document.title = "ran"</script> {{ 7 * 7 }} &amp; "$x$" Δ"""
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "

@@ -103,6 +103,7 @@ def test_never_choosing_an_edge_twice_running_is_shown():
     assert re.search(r":3\] of 5 vertices is too rare: .* 1/3 = 0.3333, and the observed one 0 \(0 of 200", message)
 
 
+@pytest.mark.slow
 def test_a_neighbouring_rule_is_named():
     assert "with the preference w + 1 for w" in failure(two_end("w + 1"), size=4, runs=1500)
 
@@ -116,6 +117,7 @@ def test_an_impossible_network_ends_the_runs():
     assert "with reinforce=2 for 1" in failure(two_end(rise=2), size=2, runs=100)
 
 
+@pytest.mark.slow
 def test_growth_to_a_number_of_vertices_takes_any_number_of_steps():
     moves = [ep.Move("x-random", probability="3/4"), ep.Move("i-random", probability="1/4", pick={"i": "1"})]
     model = ep.Growth(moves, initial="edge")
@@ -123,6 +125,7 @@ def test_growth_to_a_number_of_vertices_takes_any_number_of_steps():
     assert "with the probabilities of its two" in failure(grown_to_vertices(1 / 4), model, size=3, runs=500)
 
 
+@pytest.mark.slow
 def test_what_cannot_be_enumerated_is_held_against_replicas():
     model = ep.Growth(ep.Move("u-x:Exponential(1) v-x:Exponential(1)", 1))
     right, wrong = (two_end(bug, weight=lambda rng: rng.exponential()) for bug in ("", "twice"))

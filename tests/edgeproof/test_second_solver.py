@@ -5,7 +5,11 @@ import subprocess
 import sys
 from collections import Counter
 
+import pytest
+
 import edgeproof as ep
+
+pytestmark = pytest.mark.slow
 
 SECONDS = 10
 # cvc5 does not always heed its own time limit, so a timer of the interpreter's, which needs no lock, ends the process.

@@ -11,6 +11,7 @@ UNWEIGHTED = ep.model("two-end", Delta=0)
 SEARCH = settings(max_examples=500, phases=[Phase.generate, Phase.shrink])
 
 
+@pytest.mark.slow
 def test_strategies_shrink_to_the_simplest_case():
     assert find(moves(), lambda move: True, settings=SEARCH) == ep.Move("u-x")
     assert find(models(), lambda model: model.rewire > 0, settings=SEARCH) == ep.Growth(ep.Move("u-x"), rewire="1/2")
@@ -24,6 +25,7 @@ def test_features_can_be_left_out(model):
     assert not re.search("strong|random", model.moves[0].edges)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(networks(models(kind="pseudofractal") | models(kind="configuration") | models()))
 def test_networks_of_every_kind_are_small(network):
@@ -47,6 +49,7 @@ def test_bad_input(call, words):
         call()
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(models())
 def test_our_sampler_follows_its_rules(model):
@@ -59,6 +62,7 @@ def test_generators_of_networkx():
     assert_follows(lambda size, rng: nx.dorogovtsev_goltsev_mendes_graph(size), ep.model("pseudofractal", Delta=0))
 
 
+@pytest.mark.slow
 def test_a_failure_can_be_repeated():
     def uniform_choice(size, rng):
         return ep.sample(ep.Growth(ep.Move("u-x v-x", 1), preference=1), size, rng=rng)
@@ -78,6 +82,7 @@ def test_a_network_too_small_to_test_does_not_pass():
         assert_follows(lambda size, rng: nx.complete_graph(3), UNWEIGHTED)
 
 
+@pytest.mark.slow
 def test_networkit_has_one_right_generator_and_one_wrong():
     nk = pytest.importorskip("networkit")
 

@@ -59,6 +59,7 @@ def examined(tmp_path, claims, rule=TWO_END):
     return [task(SharedWork(0)) for task in claim_tasks(ep.model(path))]
 
 
+@pytest.mark.slow
 def test_the_verdicts_on_the_paper(paper):
     expected = ERRATA | with_verdict("supported", SUPPORTED) | with_verdict("proved", PROVED)
     assert {name: finding.verdict for name, finding in paper.items()} == expected
@@ -112,6 +113,7 @@ def perturbed(assertion):
     return changed + f" if {premises}" * bool(premises)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CLAIMS)
 def test_a_perturbed_claim_does_not_stand(name):
     model, table = CLAIMS[name]
@@ -120,6 +122,7 @@ def test_a_perturbed_claim_does_not_stand(name):
             assert not ep.check(text, model), text
 
 
+@pytest.mark.slow
 def test_a_false_correction_is_not_offered(tmp_path):
     claim = "[[claim]]\nstatement = 'gamma_s > 3'\ncorrection = '{}'\n"
     wrong, right = examined(tmp_path, claim.format("gamma_s < 3") + claim.format("gamma_s <= 3"))
@@ -127,6 +130,7 @@ def test_a_false_correction_is_not_offered(tmp_path):
     assert (right.verdict, right.correction, right.is_contested) == ("refuted", "gamma_s <= 3", False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statement", ["Q(w) ∝ B(w/Δ, γ_w)", "γ_s = 2 + 1/(1 + Δ)"])
 @pytest.mark.parametrize("wrong", [ep.Growth(ep.Move("u-x v-x", 1), preference="1"), ep.model("two-end", Delta=1.1)])
 def test_no_proof_stands_against_a_sampler_that_disagrees(monkeypatch, tmp_path, statement, wrong):
@@ -137,6 +141,7 @@ def test_no_proof_stands_against_a_sampler_that_disagrees(monkeypatch, tmp_path,
     assert (finding.verdict, finding.is_contested, bool(finding)) == ("undecided", True, False)
 
 
+@pytest.mark.slow
 def test_rng_stands_for_the_seed():
     def sampled(**random):
         findings = ep.verify(ep.model("price", a=1, m=1), **random)  # Its evidence gives an estimate to four digits.
@@ -150,6 +155,7 @@ def test_rng_stands_for_the_seed():
             ep.verify(**bad)
 
 
+@pytest.mark.slow
 def test_a_model_is_held_against_every_route():
     findings = {finding.id: finding for finding in ep.verify(ep.model("one-end"))}
     assert findings["claim.1"].verdict == findings["theory.weight-law"].verdict == "proved"

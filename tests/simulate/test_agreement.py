@@ -23,6 +23,7 @@ def outcomes(model, laws, **options):
     return {quantity: found.outcome for quantity, found in compare_laws(model, laws, rng=1, **options).items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -64,6 +65,7 @@ def test_a_limit_out_of_sight_is_inconclusive(model, reason):
     assert reason in found.text
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, deadline=None, max_examples=12)
 @given(models(without=["offset", "nonlinear", "fitness", "rewire", "distributions"]))
 def test_a_true_weight_law_never_disagrees(model):

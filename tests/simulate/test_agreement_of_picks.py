@@ -12,6 +12,7 @@ def tree(pick, **options):
     return Growth(Move("x-i", pick={"i": pick}), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "quantity", "gamma", "outcome"),
     [

@@ -27,6 +27,8 @@ from simulate.sampling import grow
 sys.path.insert(0, str(Path(__file__).parent))
 from brute_force import BruteForce
 
+pytestmark = pytest.mark.slow
+
 K3, K4 = ([(i, j, 1 + j - i) for i, j in itertools.combinations(range(n), 2)] for n in (3, 4))
 PATH = [(0, 1, 1), (1, 2, 3)]
 KNOT = [(0, 0, 2), (0, 1, 1), (2, 1, 1), (2, 3, 1)]
@@ -158,7 +160,6 @@ def is_small_and_rational(rule):
     return not has_roots and picks <= 3 and rule.fitness is rule.vertex_fitness is None and str(rule.choices) != "3"
 
 
-@pytest.mark.slow
 @settings(max_examples=12, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 @given(models(without=["continuous", "fitness", "strong"]).filter(lambda rule: step_of(rule).features - PLAIN_GROWTH))
 def test_drawn_rules_beyond_plain_growth_agree_on_every_route(rule):

@@ -14,6 +14,8 @@ from simulate.comparison.agreement import compare_laws
 from simulate.literal_sampler import literal_samples
 from simulate.sampling import grow
 
+pytestmark = pytest.mark.slow
+
 linear = models(without=["nonlinear", "fitness", "continuous", "rewire"]).filter(
     lambda rule: rule.directed or any(move.picks or move.alone for move in rule.moves)
 )

@@ -75,6 +75,7 @@ def test_sums_that_differ_only_by_rounding_are_one_value():
     assert (histogram.values.tolist(), histogram.counts.tolist(), histogram.count_errors.tolist()) == ([0.3], [2], [0])
 
 
+@pytest.mark.slow
 @given(st.lists(st.lists(st.floats(0, 1e30, allow_subnormal=False), min_size=1, max_size=30), min_size=2, max_size=4))
 def test_bins_hold_what_lies_between_their_edges(rows):
     histogram, values = from_rows(rows, continuous=True).weight, np.concatenate(rows)
@@ -84,6 +85,7 @@ def test_bins_hold_what_lies_between_their_edges(rows):
     assert sum(inside) == len(values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quantity", ["weight", "strength", "degree"])
 def test_counts_and_snapshots_agree_with_the_exact_means(quantity):
     model = Growth(Move("u-x", reinforce="1/3"))
@@ -96,6 +98,7 @@ def test_counts_and_snapshots_agree_with_the_exact_means(quantity):
         assert np.all(np.abs(histogram.counts - counts) <= 4 * histogram.count_errors)
 
 
+@pytest.mark.slow
 def test_errors_predict_the_scatter_between_seeds(monkeypatch):
     monkeypatch.setattr(plans, "TASK_EDGES", 3000)  # Tasks that shared their random numbers would show here.
     runs = results([plan(MIXED, 30, 60, (), seed) for seed in range(150)], 1)
@@ -121,6 +124,7 @@ class InSubmit(Executor):
         return future
 
 
+@pytest.mark.slow
 def test_results_are_identical_on_every_executor(monkeypatch):
     monkeypatch.setattr(plans, "TASK_EDGES", 2000)
     requests = [plan(model, 50, 100, [7] * isinstance(model, Growth), 5) for model in MODELS.values()]
@@ -140,6 +144,7 @@ def our_processes():
     return [child for child in psutil.Process().children() if "serve()" in " ".join(child.cmdline())]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("process_edges", [0, 10**30], ids=["processes", "threads"])
 def test_an_interrupt_in_the_middle_of_a_network_leaves_no_worker(process_edges, monkeypatch):
     monkeypatch.setattr(running, "PROCESS_EDGES", process_edges)
@@ -166,6 +171,7 @@ def test_a_worker_that_dies_is_reported(monkeypatch):
         results([plan(TWO_END, 10**6, 10**6, (), 1)], 1, kill)
 
 
+@pytest.mark.slow
 def test_an_error_in_a_worker_process_reaches_the_caller(monkeypatch):
     monkeypatch.setattr(running, "PROCESS_EDGES", 0)
     with pytest.raises(InvalidInput, match="lighter tail"):

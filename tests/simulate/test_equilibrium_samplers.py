@@ -50,6 +50,7 @@ def test_zeta_keeps_its_tail_beyond_the_range_of_integers():
     assert_tails(drawn, [1e25], lambda x: 10 * x**-0.1 * stats.zipf(1.1).pmf(1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "points"),
     [

@@ -37,6 +37,7 @@ def summary(network):
     return [network.vertices, len(ends), ends.sum(), degrees[:1].sum(), (degrees**2).sum(), network.weights.sum()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", LONGER.values(), ids=LONGER)
 def test_the_law_holds_across_pauses_snapshots_and_larger_arrays(model, monkeypatch):
     monkeypatch.setattr(replicas, "BLOCK", 40)
@@ -48,6 +49,7 @@ def test_the_law_holds_across_pauses_snapshots_and_larger_arrays(model, monkeypa
     assert np.all(stats.mannwhitneyu(fast[:, varies], literal[:, varies]).pvalue > 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "degree", "share"),
     [

@@ -12,6 +12,8 @@ from simulate.compiled import replicas, rule
 from simulate.literal_sampler import literal_samples
 from simulate.sampling import grow, sample
 
+pytestmark = pytest.mark.slow
+
 LEVEL = 1e-5
 PATH = [(0, 1, 1), (1, 2, 3)]
 HUB = [(0, 0, 1000), (0, 1, 1), (1, 2, 1), (2, 3, 2)]

@@ -87,6 +87,7 @@ def test_irrational_and_symbolic_rules_stay_exact():
     assert enumerate_counts(model, "strength", 2) == derive(model).expected_counts("strength", 2)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(rules())
 def test_merging_states_changes_no_count(model):
@@ -101,6 +102,7 @@ def test_merging_states_changes_no_count(model):
     assert degrees == enumerate_counts(model, "degree", size)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(rules(), st.sampled_from(["weight", "strength", "degree"]))
 @example(Growth(Move("u-x:{1: 1/3, 2: 2/3}", 1), preference=1, initial="edge"), "weight")
@@ -113,6 +115,7 @@ def test_derived_counts_equal_the_enumeration(model, quantity):
     assert derived == enumerated
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "size", "reason"),
     [
@@ -128,6 +131,7 @@ def test_out_of_reach(model, size, reason):
         enumerate_counts(model, "degree", size)
 
 
+@pytest.mark.slow
 def test_histories_that_are_too_many_are_not_tried_again(monkeypatch):
     model = Growth(Move("u-x"), choices=30)
     with pytest.raises(Unsupported, match="branch"):

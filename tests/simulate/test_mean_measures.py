@@ -37,6 +37,7 @@ def test_a_mean_with_a_free_parameter_has_the_value_of_the_model_with_it_set():
         assert at_one == means(TWO_END, name, 2), name
 
 
+@pytest.mark.slow
 def test_an_ensemble_agrees_with_the_means():
     model = ep.Growth([ep.Move("u-x v-x", reinforce=1, probability="1/2"), ep.Move("u-x x-y", probability="1/2")])
     result = ep.ensemble(model, 2, 600, measures=list(MEASURES), rng=1, executor=1)

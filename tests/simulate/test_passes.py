@@ -14,6 +14,8 @@ from simulate.sampling import grow, sample
 sys.path.insert(0, str(Path(__file__).parent))
 from test_growth_law import FINITE, HUB, LEVEL, MIXED, PATH, fast, p_value, same_law
 
+pytestmark = pytest.mark.slow
+
 # name: (rule, steps to enumerate)
 LINES = {
     "an irrational rise": (Growth(Move("u-x", "sqrt(2)"), initial="edge"), 4),

@@ -15,6 +15,7 @@ def workers():
     return [child for child in psutil.Process().children() if "serve()" in " ".join(child.cmdline())]
 
 
+@pytest.mark.slow
 def test_each_call_has_its_own_outcome():
     calls = ["1 / 0", "__import__('os')._exit(1)", ENDLESS, "print('noise', flush=True) or 7", "lambda: 0", "8"]
     ticks = []
@@ -25,6 +26,7 @@ def test_each_call_has_its_own_outcome():
     assert (ticks[-1], workers()) == ((6, 6), [])
 
 
+@pytest.mark.slow
 def test_reports_arrive_and_an_interrupt_stops_a_call_under_way():
     messages = []
     pool = ProcessPool(1)

@@ -37,6 +37,7 @@ evaluated = numba.njit(lambda urn, item: evaluate(urn_at(urn).program, item, urn
 thrown = numba.njit(lambda dice: uniform(dice_at(dice)))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     deltas,
@@ -51,6 +52,7 @@ def test_strength_and_degree_are_coupled_at_every_vertex(delta, m, preference, s
     assert network.strengths == pytest.approx(network.degrees * float(1 + delta) - born * float(delta), rel=1e-12)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(deltas, st.integers(1, 3), graphs, st.sampled_from([0, "1/2"]), st.integers(0, 2000), seeds)
 def test_totals(delta, m, initial, rewire, size, seed):
@@ -62,6 +64,7 @@ def test_totals(delta, m, initial, rewire, size, seed):
     assert network.weights.sum() == pytest.approx(float(sum(w for *_, w in initial) + m * size * (5 + delta)))
 
 
+@pytest.mark.slow
 def test_a_large_network_is_made_of_triangles_whose_bases_were_reinforced():
     network = sample(TWO_END, 1_500_000, rng=1)
     keys = np.sort(network.edges, axis=1) @ [network.vertices, 1]
@@ -101,6 +104,7 @@ def test_snapshots_show_the_same_replicas_and_stay_valid(model):
         assert values[rows == 1400] == pytest.approx(getattr(kept[2], name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [TWO_END, REWIRED])
 def test_a_tick_cancels_a_long_run_early(model):
     def tick(done):
@@ -134,6 +138,7 @@ def test_a_preference_that_fails_on_the_way_is_reported(preference, message):
         sample(Growth(Move("", 1), preference=preference), 5000, rng=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "preference",
     [
@@ -221,6 +226,7 @@ def imports(path):
             yield from [node.module] if isinstance(node, ast.ImportFrom) else (alias.name for alias in node.names)
 
 
+@pytest.mark.slow
 def test_imports_run_one_way():
     root = Path(simulate.__file__).parents[1]
     for package, above in [("analytic", ("simulate", "edgeproof")), ("simulate", ("edgeproof",))]:
@@ -228,6 +234,7 @@ def test_imports_run_one_way():
             assert not [name for name in imports(path) if name.startswith(above)], path
 
 
+@pytest.mark.slow
 def test_samplers_read_the_rule_and_nothing_derived_from_it():
     root = Path(simulate.__file__).parents[1]
     waiting, seen = ["simulate.sampling", "analytic.reference.enumeration"], set()
@@ -248,6 +255,7 @@ def test_samplers_read_the_rule_and_nothing_derived_from_it():
     assert {"simulate.compiled.steps", "simulate.configuration"} <= seen
 
 
+@pytest.mark.slow
 def test_only_growth_imports_numba():
     script = (
         "import sys, analytic as a, simulate\n"

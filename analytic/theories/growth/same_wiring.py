@@ -10,7 +10,6 @@ from functools import partial
 import sympy as sp
 
 from analytic.axioms.inference import Inference
-from analytic.errors import Unsupported
 from analytic.language.quantities import DEGREE, QUANTITIES
 from analytic.laws.law import ExactLaw, theory_of
 from analytic.models.features import Feature
@@ -85,11 +84,10 @@ class SameWiringSolution(NoSolution):
     def _of_degrees(self, quantity: str) -> Solution:
         step = step_of(self.model)
         weighted = [symbol for symbol, measure in MEASURES.items() if measure.weighted]
-        if QUANTITIES[quantity].weighted:
-            self._refuse()
         chooses_by_weight = Feature.EDGE_PICK in step.features and step.preference.has(W)
-        if chooses_by_weight or any(pick.preference.has(*weighted) for pick in step.vertex_picks):
-            raise Unsupported("the picks depend on weights that depend on the network, which is not treated")
+        picks_by_strength = any(pick.preference.has(*weighted) for pick in step.vertex_picks)
+        if QUANTITIES[quantity].weighted or chooses_by_weight or picks_by_strength:
+            self._refuse()
         return self._twin()
 
     def _from_twin(self, derived: Derived, *, same_graph: bool) -> Derived:

@@ -11,6 +11,8 @@ sys.path.insert(0, str(Path(__file__).parent))
 import judge
 import statements
 
+pytestmark = pytest.mark.slow
+
 
 @given(statements.statements())
 @settings(max_examples=120)

@@ -132,6 +132,7 @@ AT_A_SIZE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [*FAULTS, *AT_A_SIZE])
 def test_the_false_formula_is_not_proved_nor_the_true_one_refuted(fault, monkeypatch, fresh_solutions):
     plant, rule, side, value_in = (FAULTS | AT_A_SIZE)[fault]
@@ -148,6 +149,7 @@ def test_the_false_formula_is_not_proved_nor_the_true_one_refuted(fault, monkeyp
         assert finding.is_contested or true.has(sp.gamma)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_verify_reports_it_even_without_samples(fault, monkeypatch, fresh_solutions):
     plant, rule, _, _ = FAULTS[fault]
@@ -156,6 +158,7 @@ def test_verify_reports_it_even_without_samples(fault, monkeypatch, fresh_soluti
     assert any(finding.is_contested for finding in verify(rule))
 
 
+@pytest.mark.slow
 def test_verify_reports_nothing_without_a_fault(monkeypatch):
     monkeypatch.setattr(own_model, "routes_for", lambda *_: [])
     for rule in (TWO_END, TWO_CHOICES, MOSTLY_UNIFORM, PSEUDOFRACTAL):

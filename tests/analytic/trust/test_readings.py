@@ -28,6 +28,7 @@ def verdict(statement, rule, notation=None):
         return "refused"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule"),
     [

@@ -22,6 +22,7 @@ ENDLESS = """
 EASY = "(declare-const x Real) (assert (= (* x x) 2)) (assert (> x 0))"
 
 
+@pytest.mark.slow
 def test_a_budget_ends_the_solver_and_the_next_question_is_answered():
     with pytest.raises(Unsupported, match="did not finish"), budget(0.3, "the test"):
         z3_process.ask(ENDLESS, [], charge)

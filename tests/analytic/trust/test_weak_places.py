@@ -12,6 +12,7 @@ ONE_CLASS = Growth(Move("u-x:{1:0.9,3:0.1}", reinforce={2: "1/2", 4: "1/2"}))
 FULL_AT_THREE = Growth(Move("x-i", pick={"i": "max(0, 3 - k)"}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "rule", "verdict"),
     [
@@ -76,6 +77,7 @@ def test_the_moments_of_a_given_law_have_an_argument(given, second):
     assert check(f"Sum(k^2*P(k), k) == {second}", Configuration(given, 1)).verdict == "proved"
 
 
+@pytest.mark.slow
 def test_evidence_agrees_only_of_what_is_named(tmp_path):
     claims = ["Q(1) == 3/4", "Q(5000) < 1/10^9", "var(N(w = 1, 40)) > 0"]
     text = f"format = 1\nkind = 'growth'\nclaims = {claims}\n[[move]]\nedges = 'u-x v-x'\nreinforce = '1'\n"

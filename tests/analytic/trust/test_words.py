@@ -28,6 +28,7 @@ def first_decision(word):
     return min(found, key=lambda row: ["proved", "supported", "undecided", "refuted"].index(row[0].verdict))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WORDS)
 def test_it_has_an_argument(name):
     decision, _, _ = first_decision(word := WORDS[name])

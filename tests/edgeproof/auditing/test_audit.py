@@ -17,6 +17,7 @@ def two_end(reinforce=1, **options):
     return ep.Growth(ep.Move("u-x v-x", reinforce=reinforce), **options)
 
 
+@pytest.mark.slow
 def test_p_values_of_true_samples_are_uniform():
     found = [ep.audit(ep.sample(TWO_END, 100, rng=rng), TWO_END, rng=rng) for rng in np.random.default_rng(1).spawn(60)]
     assert stats.kstest([finding.p_value for finding in found], "uniform").pvalue > 0.001
@@ -31,6 +32,7 @@ def test_extrapolated_p_values_keep_their_level(draw):
     assert 0.01 * np.mean(alarms) < 0.0011
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "size", "model", "quantity"),
     [
@@ -48,6 +50,7 @@ def test_a_wrong_rule_is_refuted_with_the_place_and_amount(truth, size, model, q
     assert "standard deviations" in finding.counterexample
 
 
+@pytest.mark.slow
 def test_right_degrees_with_wrong_wiring_are_refuted():
     finding = ep.audit(nx.watts_strogatz_graph(300, 4, 0), ep.Configuration(4, 1), rng=1)
     assert finding.verdict == "refuted"
@@ -62,6 +65,7 @@ def test_a_rare_move_is_no_reason_to_refute():
     assert ep.audit(ep.Network(network.edges, weights), ep.Growth([usual, rare]), rng=1).verdict == "supported"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [ep.model("two-end", Delta="1/3"), ep.model("several-edges", Delta=1, m=2)], ids=repr)
 def test_labels_and_order_do_not_matter(model):
     network = ep.sample(ep.model("several-edges", Delta=1, m=2, a=0) if model.parameters else model, 300, rng=1)
@@ -97,6 +101,7 @@ def test_igraph_and_networkit_graphs():
             ep.audit(directed, TWO_END)
 
 
+@pytest.mark.slow
 def test_other_libraries_are_not_imported():
     program = """
 import sys, edgeproof as ep
@@ -117,6 +122,7 @@ def test_parallel_edges_survive_a_plain_list_and_a_matrix(tmp_path):
     assert ep.audit(network.to_scipy(), ep.model("several-edges"), rng=2).verdict == "undecided"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "truth", "exact"),
     [
@@ -142,6 +148,7 @@ def test_unset_parameters_are_recovered(name, truth, exact):
             assert abs(value - truth[parameter]) <= high - low < 0.5  # A 95% interval is four standard errors wide.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "model", "value"),
     [
@@ -169,6 +176,7 @@ def test_a_parameter_without_effect_nearby_is_still_bounded():
     assert low <= estimate < 0.03 < high < 0.1  # No edge has the chance (1 + 100 c) exp(-100 c): 2.5% at c = 0.056.
 
 
+@pytest.mark.slow
 def test_a_heavy_tail_with_a_free_exponent_reaches_a_verdict():
     model = ep.Configuration("Zeta(a)", 1)
     assert ep.audit(nx.gnp_random_graph(300, 0.03, seed=1), model, rng=1).verdict == "refuted"
@@ -179,6 +187,7 @@ def test_a_heavy_tail_with_a_free_exponent_reaches_a_verdict():
     assert abs(estimate - 2.2) <= high - low < 0.6
 
 
+@pytest.mark.slow
 def test_fitting_does_not_rescue_a_wrong_rule():
     finding = ep.audit(ep.sample(two_end(preference="w**1.5"), 3000, rng=1), ep.model("several-edges"), rng=2)
     assert finding.verdict == "refuted"
@@ -208,6 +217,7 @@ def test_out_of_reach_is_undecided(network, model, reason):
     assert reason in finding.evidence[-1].text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["two-end", "several-edges", "mixed", "pseudofractal"])
 @pytest.mark.parametrize("file", ["out.moreno_lesmis", "netscience.mtx"])
 def test_real_networks_do_not_fit(shared_data, file, name):

@@ -36,6 +36,7 @@ def assert_no_breach(network, model):
         assert sift(observe(source, model), model)[0].breach is None
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(models(), st.sampled_from([0, 1, 2, 5, 60]), st.integers(0, 99))
 def test_no_grown_sample_breaks_an_invariant(model, size, seed):
@@ -85,6 +86,7 @@ def test_a_missing_edge_breaks_the_totals():
     assert text == "with 103 vertices, the model has 203 edges, but the network has 202 edges"
 
 
+@pytest.mark.slow
 def test_random_totals_keep_their_relation():
     model = ep.Growth([ep.Move("u-x", probability="1/2"), ep.Move("u-x x-y u-random", probability="1/2")])
     assert "steps" in counterexample(ep.sample(UNWEIGHTED, 100, rng=1), model)

@@ -12,6 +12,8 @@ from edgeproof.auditing.candidates import sift
 from edgeproof.testing import assert_follows
 from simulate.literal_sampler import literal_samples
 
+pytestmark = pytest.mark.slow
+
 UNIFORM = {"i": "1"}
 
 

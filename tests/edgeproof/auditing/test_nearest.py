@@ -17,6 +17,7 @@ def misfits(finding):
     return {e.route: float(e.text.split()[1].rstrip(":")) for e in finding.evidence if e.text.startswith("misfit")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "truth", "size"),
     [
@@ -58,6 +59,7 @@ def test_a_model_that_cannot_be_sampled_is_still_refuted():
     assert "The misfit of the laws was not measured" in finding.notes[-1]
 
 
+@pytest.mark.slow
 def test_a_rejection_leads_with_its_strongest_evidence():
     # The weights are nearly right, and the degrees far off.
     network = ep.sample(ep.Growth(ep.Move("x-random", 1)), 3000, rng=1)

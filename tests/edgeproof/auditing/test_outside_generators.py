@@ -11,6 +11,8 @@ import pytest
 import edgeproof as ep
 from edgeproof.testing import assert_follows
 
+pytestmark = pytest.mark.slow
+
 ARC = [(1, 0, 1)]
 
 

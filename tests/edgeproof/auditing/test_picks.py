@@ -84,6 +84,7 @@ def with_fitness(fitness):
     return ep.Growth(ep.Move("x-i", pick={"i": "fitness*k"}), vertex_fitness=fitness)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "neighbour"),
     [
@@ -100,6 +101,7 @@ def test_a_sample_passes_its_rule_and_fails_a_neighbour(truth, neighbour):
     assert [ep.audit(network, model, rng=2).verdict for model in (truth, neighbour)] == ["supported", "refuted"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "truth", "exact"),
     [
@@ -119,6 +121,7 @@ def test_unset_parameters_are_recovered(model, truth, exact):
         assert abs(value - truth[name]) <= high - low < 1e-9 + (name not in exact.split()) * truth[name]
 
 
+@pytest.mark.slow
 def test_a_parameter_that_only_the_wiring_shows_is_no_reason_to_refute():
     model = ep.Growth(
         [ep.Move("u-x v-x", probability="p"), ep.Move("x-i x-j", probability="1 - p", pick=TWO_BY_DEGREE)]

@@ -54,6 +54,7 @@ def verdict(name, argue=None, **changes):
     return replace(CLAIMS[name], argue=argue or CLAIMS[name].argue, **changes).examine(SharedWork(0)).verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CLAIMS)
 def test_verdict(name):
     finding, (expected, theorem, counterexample) = CLAIMS[name].examine(SharedWork(0)), VERDICTS[name]
@@ -74,6 +75,7 @@ def test_the_bound_on_bunches_is_not_called_enough():
     assert "against 62%" in finding.evidence[-1].text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "argue",
     [
@@ -177,6 +179,7 @@ def test_a_wrong_chance_of_a_single_edge_falls(broken):
     assert verdict("selection.bunches", argue) == "undecided"
 
 
+@pytest.mark.slow
 def test_a_wrong_threshold_of_condensation_falls(broken):
     """Euler's integral catches it. Were that wrong as well, the sample would."""
     rule = Growth(Move("u-x v-x", reinforce="1/2"), fitness="Beta(1, 3)")

@@ -13,6 +13,8 @@ import edgeproof as ep
 from edgeproof import terminal
 from edgeproof.cli import common, main
 
+pytestmark = pytest.mark.slow
+
 posix = pytest.mark.skipif(sys.platform != "linux", reason="uses /dev/full and POSIX signals")
 ESCAPES = "a\x1b]0;title\x07\x1b[2J\x9b\u202eb"
 

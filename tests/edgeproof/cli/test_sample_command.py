@@ -13,6 +13,7 @@ def run(*arguments):
     return CliRunner().invoke(main, ["sample", "two-end", *map(str, arguments)])
 
 
+@pytest.mark.slow
 def test_the_file_holds_the_sample_of_that_seed(tmp_path):
     result = run("--size", 50, "--set", "Delta=1/3", "--seed", 7, "--out", tmp_path / "n.csv")
     assert result.exit_code == 0

@@ -180,6 +180,7 @@ def test_help_does_not_import_sympy():
     assert b"sympy" not in result.stderr
 
 
+@pytest.mark.slow
 def test_output_survives_an_ascii_locale():
     result = python("-m", "edgeproof", "check", "γ_w > 2", "two-end", PYTHONIOENCODING="ascii", COLUMNS="20")
     assert (result.returncode, result.stderr) == (0, b"")

@@ -21,6 +21,8 @@ from edgeproof.cli import main, sharing
 from edgeproof.findings import errata_of
 from simulate import processes
 
+pytestmark = pytest.mark.slow
+
 SMALL = ("selection", "coauthorship", "on-vertices.toml", "general")
 TYPED = r"\b(Delta|gamma\w*|oo|inf|Nbar|KroneckerDelta)\b(?<!-gamma)(?<!\.gamma)|\*|==|[<>]=|\\"
 

@@ -137,6 +137,7 @@ def test_where_the_blocks_end_makes_no_difference(read, monkeypatch, way, block)
     assert read(SAVED[way])[0] == PEOPLE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ["{},{},{}\n", "{} {}  {}\n", '"v, {}","v, {}",{}\r\n'])
 def test_a_long_file_keeps_its_rows_and_line_numbers(read, row):
     rows = [row.format(i, i + 1, i % 7 + 1) for i in range(20_000)]

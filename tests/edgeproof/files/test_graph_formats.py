@@ -25,6 +25,7 @@ def read(tmp_path):
     return read
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "counts", "said"),
     [

@@ -70,6 +70,7 @@ def test_bad_names_and_values(name, parameters, message):
         ep.model(name, **parameters)
 
 
+@pytest.mark.slow
 @given(st.one_of(models(kind=kind) for kind in ("growth", "pseudofractal", "configuration")))
 @settings(max_examples=60)
 def test_generated_models_save_and_load(tmp_path_factory, rule):
@@ -98,6 +99,7 @@ CITED_OR_MEAN_FIELD = (
 )  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalogue())
 def test_catalogue_claims_are_proved(name):
     rule = ep.model(name)

@@ -126,6 +126,7 @@ def test_metis_that_bends_the_format(read, text, network, said):
 NODES, LINK = [{"id": "a"}, {"id": "b"}, {"id": "c"}], {"source": "a", "target": "b", "weight": 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -194,6 +195,7 @@ def test_json_from_d3(read, end):
     assert read(json.dumps({"nodes": [{"name": name} for name in NAMED.labels], "links": links}))[0] == NAMED
 
 
+@pytest.mark.slow
 def test_metis_from_networkit(tmp_path):
     nk = pytest.importorskip("networkit")
     graph = nk.Graph(6, weighted=True)

@@ -40,6 +40,7 @@ def multigraphs(draw):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @settings(max_examples=60)
 @given(network=multigraphs())

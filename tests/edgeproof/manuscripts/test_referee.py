@@ -50,6 +50,7 @@ def run(review, monkeypatch):
     return lambda *options: CliRunner().invoke(main, ["referee", review.file, "preferential-attachment", *options])
 
 
+@pytest.mark.slow
 def test_each_formula_gets_its_outcome_and_its_lines(review):
     assert [(*entry.source[1:], outcome_of(entry)) for entry in review.entries] == [
         (3, 3, "exact"),
@@ -66,6 +67,7 @@ def test_each_formula_gets_its_outcome_and_its_lines(review):
     assert "m = 1" in review.findings[-1].notes[0]
 
 
+@pytest.mark.slow
 def test_the_terminal_shows_the_slip_first_and_the_unknown_symbols_last(run, review):
     result = run()
     assert result.exit_code == 1
