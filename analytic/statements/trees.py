@@ -12,6 +12,8 @@ import sympy as sp
 from analytic.exact.syntax import Assertion, Node, Relation, leaf
 
 INFINITY = leaf(sp.oo)
+OVER_VERTICES = "sum_over_vertices"  # Of the first argument, at the size that the second gives.
+_LINEAR_IN_THEIR_BODY = ("Sum", "Integral", "diff", "mean", "limit", OVER_VERTICES)
 
 
 def variable(name: str) -> Node:
@@ -78,3 +80,13 @@ def substituted(node: Node, values: Mapping[sp.Symbol, Node]) -> Node:
         in_body[index.atom] = renamed
         index = renamed
     return replace(node, args=(substituted(body, in_body), index, *(substituted(limit, values) for limit in limits)))
+
+
+def degree(node: Node, is_unknown: Callable[[Node], bool]) -> int:
+    """Return the degree of a side in some of its nodes. Any operation that is not linear counts as 2."""
+    degrees = [degree(argument, is_unknown) for argument in node.args]
+    if node.head == "*":
+        return sum(degrees)
+    if node.head in ("+", "-") or (node.head in _LINEAR_IN_THEIR_BODY and not any(degrees[1:])):
+        return max(degrees)
+    return 2 if any(degrees) else int(is_unknown(node))

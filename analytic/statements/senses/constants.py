@@ -21,11 +21,10 @@ from analytic.exact.syntax import (
 )
 from analytic.models.model import Model
 from analytic.statements.reading import question_of
-from analytic.statements.senses.linearity import degree
 from analytic.statements.senses.signs import open_integrals
 from analytic.statements.senses.views import formula_of
 from analytic.statements.symbols import marks
-from analytic.statements.trees import INFINITY, has, minus, rewritten, substituted, variable, with_all_sides
+from analytic.statements.trees import INFINITY, degree, has, minus, rewritten, substituted, variable, with_all_sides
 from analytic.statements.vocabulary import LETTERS
 from analytic.theories.choice import solution_of
 

@@ -16,12 +16,12 @@ from analytic.language.names import COUNT
 from analytic.language.quantities import Quantity
 from analytic.models import distributions
 from analytic.models.distributions import Distribution
-from analytic.statements.senses.linearity import degree, is_random_total
+from analytic.statements.senses.linearity import is_random_total
 from analytic.statements.senses.numbers import Values, value_of
 from analytic.statements.senses.quadrature import DIRECT_TERMS, integral, series
 from analytic.statements.senses.views import FITNESS, ContinuumView, View, X
 from analytic.statements.symbols import marks
-from analytic.statements.trees import INFINITY, has, name_of, rewritten
+from analytic.statements.trees import INFINITY, degree, has, name_of, rewritten
 from analytic.statements.vocabulary import LAWS, LETTERS, Question
 from analytic.statements.words.finite import TOTALS
 

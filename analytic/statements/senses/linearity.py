@@ -1,24 +1,10 @@
 """Whether a side is linear in some of its words. Only then is its mean found by putting in their means."""
 
-from collections.abc import Callable
-
 from analytic.exact.syntax import APPROXIMATE, EQUIVALENT, Node, Relation
 from analytic.models.model import Model
-from analytic.statements.symbols import marks
+from analytic.statements.trees import degree
 from analytic.statements.words.finite import TOTALS
 from analytic.theories.choice import solution_of
-
-_LINEAR_IN_THEIR_BODY = ("Sum", "Integral", "diff", "mean", "limit", marks.OVER_VERTICES)
-
-
-def degree(node: Node, is_unknown: Callable[[Node], bool]) -> int:
-    """Return the degree of a side in some of its nodes. Any operation that is not linear counts as 2."""
-    degrees = [degree(argument, is_unknown) for argument in node.args]
-    if node.head == "*":
-        return sum(degrees)
-    if node.head in ("+", "-") or (node.head in _LINEAR_IN_THEIR_BODY and not any(degrees[1:])):
-        return max(degrees)
-    return 2 if any(degrees) else int(is_unknown(node))
 
 
 def is_random_total(node: Node, model: Model) -> bool:

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from analytic.exact.syntax import Node, leaf
+from analytic.statements import trees
 
 EXPONENT = "the exponent"  # γ or ν, of the letter of the line.
 GROWTH_EXPONENT = "the growth exponent"
@@ -15,7 +16,7 @@ SIZE = leaf(sp.Symbol("the size"))  # That of a bare N: t, unless the line count
 
 CONSTANT = "constant"  # One to be found; `atom` is its name.
 CHANCE = "chance"  # That the first argument is below the second, for a vertex of uniform birth time.
-OVER_VERTICES = "sum_over_vertices"  # Of the first argument, at the size that the second gives.
+OVER_VERTICES = trees.OVER_VERTICES
 WHERE = "where"  # The first argument, where the variable that is the second has the value of the third.
 
 SIZES = ("t", "n")

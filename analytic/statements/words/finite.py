@@ -15,6 +15,7 @@ from analytic.models.pseudofractal import Pseudofractal
 from analytic.statements.lookup import Call, Word
 from analytic.statements.printing import written
 from analytic.statements.probes import Counts, Covariance, LawValues, MeanAtSize, Probe
+from analytic.statements.trees import degree
 from analytic.statements.vocabulary import HISTORIES, LAWS
 from analytic.statements.words.limits import probability
 from analytic.trusted import rates
@@ -57,9 +58,9 @@ def _total(call: Call) -> sp.Expr:
 
     if not is_random(node):
         return multiple * mean
-    degree = max(_degree(side, is_random) for side in (assertion.relation.left, assertion.relation.right))
+    highest = max(degree(side, is_random) for side in (assertion.relation.left, assertion.relation.right))
     is_in_a_premise = any(is_random(word) for premise in assertion.premises for word in premise.walk())
-    if assertion.relation.sign == "==" and not is_in_a_premise and (degree <= 1 or call.question.is_rate_equation):
+    if assertion.relation.sign == "==" and not is_in_a_premise and (highest <= 1 or call.question.is_rate_equation):
         lookup.log.remarks[f"{node.head} is random, and stands for its mean"] = None
         return multiple * mean
     if lookup.growing is not None or any(word.head in (*BINDERS, "diff") for word in assertion.walk()):
@@ -90,16 +91,6 @@ def _in_any_history(call: Call, name: str, size: sp.Expr) -> sp.Expr:
 @lru_cache(maxsize=1024)
 def _unknown(name: str, time: str) -> sp.Dummy:
     return sp.Dummy(name)
-
-
-def _degree(node: Node, is_random: Callable[[Node], bool]) -> int:
-    """Return the degree of a side in its random totals. Any operation but a sum or a product counts as 2."""
-    degrees = [_degree(argument, is_random) for argument in node.args]
-    if node.head == "*":
-        return sum(degrees)
-    if node.head in ("+", "-") or (node.head in ("limit", "Sum") and not any(degrees[1:])):
-        return max(degrees)
-    return 2 * any(degrees) + is_random(node)
 
 
 def _count(call: Call) -> sp.Expr:
