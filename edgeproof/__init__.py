@@ -1,6 +1,11 @@
 """Derive, simulate and verify the theory of growing weighted networks.
 
 Names are imported when first used, so that the command line starts without sympy.
+
+`checking` decides one statement, `verification` the `claims` of the `paper` or of a model, `manuscripts` a whole text,
+and `auditing` a network. All return `findings`. `testing` is for authors of generators, `sweeps` runs ensembles, and
+`coauthors` measures Sec. VII. `files` reads and writes, and `cli`, `terminal`, `spelling`, `latex`, `plots` and
+`report` show the results.
 """
 
 from importlib import import_module

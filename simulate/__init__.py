@@ -3,7 +3,8 @@
 Read `network` and `sampling` first. The latter hands a growth rule to `compiled`, and the other models to
 `pseudofractal` and `configuration`; each returns a `batch` of replicas. `literal_sampler` is the slow reference.
 `limits`, `additions` and `workload` judge a request before the work starts. `ensembles` tallies many replicas, and
-`comparison` holds them against what was derived.
+`comparison` holds them against what was derived. `conversion` makes a network of any graph in memory, `draws` and
+`laws` draw from distributions, `selection` chooses edges as in Sec. IV, and `processes` is the one pool of workers.
 """
 
 from simulate.configuration import sample_generalized

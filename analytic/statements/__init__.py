@@ -12,5 +12,9 @@ Begin with `decide`, which calls the others in this order:
 `agreement`        if none is found, whether the points tried support it; `small_sizes` does that for sizes
 =================  ==================================================================================================
 
-`probes` says how `verify` is to measure a word on networks, and `printing` writes a statement out.
+Before these, `symbols` brings an author's notation into our own words, and `abbreviations` spells out means. `senses`
+decides approximations. `manuscript` judges a formula as a referee would, with the right formula from `corrections`.
+
+`degrees` gives the range of k in a measure, and `trees` has tools for rewriting. `probes` says how `verify` is to
+measure a word on networks, and `printing` writes a statement out.
 """

@@ -7,5 +7,6 @@ what a solution read off the rule against the literal process.
 
 The other files serve several solutions. `trajectory` and `continuum` have the continuum theory, `measures` and
 `power_sums` exact means at a size, `modes` linear systems, `exponents` the usual way to write γ, `brackets` certified
-decimals, and `inputs` the reading of users' arguments.
+decimals, and `inputs` the reading of users' arguments. `transforms` has the generating functions, `extremes` the
+largest value and the cutoff, and `by_enumeration` the counts that no recurrence gives.
 """

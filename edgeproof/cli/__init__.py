@@ -1,4 +1,8 @@
-"""The command line. Commands are imported when run, so that `--help` starts without sympy."""
+"""The command line. Commands are imported when run, so that `--help` starts without sympy.
+
+`COMMANDS` names the module of each. `common` has their options and output, `verdicts` prints findings, and `sharing`
+hands the paper's claims to several processes.
+"""
 
 import codecs
 import io

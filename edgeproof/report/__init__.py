@@ -1,4 +1,7 @@
-"""Findings as one web page that needs no network."""
+"""Findings as one web page that needs no network.
+
+Begin with `page`. `portraits` introduces a model, `figures` turns plots into SVG, and `mathml` sets the formulas.
+"""
 
 from edgeproof.report.page import write_report
 

@@ -12,6 +12,7 @@ jumps. `closed_state` finds the few variables that a quantity depends on. `solut
 `branching`    other kernels, fitness, and rises that depend on the weight
 `densifying`   copying, and a number of choices that grows with time
 `removal`      values that also fall, on items that can die
+`mean_field`   ageing, and weights that depend on the picked vertices
 =============  ======================================================================================================
 
 `same_wiring` gives the totals and degrees of a rule whose weights none of these follows.

@@ -5,5 +5,4 @@ of two tags. `step_law` gives what one step does to the tagged items and the tot
 recurrence on `exact_arrays`. `any_size` solves it for a symbolic number of steps, and `argument` has the proofs.
 
 Where picks must be distinct, tagged items do not close, and `full_state` follows the whole list of states.
-`by_enumeration` is the last resort for any rule.
 """
