@@ -85,6 +85,7 @@ def test_the_mean_number_of_edges_is_that_of_every_history(rule):
     [
         (model("copying", p="3/4"), lambda theory: theory.gamma_k),
         (COPYING, lambda theory: theory.degree),
+        (Growth(Move("x->u x->v x->w", 1, on="triangle")), lambda theory: theory.out_strength),
         (Growth(Move("x->j", pick={"i": "k", "j": "successors(i)"})), lambda theory: theory.gamma_in),
         (Growth(Move("x->i x->i x->j", pick={"i": "1", "j": "successors(i, 1/2)"})), lambda theory: theory.gamma_in),
         (Growth(Move("x->i", pick={"i": "1"}), choices="time()"), lambda theory: theory.gamma_in),

@@ -61,6 +61,8 @@ def require_linear(step: Step, vertices: Events) -> None:
     picks = [pick for pick in step.picks if isinstance(pick, CliquePick)]
     if vertices.allows_loops:
         raise Unsupported("corners that turn out to be one vertex make no clique, so their attraction does not close")
+    if step.directed and any(pick.reinforce != 0 for pick in picks):
+        raise Unsupported("which arcs of a reinforced clique enter a corner does not follow from that corner's state")
     if any(pick.replace for pick in picks) and (step.rounds != 1 or any(pick.reuse != 0 for pick in picks)):
         raise Unsupported("a replaced clique loses a fixed attraction only with one choice a step, and without reuse")
     for branch in step.branches:
