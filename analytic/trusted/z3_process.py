@@ -116,9 +116,10 @@ def _serve() -> None:
     except ImportError:
         sys.exit(_CANNOT_START)
     threading.stack_size(64 * 2**20)  # z3 recurses deeply, and on some systems a thread's stack is small.
+    solver = _fresh_solver(z3)
     for line in sys.stdin:
         answers: list[Answer] = []
-        work = threading.Thread(target=_solve, args=(z3, *json.loads(line), answers.append), daemon=True)
+        work = threading.Thread(target=_solve, args=(z3, solver, *json.loads(line), answers.append), daemon=True)
         began = reported = time.process_time()
         work.start()
         while not answers:
@@ -130,14 +131,19 @@ def _serve() -> None:
                 print(json.dumps([now - reported, None]), flush=True)
                 reported = now
         print(json.dumps([time.process_time() - reported, answers[0]]), flush=True)
+        work.join()
+        solver = _fresh_solver(z3)  # This takes longer than most scripts, so it is done before the next one comes.
 
 
-def _solve(z3: Any, script: str, names: list[str], report: Callable[[Answer], None]) -> None:
-    """A context of its own keeps the answer free of earlier questions."""
-    context = z3.Context()
-    solver = z3.Tactic("qfnra-nlsat", context).solver()
+def _fresh_solver(z3: Any) -> Any:
+    """A context of its own keeps an answer free of earlier questions."""
+    solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver()
     solver.set("rlimit", RESOURCES)
     solver.set("ctrl_c", False)
+    return solver
+
+
+def _solve(z3: Any, solver: Any, script: str, names: list[str], report: Callable[[Answer], None]) -> None:
     try:
         solver.from_string(script)
         verdict = str(solver.check())
@@ -145,7 +151,7 @@ def _solve(z3: Any, script: str, names: list[str], report: Callable[[Answer], No
         verdict = "unknown"
     values = []
     for name in names if verdict == "sat" else ():
-        value = solver.model().eval(z3.Real(name, context), model_completion=True)
+        value = solver.model().eval(z3.Real(name, solver.ctx), model_completion=True)
         numbers = [value.approx(40), *value.poly()] if z3.is_algebraic_value(value) else [value]
         values.append([number.as_string() for number in numbers])
     report(Answer(verdict, values))
