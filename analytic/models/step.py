@@ -281,6 +281,13 @@ class Step:
         return [pick for branch in self.branches for pick in branch.picks]
 
     @property
+    def picks_by_weight(self) -> bool:
+        """Whether a weight bears on what is picked: that of an edge, or a strength of a vertex."""
+        strengths = [symbol for symbol, measure in MEASURES.items() if measure.weighted]
+        chooses_edges_by_weight = Feature.EDGE_PICK in self.features and self.preference.has(W)
+        return chooses_edges_by_weight or any(pick.preference.has(*strengths) for pick in self.vertex_picks)
+
+    @property
     def vertex_picks(self) -> list[VertexPick]:
         """The picks by a preference for vertices, with those that stand in for a member of a set."""
         picks = (pick.stand_in if isinstance(pick, NeighborSet) else pick for pick in self.picks)

@@ -48,6 +48,11 @@ class Derived(Generic[T]):
             self._known["steps"] = tuple(self.argue(self.value)) if self.argue else ()
         return list(self._known["steps"])
 
+    def after(self, first: Inference) -> "Derived[T]":
+        """Return the same value, with one more step at the start of its argument."""
+        argue = self.argue or (lambda _: ())
+        return Derived(self.value, lambda value: [first, *argue(value)], self.caveat, self.is_read_off)
+
     def gap(self) -> str:
         """Return why the argument does not show the value, or nothing if it does or if it says itself that it does not.
 

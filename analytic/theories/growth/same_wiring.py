@@ -15,7 +15,7 @@ from analytic.laws.law import ExactLaw, theory_of
 from analytic.models.features import Feature
 from analytic.models.growth import Growth, step_of, with_fields
 from analytic.models.move import Move, move_with
-from analytic.models.step import MEASURES, W, depends_on_network
+from analytic.models.step import depends_on_network
 from analytic.reference.enumeration import enumerate_counts
 from analytic.theories.consultation import Forecast, Trial, consulting
 from analytic.theories.solution import Solution, once
@@ -82,11 +82,7 @@ class SameWiringSolution(NoSolution):
         return self._refuse() if name == "total_weight" else self._twin()
 
     def _of_degrees(self, quantity: str) -> Solution:
-        step = step_of(self.model)
-        weighted = [symbol for symbol, measure in MEASURES.items() if measure.weighted]
-        chooses_by_weight = Feature.EDGE_PICK in step.features and step.preference.has(W)
-        picks_by_strength = any(pick.preference.has(*weighted) for pick in step.vertex_picks)
-        if QUANTITIES[quantity].weighted or chooses_by_weight or picks_by_strength:
+        if QUANTITIES[quantity].weighted or step_of(self.model).picks_by_weight:
             self._refuse()
         return self._twin()
 
@@ -99,8 +95,7 @@ class SameWiringSolution(NoSolution):
             "Read off the rule.",
             consult=consulting(self.model, self.region, subject, partial(_forecasts, same_graph=same_graph)),
         )
-        argue = derived.argue or (lambda _: ())
-        return Derived(derived.value, lambda value: [step, *argue(value)], derived.caveat, derived.is_read_off)
+        return derived.after(step)
 
     @once
     def total(self, name: str) -> Derived[Formula]:

@@ -18,7 +18,7 @@ from analytic.models.features import Feature, Scope
 from analytic.models.growth import without_rises
 from analytic.models.model import model_at
 from analytic.models.rate_equation import RateEquation
-from analytic.models.step import MEASURES, EdgePick, W
+from analytic.models.step import EdgePick, W
 from analytic.reference.witness import steps_to
 from analytic.results import ClosedForm, Reach
 from analytic.theories.by_enumeration import enumerated_counts
@@ -71,9 +71,7 @@ class RisingWithWeightSolution(BranchingSolution):
 
     def _ignores_weights(self, quantity: str) -> bool:
         """Say whether no weight bears on a quantity."""
-        weighted = [symbol for symbol, measure in MEASURES.items() if measure.weighted]
-        reads_weights = self.step.preference.has(W) or any(p.preference.has(*weighted) for p in self.step.vertex_picks)
-        return not (reads_weights or QUANTITIES[quantity].weighted)
+        return not (self.step.picks_by_weight or QUANTITIES[quantity].weighted)
 
     def _of(self, quantity: str) -> Any:
         """Return what solves a quantity: the rule without rises, or else the branching process."""

@@ -79,8 +79,7 @@ class PickedWeightsSolution(MeanFieldSolution):
 
     def _of_degrees(self, quantity: str = DEGREE.name) -> GrowthSolution:
         """Return the twin, which has the same graph."""
-        weighted = [symbol for symbol, measure in MEASURES.items() if measure.weighted]
-        if any(pick.preference.has(*weighted) for pick in self.step.vertex_picks):
+        if self.step.picks_by_weight:
             raise Unsupported("the picks depend on weights that depend on the picks, which is not treated")
         if QUANTITIES[quantity].weighted:
             raise Unsupported(f"the weights depend on the picks, so only the exponent of the {quantity} is derived")
@@ -95,8 +94,7 @@ class PickedWeightsSolution(MeanFieldSolution):
             "the start and the rise of the total degree",
             partial(forecasts.of_total, events, events.form(DEGREE), "total degree"),
         )
-        argue = derived.argue or (lambda _: ())
-        return Derived(derived.value, lambda value: [step, *argue(value)], derived.caveat, derived.is_read_off)
+        return derived.after(step)
 
     @once
     def law(self, quantity: str) -> Derived[ExactLaw]:
